@@ -1,0 +1,1 @@
+//! The arrangement of segments.

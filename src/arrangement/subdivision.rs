@@ -1,0 +1,40 @@
+//! What the plane and space have in common once they are cut.
+
+use crate::base::{Budget, Lists, Result};
+use crate::complex::Complex;
+
+/// The unbounded atom.
+pub const OUTSIDE: u32 = 0;
+
+/// Labelled atoms, from which any number of complexes can be drawn.
+pub trait Subdivision: Send + Sync {
+    /// Per atom, the regions of the scene that hold it, in rising order. Its length is the number of atoms.
+    fn regions(&self) -> &Lists<u32>;
+
+    /// The two atoms at each wall. A pair may repeat, and may be one atom twice.
+    fn walls(&self) -> &[[u32; 2]];
+
+    /// What the user should know about how the input was read.
+    fn warnings(&self) -> &[String];
+
+    /// Builds the complex whose top cells are the given unions of atoms.
+    fn extract(&self, extraction: &Extraction, budget: &Budget) -> Result<Extract>;
+}
+
+pub struct Extraction<'a> {
+    /// Per atom, its cell, or `NONE` to leave it out, as `OUTSIDE` always is. A cell's atoms are connected
+    /// through walls, and every cell below `cell_count` has one.
+    pub cell_of_atom: &'a [u32],
+    pub cell_count: usize,
+    /// Keep the facets that have one and the same atom on both sides.
+    pub keep_dangling: bool,
+    /// Merge coplanar faces and collinear edges that separate nothing.
+    pub simplify: bool,
+    pub with_sources: bool,
+}
+
+pub struct Extract {
+    pub complex: Complex,
+    /// Per facet of the complex, the facets of the scene that it lies on, in rising order. Empty unless asked for.
+    pub sources: Lists<u32>,
+}

@@ -1,0 +1,70 @@
+//! The bounds on one request, which every long loop consults.
+
+use super::{Code, Error, Result};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::{Duration, Instant};
+
+/// Indices are `u32` with a sign bit, and a cell has several incidences.
+const MOST_CELLS: usize = 500_000_000;
+
+/// The time and size that a request may take. Clones share one stop flag.
+#[derive(Clone, Debug)]
+pub struct Budget {
+    stopped: Arc<AtomicBool>,
+    deadline: Option<Instant>,
+    max_cells: usize,
+}
+
+impl Default for Budget {
+    /// No deadline, and 50 million cells.
+    fn default() -> Self {
+        Self { stopped: Arc::default(), deadline: None, max_cells: 50_000_000 }
+    }
+}
+
+impl Budget {
+    /// Ends the computation once `time` has passed from now.
+    pub fn with_deadline(self, time: Duration) -> Self {
+        Self { deadline: Instant::now().checked_add(time), ..self }
+    }
+
+    /// Refuses to build more than `count` cells.
+    pub fn with_max_cells(self, count: usize) -> Self {
+        Self { max_cells: count.min(MOST_CELLS), ..self }
+    }
+
+    /// Ends the computation at its next check.
+    pub fn cancel(&self) {
+        self.stopped.store(true, Ordering::Relaxed);
+    }
+
+    pub(crate) fn max_cells(&self) -> usize {
+        self.max_cells
+    }
+
+    /// Reads the clock, so call it once per batch of work, or use [`Self::tick`].
+    pub(crate) fn check(&self) -> Result<()> {
+        if self.stopped.load(Ordering::Relaxed) || self.deadline.is_some_and(|end| Instant::now() >= end) {
+            let detail = "the computation passed its deadline; send a smaller job or raise --deadline";
+            return Err(Error::new(Code::DeadlineExceeded, detail));
+        }
+        Ok(())
+    }
+
+    /// Checks on every 1024th step of a loop.
+    #[inline]
+    pub(crate) fn tick(&self, step: usize) -> Result<()> {
+        if step.is_multiple_of(1024) { self.check() } else { Ok(()) }
+    }
+
+    /// Call before the memory for `count` cells is spent. `what` names them: "the grid", "the crossings".
+    pub(crate) fn admit_cells(&self, count: usize, what: &str) -> Result<()> {
+        if count > self.max_cells {
+            let limit = self.max_cells;
+            let detail = format!("{what} would take more than {limit} cells; send a smaller job or raise --max-cells");
+            return Err(Error::new(Code::TooComplex, detail));
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,131 @@
+//! The one error type. It names the cause and the place; only the server picks a status.
+
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// The stable name of a kind of failure.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Code {
+    /// The request does not parse, or has an unknown option or key.
+    Malformed,
+    /// A Boolean expression does not parse or names no operand.
+    BadExpression,
+    /// The body is over the limit.
+    TooLarge,
+    /// The body is in no format that is read.
+    UnknownFormat,
+    /// An index names no cell.
+    BadIndex,
+    /// A coordinate is not finite or out of range.
+    BadCoordinate,
+    /// Parts of the request disagree on the dimension.
+    DimensionMismatch,
+    /// A list of vertices determines no single cell.
+    AmbiguousCell,
+    /// A model that must enclose something does not.
+    OpenBoundary,
+    /// A definition holds itself.
+    CyclicReference,
+    /// Nesting, expansion or the result is over a limit.
+    TooComplex,
+    /// The deadline passed, or the request was cancelled.
+    DeadlineExceeded,
+    /// A fault of larchain's own.
+    Internal,
+}
+
+impl Code {
+    /// The name on the wire.
+    pub fn as_str(self) -> &'static str {
+        match self {
+            Self::Malformed => "malformed",
+            Self::BadExpression => "bad_expression",
+            Self::TooLarge => "too_large",
+            Self::UnknownFormat => "unknown_format",
+            Self::BadIndex => "bad_index",
+            Self::BadCoordinate => "bad_coordinate",
+            Self::DimensionMismatch => "dimension_mismatch",
+            Self::AmbiguousCell => "ambiguous_cell",
+            Self::OpenBoundary => "open_boundary",
+            Self::CyclicReference => "cyclic_reference",
+            Self::TooComplex => "too_complex",
+            Self::DeadlineExceeded => "deadline_exceeded",
+            Self::Internal => "internal",
+        }
+    }
+}
+
+/// Why a request failed, and where.
+#[derive(Clone, Debug, thiserror::Error)]
+#[error("{}: {}", .0.code.as_str(), .0.detail)]
+pub struct Error(Box<Fault>);
+
+/// Boxed, so that a `Result` stays small in the hot loops.
+#[derive(Clone, Debug)]
+struct Fault {
+    code: Code,
+    detail: String,
+    pointer: Option<String>,
+    line: Option<usize>,
+    point: Option<Vec<f64>>,
+}
+
+impl Error {
+    pub(crate) fn new(code: Code, detail: impl Into<String>) -> Self {
+        Self(Box::new(Fault { code, detail: detail.into(), pointer: None, line: None, point: None }))
+    }
+
+    pub(crate) fn at_pointer(mut self, pointer: impl Into<String>) -> Self {
+        self.0.pointer = Some(pointer.into());
+        self
+    }
+
+    /// Puts `prefix` before the pointer, for an error that rises out of a nested value.
+    pub(crate) fn within(mut self, prefix: &str) -> Self {
+        if !prefix.is_empty() {
+            self.0.pointer.get_or_insert_default().insert_str(0, prefix);
+        }
+        self
+    }
+
+    /// Says in the detail which part of the request is meant.
+    pub(crate) fn about(mut self, subject: &str) -> Self {
+        self.0.detail = format!("{subject}: {}", self.0.detail);
+        self
+    }
+
+    pub(crate) fn at_line(mut self, line: usize) -> Self {
+        self.0.line = Some(line);
+        self
+    }
+
+    pub(crate) fn at_point(mut self, point: &[f64]) -> Self {
+        self.0.point = Some(point.to_vec());
+        self
+    }
+
+    /// The kind of failure.
+    pub fn code(&self) -> Code {
+        self.0.code
+    }
+
+    /// The cause and the way out, in words.
+    pub fn detail(&self) -> &str {
+        &self.0.detail
+    }
+
+    /// The JSON pointer to the value at fault.
+    pub fn pointer(&self) -> Option<&str> {
+        self.0.pointer.as_deref()
+    }
+
+    /// The line at fault, from 1.
+    pub fn line(&self) -> Option<usize> {
+        self.0.line
+    }
+
+    /// The place in space at fault.
+    pub fn point(&self) -> Option<&[f64]> {
+        self.0.point.as_deref()
+    }
+}

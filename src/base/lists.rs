@@ -1,0 +1,175 @@
+//! Many short lists in two flat arrays.
+
+use rayon::prelude::*;
+use std::ops::{Index, IndexMut, Range};
+
+/// A list of lists, stored as their items and the offset at which each starts.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Lists<T> {
+    offsets: Vec<u32>,
+    items: Vec<T>,
+}
+
+impl<T> Default for Lists<T> {
+    fn default() -> Self {
+        Self { offsets: vec![0], items: Vec::new() }
+    }
+}
+
+impl<T> Lists<T> {
+    pub fn with_capacity(lists: usize, items: usize) -> Self {
+        let mut offsets = Vec::with_capacity(lists + 1);
+        offsets.push(0);
+        Self { offsets, items: Vec::with_capacity(items) }
+    }
+
+    /// `offsets` rises from 0 to the number of items.
+    pub fn from_parts(offsets: Vec<u32>, items: Vec<T>) -> Self {
+        debug_assert!(offsets.first() == Some(&0) && offsets.last() == Some(&(items.len() as u32)));
+        Self { offsets, items }
+    }
+
+    /// Lists of `width` items each.
+    pub fn uniform(width: usize, items: Vec<T>) -> Self {
+        Self::from_parts((0..=items.len() / width).map(|list| (list * width) as u32).collect(), items)
+    }
+
+    pub fn into_parts(self) -> (Vec<u32>, Vec<T>) {
+        (self.offsets, self.items)
+    }
+
+    #[inline]
+    pub fn len(&self) -> usize {
+        self.offsets.len() - 1
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.len() == 0
+    }
+
+    pub fn offsets(&self) -> &[u32] {
+        &self.offsets
+    }
+
+    #[inline]
+    pub fn items(&self) -> &[T] {
+        &self.items
+    }
+
+    pub fn items_mut(&mut self) -> &mut [T] {
+        &mut self.items
+    }
+
+    /// Where a list stands among [`Self::items`].
+    #[inline]
+    pub fn range(&self, list: usize) -> Range<usize> {
+        self.offsets[list] as usize..self.offsets[list + 1] as usize
+    }
+
+    #[inline]
+    pub fn push(&mut self, list: impl IntoIterator<Item = T>) {
+        self.items.extend(list);
+        self.close();
+    }
+
+    /// Adds to the list under construction, which [`Self::close`] ends.
+    #[inline]
+    pub fn push_item(&mut self, item: T) {
+        self.items.push(item);
+    }
+
+    #[inline]
+    pub fn close(&mut self) {
+        self.offsets.push(self.items.len() as u32);
+    }
+
+    pub fn clear(&mut self) {
+        self.offsets.truncate(1);
+        self.items.clear();
+    }
+
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = &[T]> + DoubleEndedIterator + Clone {
+        self.offsets.windows(2).map(|ends| &self.items[ends[0] as usize..ends[1] as usize])
+    }
+
+    pub fn map<U>(&self, convert: impl FnMut(&T) -> U) -> Lists<U> {
+        Lists { offsets: self.offsets.clone(), items: self.items.iter().map(convert).collect() }
+    }
+}
+
+impl<T: Copy> Lists<T> {
+    pub fn append(&mut self, other: &Self) {
+        let shift = self.items.len() as u32;
+        self.offsets.extend(other.offsets[1..].iter().map(|offset| offset + shift));
+        self.items.extend_from_slice(&other.items);
+    }
+
+    /// Sorts `(list, item)` pairs into `count` lists by counting, keeping their order.
+    pub fn grouped(count: usize, pairs: impl Iterator<Item = (u32, T)> + Clone) -> Self {
+        let mut offsets = vec![0u32; count + 2];
+        pairs.clone().for_each(|(list, _)| offsets[list as usize + 2] += 1);
+        for list in 2..offsets.len() {
+            offsets[list] += offsets[list - 1];
+        }
+        let total = offsets[count + 1] as usize;
+        let mut items = pairs.clone().next().map_or(Vec::new(), |(_, filler)| vec![filler; total]);
+        pairs.for_each(|(list, item)| {
+            let cursor = &mut offsets[list as usize + 1];
+            items[*cursor as usize] = item;
+            *cursor += 1;
+        });
+        offsets.pop();
+        Self { offsets, items }
+    }
+}
+
+impl<T: Copy + Send + Sync> Lists<T> {
+    /// Builds `count` lists in parallel. `fill` is handed an empty vector for each.
+    pub fn par_build(count: usize, fill: impl Fn(usize, &mut Vec<T>) + Sync) -> Self {
+        const BATCH: usize = 8192;
+        let build = |batch: usize| {
+            let (mut lists, mut list) = (Self::default(), Vec::new());
+            for index in batch * BATCH..count.min((batch + 1) * BATCH) {
+                fill(index, &mut list);
+                lists.push(list.drain(..));
+            }
+            lists
+        };
+        if count <= BATCH {
+            return build(0);
+        }
+        Self::concatenated(&(0..count.div_ceil(BATCH)).into_par_iter().map(build).collect::<Vec<_>>())
+    }
+
+    pub fn concatenated(parts: &[Self]) -> Self {
+        let items = parts.iter().map(|part| part.items.len()).sum();
+        let mut whole = Self::with_capacity(parts.iter().map(Self::len).sum(), items);
+        parts.iter().for_each(|part| whole.append(part));
+        whole
+    }
+}
+
+impl<T> Index<usize> for Lists<T> {
+    type Output = [T];
+
+    #[inline]
+    fn index(&self, list: usize) -> &[T] {
+        &self.items[self.range(list)]
+    }
+}
+
+impl<T> IndexMut<usize> for Lists<T> {
+    #[inline]
+    fn index_mut(&mut self, list: usize) -> &mut [T] {
+        let range = self.range(list);
+        &mut self.items[range]
+    }
+}
+
+impl<T, L: IntoIterator<Item = T>> FromIterator<L> for Lists<T> {
+    fn from_iter<I: IntoIterator<Item = L>>(source: I) -> Self {
+        let mut lists = Self::default();
+        source.into_iter().for_each(|list| lists.push(list));
+        lists
+    }
+}

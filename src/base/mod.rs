@@ -1,0 +1,14 @@
+//! What every layer needs and no geometry owns: errors, the budget and flat containers.
+
+mod budget;
+mod disjoint_sets;
+mod error;
+mod lists;
+
+pub use budget::Budget;
+pub use disjoint_sets::DisjointSets;
+pub use error::{Code, Error, Result};
+pub use lists::Lists;
+
+/// The index that stands for "no such element".
+pub const NONE: u32 = u32::MAX;

@@ -1,0 +1,1 @@
+//! Boolean expressions over operands, evaluated on atoms.

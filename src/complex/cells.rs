@@ -1,0 +1,51 @@
+//! The complex that every route answers with.
+
+use super::{Faces, Signed};
+use crate::base::Lists;
+use crate::geometry::Points;
+
+/// The topology of a complex. It knows no coordinates.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Cells {
+    /// Of the top cells. An arrangement's is that of its space, even if it has no cell.
+    pub dimension: usize,
+    pub vertex_count: usize,
+    /// Each points from its first vertex to its second.
+    pub edges: Vec<[u32; 2]>,
+    /// In the plane an outer loop turns left and a hole right. In space holes turn against their outer loop.
+    pub faces: Faces<Signed>,
+    /// `solids[k]` bounds each cell of dimension `k + 3` by its facets, outwards. One entry for each dimension from 3
+    /// up to `dimension`.
+    pub solids: Vec<Lists<Signed>>,
+    /// `[top cell, facet]` for each dangling facet that was kept inside a cell, and is in no boundary of it.
+    pub dangling: Vec<[u32; 2]>,
+}
+
+impl Cells {
+    /// The number of cells of dimension `k`.
+    pub fn count(&self, k: usize) -> usize {
+        match k {
+            0 => self.vertex_count,
+            1 => self.edges.len(),
+            2 => self.faces.len(),
+            _ => self.solids.get(k - 3).map_or(0, Lists::len),
+        }
+    }
+
+    /// The vertex at which a directed edge starts.
+    #[inline]
+    pub fn tail(&self, edge: Signed) -> u32 {
+        self.edges.as_flattened()[edge.0 as usize]
+    }
+
+    #[inline]
+    pub fn head(&self, edge: Signed) -> u32 {
+        self.tail(edge.reversed())
+    }
+}
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Complex {
+    pub points: Points,
+    pub cells: Cells,
+}

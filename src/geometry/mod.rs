@@ -1,0 +1,16 @@
+//! Coordinates: exact signs, boxes and their tree, and welding.
+
+mod bounds;
+mod box_tree;
+mod exact;
+mod points;
+pub mod predicates;
+pub mod vector;
+mod weld;
+
+pub use bounds::Bounds;
+pub use box_tree::BoxTree;
+pub use exact::Exact;
+pub use points::{MAX_COORDINATE, Points};
+pub use predicates::Sign;
+pub use weld::weld;

@@ -1,0 +1,44 @@
+//! Points of any dimension in one flat array.
+
+/// Products of seven coordinates, the most that a filter forms, stay finite below this.
+pub const MAX_COORDINATE: f64 = 1e40;
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Points {
+    /// 0 only where there are no points and nothing says which space they are in.
+    pub dimension: usize,
+    pub coordinates: Vec<f64>,
+}
+
+impl Points {
+    pub fn from_arrays<const D: usize>(points: Vec<[f64; D]>) -> Self {
+        Self { dimension: D, coordinates: points.into_flattened() }
+    }
+
+    pub fn len(&self) -> usize {
+        self.coordinates.len().checked_div(self.dimension).unwrap_or(0)
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.coordinates.is_empty()
+    }
+
+    #[inline]
+    pub fn get(&self, index: usize) -> &[f64] {
+        &self.coordinates[index * self.dimension..][..self.dimension]
+    }
+
+    pub fn iter(&self) -> std::slice::ChunksExact<'_, f64> {
+        self.coordinates.chunks_exact(self.dimension.max(1))
+    }
+
+    #[inline]
+    pub fn as_arrays<const D: usize>(&self) -> &[[f64; D]] {
+        debug_assert!(self.dimension == D || self.is_empty());
+        self.coordinates.as_chunks().0
+    }
+
+    pub fn largest_coordinate(&self) -> f64 {
+        self.coordinates.iter().fold(0.0, |largest, x| if x.abs() > largest { x.abs() } else { largest })
+    }
+}

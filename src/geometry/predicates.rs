@@ -1,0 +1,181 @@
+//! Exact signs of determinants of `f64` points.
+//!
+//! Each is a floating-point filter with the error bound of Shewchuk, "Adaptive precision floating-point arithmetic
+//! and fast robust geometric predicates". Behind it stand expansions (`robust`) and, where those could underflow,
+//! big numbers.
+
+use super::Exact;
+use super::vector::sub;
+use robust::{Coord, Coord3D};
+use std::cmp::Ordering;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[repr(i8)]
+pub enum Sign {
+    Negative = -1,
+    Zero = 0,
+    Positive = 1,
+}
+
+impl Sign {
+    #[inline]
+    pub fn of(value: f64) -> Self {
+        Self::from_unit(i8::from(value > 0.0) - i8::from(value < 0.0))
+    }
+
+    #[inline]
+    fn from_unit(unit: i8) -> Self {
+        unit.cmp(&0).into()
+    }
+}
+
+impl From<Ordering> for Sign {
+    #[inline]
+    fn from(order: Ordering) -> Self {
+        match order {
+            Ordering::Less => Self::Negative,
+            Ordering::Equal => Self::Zero,
+            Ordering::Greater => Self::Positive,
+        }
+    }
+}
+
+impl From<Sign> for Ordering {
+    #[inline]
+    fn from(sign: Sign) -> Self {
+        (sign as i8).cmp(&0)
+    }
+}
+
+impl std::ops::Neg for Sign {
+    type Output = Self;
+
+    #[inline]
+    fn neg(self) -> Self {
+        Self::from_unit(-(self as i8))
+    }
+}
+
+impl std::ops::Mul for Sign {
+    type Output = Self;
+
+    #[inline]
+    fn mul(self, other: Self) -> Self {
+        Self::from_unit(self as i8 * other as i8)
+    }
+}
+
+/// The largest relative error of one rounding.
+pub const ROUNDING: f64 = f64::EPSILON / 2.0;
+/// More than underflow can lose in a filter, where a lost product is later multiplied by a coordinate.
+const UNDERFLOW: f64 = 1e-270;
+
+/// Positive where `c` is to the left of the line from `a` to `b`.
+#[inline]
+pub fn orient2d(a: [f64; 2], b: [f64; 2], c: [f64; 2]) -> Sign {
+    let (left, right) = ((a[0] - c[0]) * (b[1] - c[1]), (a[1] - c[1]) * (b[0] - c[0]));
+    let bound = 3.001 * ROUNDING * (left.abs() + right.abs()) + UNDERFLOW;
+    if (left - right).abs() > bound { Sign::of(left - right) } else { orient2d_exactly(a, b, c) }
+}
+
+#[cold]
+fn orient2d_exactly(a: [f64; 2], b: [f64; 2], c: [f64; 2]) -> Sign {
+    if expansions_hold(&[a, b, c]) {
+        return Sign::of(robust::orient2d(plane(a), plane(b), plane(c)));
+    }
+    determinant(&offsets(&[a, b], c, false)).sign()
+}
+
+/// Positive where `d` is on the side to which the normal of `a`, `b`, `c` points (they turn left, seen from `d`).
+#[inline]
+pub fn orient3d(a: [f64; 3], b: [f64; 3], c: [f64; 3], d: [f64; 3]) -> Sign {
+    let (u, v, w) = (sub(b, a), sub(c, a), sub(d, a));
+    let (mut volume, mut permanent) = (0.0, 0.0);
+    for (i, j, k) in [(0, 1, 2), (1, 2, 0), (2, 0, 1)] {
+        let (left, right) = (u[j] * v[k], u[k] * v[j]);
+        volume += w[i] * (left - right);
+        permanent += w[i].abs() * (left.abs() + right.abs());
+    }
+    if volume.abs() > 7.001 * ROUNDING * permanent + UNDERFLOW {
+        Sign::of(volume)
+    } else {
+        orient3d_exactly(a, b, c, d)
+    }
+}
+
+#[cold]
+fn orient3d_exactly(a: [f64; 3], b: [f64; 3], c: [f64; 3], d: [f64; 3]) -> Sign {
+    if expansions_hold(&[a, b, c, d]) {
+        return -Sign::of(robust::orient3d(space(a), space(b), space(c), space(d)));
+    }
+    determinant(&offsets(&[b, c, d], a, false)).sign()
+}
+
+/// Positive where `d` is inside the circle through `a`, `b`, `c`, if those turn left.
+#[inline]
+pub fn in_circle(a: [f64; 2], b: [f64; 2], c: [f64; 2], d: [f64; 2]) -> Sign {
+    let (u, v, w) = (sub(a, d), sub(b, d), sub(c, d));
+    let (mut power, mut permanent) = (0.0, 0.0);
+    for (p, q, r) in [(u, v, w), (v, w, u), (w, u, v)] {
+        let (lift, left, right) = (p[0] * p[0] + p[1] * p[1], q[0] * r[1], q[1] * r[0]);
+        power += lift * (left - right);
+        permanent += lift * (left.abs() + right.abs());
+    }
+    // Here a lost product is multiplied by two coordinates.
+    let bound = 10.001 * ROUNDING * permanent + UNDERFLOW * super::MAX_COORDINATE;
+    if power.abs() > bound { Sign::of(power) } else { in_circle_exactly(a, b, c, d) }
+}
+
+#[cold]
+fn in_circle_exactly(a: [f64; 2], b: [f64; 2], c: [f64; 2], d: [f64; 2]) -> Sign {
+    if expansions_hold(&[a, b, c, d]) {
+        return Sign::of(robust::incircle(plane(a), plane(b), plane(c), plane(d)));
+    }
+    determinant(&offsets(&[a, b, c], d, true)).sign()
+}
+
+/// Positive where `e` is inside the sphere through `a`, `b`, `c`, `d`, if [`orient3d`] of those is positive.
+#[inline]
+pub fn in_sphere(a: [f64; 3], b: [f64; 3], c: [f64; 3], d: [f64; 3], e: [f64; 3]) -> Sign {
+    if expansions_hold(&[a, b, c, d, e]) {
+        return -Sign::of(robust::insphere(space(a), space(b), space(c), space(d), space(e)));
+    }
+    -determinant(&offsets(&[a, b, c, d], e, true)).sign()
+}
+
+/// Whether the last bits of five coordinates can be multiplied without underflow.
+#[inline]
+fn expansions_hold<const D: usize>(points: &[[f64; D]]) -> bool {
+    points.as_flattened().iter().fold(true, |all, &x| all & ((x.abs() > 1e-43) | (x == 0.0)))
+}
+
+fn plane([x, y]: [f64; 2]) -> Coord<f64> {
+    Coord { x, y }
+}
+
+fn space([x, y, z]: [f64; 3]) -> Coord3D<f64> {
+    Coord3D { x, y, z }
+}
+
+/// A row for each point's offset from `origin`, with its squared length at the end if `lifted`.
+fn offsets<const D: usize>(points: &[[f64; D]], origin: [f64; D], lifted: bool) -> Vec<Vec<Exact>> {
+    let row = |point: &[f64; D]| {
+        let mut row: Vec<_> = (0..D).map(|axis| &Exact::from(point[axis]) - &Exact::from(origin[axis])).collect();
+        if lifted {
+            row.push(row.iter().fold(Exact::default(), |sum, x| &sum + &(x * x)));
+        }
+        row
+    };
+    points.iter().map(row).collect()
+}
+
+fn determinant(rows: &[Vec<Exact>]) -> Exact {
+    if rows.is_empty() {
+        return Exact::from(1.0);
+    }
+    (0..rows.len()).fold(Exact::default(), |sum, skipped| {
+        let others = rows.iter().enumerate().filter(|(row, _)| *row != skipped);
+        let term = &rows[skipped][0] * &determinant(&others.map(|(_, row)| row[1..].to_vec()).collect::<Vec<_>>());
+        if skipped % 2 == 0 { &sum + &term } else { &sum - &term }
+    })
+}

@@ -1,0 +1,74 @@
+//! Rounded arithmetic on small vectors, for measures and distances. Signs come from `predicates`.
+
+use std::array::from_fn;
+
+#[inline]
+pub fn add<const D: usize>(a: [f64; D], b: [f64; D]) -> [f64; D] {
+    from_fn(|axis| a[axis] + b[axis])
+}
+
+#[inline]
+pub fn sub<const D: usize>(a: [f64; D], b: [f64; D]) -> [f64; D] {
+    from_fn(|axis| a[axis] - b[axis])
+}
+
+#[inline]
+pub fn scale<const D: usize>(a: [f64; D], factor: f64) -> [f64; D] {
+    from_fn(|axis| a[axis] * factor)
+}
+
+#[inline]
+pub fn dot<const D: usize>(a: [f64; D], b: [f64; D]) -> f64 {
+    (1..D).fold(a[0] * b[0], |sum, axis| sum + a[axis] * b[axis])
+}
+
+#[inline]
+pub fn length<const D: usize>(a: [f64; D]) -> f64 {
+    dot(a, a).sqrt()
+}
+
+#[inline]
+pub fn squared_distance<const D: usize>(a: [f64; D], b: [f64; D]) -> f64 {
+    let offset = sub(a, b);
+    dot(offset, offset)
+}
+
+/// The point at `share` of the way from `a` to `b`.
+#[inline]
+pub fn lerp<const D: usize>(a: [f64; D], b: [f64; D], share: f64) -> [f64; D] {
+    add(a, scale(sub(b, a), share))
+}
+
+#[inline]
+pub fn cross(a: [f64; 3], b: [f64; 3]) -> [f64; 3] {
+    [a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]]
+}
+
+/// The signed area of the parallelogram on `a` and `b`.
+#[inline]
+pub fn wedge(a: [f64; 2], b: [f64; 2]) -> f64 {
+    a[0] * b[1] - a[1] * b[0]
+}
+
+/// The normal of a triangle, as long as twice its area.
+#[inline]
+pub fn normal([a, b, c]: [[f64; 3]; 3]) -> [f64; 3] {
+    cross(sub(b, a), sub(c, a))
+}
+
+/// The axis along which a vector is longest.
+#[inline]
+pub fn major_axis(a: [f64; 3]) -> usize {
+    let [x, y, z] = [a[0].abs(), a[1].abs(), a[2].abs()];
+    if x >= y && x >= z { 0 } else { 2 - usize::from(y >= z) }
+}
+
+/// A point seen from the positive end of `axis`: what turns left about the axis turns left in the picture.
+#[inline]
+pub fn drop_axis(a: [f64; 3], axis: usize) -> [f64; 2] {
+    match axis {
+        0 => [a[1], a[2]],
+        1 => [a[2], a[0]],
+        _ => [a[0], a[1]],
+    }
+}

@@ -1,0 +1,146 @@
+//! Finds the points that lie within a tolerance of each other.
+
+use super::vector::squared_distance;
+use crate::base::{Budget, DisjointSets, Result};
+use rayon::prelude::*;
+use rustc_hash::FxHashMap;
+use std::array::from_fn;
+
+/// For each point, the first point of its cluster: those linked by steps of at most `tolerance`.
+/// `None` if every point is alone, which is found without sorting.
+pub fn weld<const D: usize>(points: &[[f64; D]], tolerance: f64, budget: &Budget) -> Result<Option<Vec<u32>>> {
+    let largest = points.as_flattened().iter().fold(0.0, |most: f64, x| if x.abs() > most { x.abs() } else { most });
+    let mut suspects = crowded(points, tolerance, largest);
+    budget.check()?;
+    if suspects.is_empty() {
+        return Ok(None);
+    }
+    let bits = |index: u32| points[index as usize].map(|x| (x + 0.0).to_bits());
+    suspects.par_sort_unstable_by_key(|&index| (bits(index), index));
+    budget.check()?;
+    let mut clusters = DisjointSets::new(points.len());
+    let mut merged = false;
+    suspects.dedup_by(|later, earlier| {
+        let equal = bits(*later) == bits(*earlier);
+        merged |= equal && clusters.union(*earlier, *later);
+        equal
+    });
+    if tolerance > 0.0 {
+        let distinct: Vec<_> = suspects.iter().map(|&index| points[index as usize]).collect();
+        let near: Vec<_> = crowded(&distinct, tolerance, largest).iter().map(|&at| suspects[at as usize]).collect();
+        merged |= link_neighbours(points, &near, tolerance, largest, &mut clusters, budget)?;
+    }
+    Ok(merged.then(|| clusters.into_roots()))
+}
+
+/// Every point that has another within the tolerance, and a few that have not.
+fn crowded<const D: usize>(points: &[[f64; D]], tolerance: f64, largest: f64) -> Vec<u32> {
+    // Cells are much wider than the tolerance, so a point's surroundings nearly always lie in just one. The odd
+    // factor and offset keep round coordinates off the walls.
+    let reach = tolerance + largest * 4.0 * f64::EPSILON;
+    let width = (reach * 251.3).max(f64::MIN_POSITIVE * 4.0);
+    let (per_width, offset) = (1.0 / width, largest / width + 2.37);
+    let slots = (points.len() * 32).next_power_of_two().max(64);
+    let slot = |cell: [i64; D]| {
+        let mix = |hash: u64, &step: &i64| (hash.rotate_left(29) ^ step as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+        (cell.iter().fold(0, mix) >> (64 - slots.ilog2())) as usize
+    };
+    let for_each_slot = |point: &[f64; D], visit: &mut dyn FnMut(usize)| {
+        let low: [i64; D] = from_fn(|axis| ((point[axis] - reach) * per_width + offset) as i64);
+        let high: [i64; D] = from_fn(|axis| ((point[axis] + reach) * per_width + offset) as i64);
+        if low == high {
+            return visit(slot(low));
+        }
+        for corner in (0..1 << D).filter(|corner| (0..D).all(|axis| corner >> axis & 1 == 0 || low[axis] < high[axis]))
+        {
+            visit(slot(from_fn(|axis| if corner >> axis & 1 == 0 { low[axis] } else { high[axis] })));
+        }
+    };
+    // Per slot, one bit for "seen" and one for "seen twice".
+    let mut seen = vec![[0u32; 2]; slots / 32];
+    for point in points {
+        for_each_slot(point, &mut |slot| {
+            let [once, twice] = &mut seen[slot / 32];
+            *twice |= *once & 1 << (slot % 32);
+            *once |= 1 << (slot % 32);
+        });
+    }
+    let shares_a_slot = |&index: &u32| {
+        let mut shared = false;
+        for_each_slot(&points[index as usize], &mut |slot| shared |= seen[slot / 32][1] >> (slot % 32) & 1 == 1);
+        shared
+    };
+    (0..points.len() as u32).into_par_iter().with_min_len(8192).filter(shares_a_slot).collect()
+}
+
+/// Whether any of `members` were linked.
+fn link_neighbours<const D: usize>(
+    points: &[[f64; D]],
+    members: &[u32],
+    tolerance: f64,
+    largest: f64,
+    clusters: &mut DisjointSets,
+    budget: &Budget,
+) -> Result<bool> {
+    // With cells of twice the tolerance, a point's neighbours are in the two nearest cells on each axis.
+    let reach = tolerance + largest * 4.0 * f64::EPSILON;
+    let step = |x: f64| (x / (2.0 * reach)).floor() as i64;
+    // A cell holds its points by cluster, so that a dense crowd costs one look and not one for each member.
+    let mut cells: FxHashMap<[i64; D], Vec<Vec<u32>>> = FxHashMap::default();
+    let (mut merged, mut looks) = (false, 0);
+    for &member in members {
+        let point = points[member as usize];
+        let low: [i64; D] = from_fn(|axis| step(point[axis] - reach));
+        for corner in 0..1 << D {
+            let cell: [i64; D] = from_fn(|axis| low[axis] + (corner >> axis & 1));
+            for crowd in cells.get(&cell).into_iter().flatten() {
+                if clusters.find(crowd[0]) == clusters.find(member) {
+                    continue;
+                }
+                for &other in crowd {
+                    looks += 1;
+                    budget.tick(looks)?;
+                    if squared_distance(point, points[other as usize]) <= tolerance * tolerance {
+                        merged |= clusters.union(member, other);
+                        break;
+                    }
+                }
+            }
+        }
+        let crowds = cells.entry(point.map(step)).or_default();
+        match crowds.iter_mut().find(|crowd| clusters.find(crowd[0]) == clusters.find(member)) {
+            Some(crowd) => crowd.push(member),
+            None => crowds.push(vec![member]),
+        }
+        looks += 1;
+        budget.tick(looks)?;
+    }
+    Ok(merged)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn clusters_are_those_of_a_search_through_all() {
+        let points: Vec<[f64; 2]> =
+            (0..400).map(|i| [(i * i % 211) as f64 * 0.1 - 7.0, (i * 7 % 61) as f64 * 0.13]).collect();
+        for tolerance in [0.11, 0.3, 0.7] {
+            let mut expected = DisjointSets::new(points.len());
+            for (a, b) in (0..400).flat_map(|a| (0..a).map(move |b| (a, b))) {
+                if squared_distance(points[a], points[b]) <= tolerance * tolerance {
+                    expected.union(a as u32, b as u32);
+                }
+            }
+            assert_eq!(weld(&points, tolerance, &Budget::default()).unwrap(), Some(expected.into_roots()));
+        }
+    }
+
+    #[test]
+    fn at_tolerance_zero_only_equal_points_merge() {
+        let points = [[0.0, 1.0], [0.0, 1.0f64.next_up()], [-0.0, 1.0]];
+        assert_eq!(weld(&points, 0.0, &Budget::default()).unwrap(), Some(vec![0, 1, 0]));
+        assert_eq!(weld(&points[..2], 0.0, &Budget::default()).unwrap(), None);
+    }
+}

@@ -1,0 +1,17 @@
+//! Exact arrangements, triangulations and Boolean chains of cell complexes, in the plane and in space.
+#![allow(dead_code, unused_imports, unused_variables)]
+
+mod arrangement;
+mod base;
+mod boolean;
+mod complex;
+mod format;
+mod geometry;
+mod http;
+mod model;
+mod operation;
+mod request;
+mod triangulation;
+
+pub use base::{Budget, Code, Error};
+pub use request::{Body, Request, Response, Route};

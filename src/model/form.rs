@@ -1,0 +1,108 @@
+//! A model as it was read: arrays and syntax, with nothing checked that needs geometry or indexing.
+
+use super::{Drawing, Outlines};
+use crate::base::Lists;
+use crate::complex::Faces;
+use crate::geometry::Points;
+
+#[derive(Debug)]
+pub struct Model {
+    pub name: Option<String>,
+    pub form: Form,
+}
+
+#[derive(Debug)]
+pub enum Form {
+    /// LAR in JSON, or a mesh file.
+    Lar(Box<Lar>),
+    /// Two points for each segment.
+    Segments(Points),
+    /// GeoJSON.
+    Outlines(Box<Outlines>),
+    /// SVG.
+    Drawing(Box<Drawing>),
+    Primitive {
+        kind: String,
+        parameters: serde_json::Map<String, serde_json::Value>,
+    },
+    Assembly {
+        items: Vec<Item>,
+        definitions: Vec<(String, Model)>,
+    },
+    Map {
+        formulas: Vec<String>,
+        domain: Box<Model>,
+    },
+    Embed {
+        axes: i64,
+        model: Box<Model>,
+    },
+    Extrude {
+        height: f64,
+        model: Box<Model>,
+    },
+    Align {
+        rules: Vec<Alignment>,
+        models: Box<[Model; 2]>,
+    },
+}
+
+/// Indices are as written: they start at `base` and may be out of range, unless a file reader made them.
+#[derive(Debug, Default)]
+pub struct Lar {
+    pub base: u32,
+    /// `V`
+    pub points: Points,
+    /// `EV`
+    pub edges: Option<Vec<[u32; 2]>>,
+    /// `FV`
+    pub faces: Option<Lists<u32>>,
+    /// `CV`
+    pub solids: Option<Lists<u32>>,
+    /// `FE`
+    pub face_edges: Option<Lists<u32>>,
+    /// `CF`
+    pub solid_faces: Option<Lists<u32>>,
+    /// `loops`, and the faces of a mesh file, which are rings as they stand.
+    pub loops: Option<Faces<u32>>,
+    /// `cells`, by dimension.
+    pub cells: Option<Vec<Lists<u32>>>,
+    /// What the reader skipped.
+    pub warnings: Vec<String>,
+}
+
+#[derive(Debug)]
+pub enum Item {
+    Model(Model),
+    Reference { target: String, name: Option<String> },
+    Transform(Transform),
+}
+
+#[derive(Debug)]
+pub enum Transform {
+    Translate(Vec<f64>),
+    Scale(Vec<f64>),
+    /// An angle in the plane.
+    Turn(f64),
+    /// Axis times angle.
+    Rotate(Vec<f64>),
+    Shear {
+        axis: usize,
+        by: Vec<f64>,
+    },
+    Matrix(Vec<Vec<f64>>),
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Alignment {
+    pub axis: usize,
+    pub fixed: Side,
+    pub moved: Side,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum Side {
+    Min,
+    Mid,
+    Max,
+}

@@ -1,0 +1,35 @@
+//! Straight-sided figures in the plane: GeoJSON, and SVG once its curves are flattened.
+
+use crate::base::Lists;
+use std::ops::Range;
+use std::sync::Arc;
+
+#[derive(Debug, Default)]
+pub struct Outlines {
+    /// Polylines. A closed one repeats its first point at the end, and one of a single point is a bare vertex.
+    pub paths: Lists<[f64; 2]>,
+    pub figures: Vec<Figure>,
+    /// What the reader skipped.
+    pub warnings: Vec<String>,
+}
+
+/// An SVG element, or one polygon, line or point of a GeoJSON geometry.
+#[derive(Clone, Debug)]
+pub struct Figure {
+    pub paths: Range<u32>,
+    pub fill: Fill,
+    /// The number of the SVG shape or the GeoJSON feature, in document order.
+    pub index: u32,
+    pub id: Option<Arc<str>>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Fill {
+    /// Linework.
+    None,
+    /// SVG's rules, under which an open path is filled as if it were closed.
+    NonZero,
+    EvenOdd,
+    /// An outer ring and its holes, each in either direction.
+    Polygon,
+}

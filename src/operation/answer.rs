@@ -1,0 +1,81 @@
+//! Answers as arrays that only need writing down.
+
+use super::Field;
+use crate::base::Lists;
+use crate::complex::Faces;
+use crate::geometry::Points;
+use crate::model::Origin;
+use std::sync::Arc;
+
+#[derive(Debug)]
+pub enum Answer {
+    Complex(Report),
+    Booleans(Booleans),
+    Chain(Chain),
+    Locations(Vec<Option<Location>>),
+}
+
+/// A Complex as it is sent.
+#[derive(Debug)]
+pub struct Report {
+    pub dimension: usize,
+    pub counts: Vec<usize>,
+    pub measure: f64,
+    pub tolerance: f64,
+    pub warnings: Vec<String>,
+    /// The y axis points down, as in the SVG that it came from. Only pictures care.
+    pub y_down: bool,
+    /// Those asked for that apply, in the order asked.
+    pub fields: Vec<(Field, Value)>,
+}
+
+#[derive(Debug)]
+pub enum Value {
+    /// `V`, `centroids`, `bounds`
+    Points(Points),
+    /// `measures`
+    Numbers(Vec<f64>),
+    /// `betti`
+    Counts(Vec<usize>),
+    /// Every incidence, `bridged`, `components`, `blocks`
+    Lists(Lists<u32>),
+    /// `loops`
+    Loops(Faces<u32>),
+    /// `triangles`
+    Triangles(Lists<[u32; 3]>),
+    /// `cells`
+    Skeletons(Vec<Lists<u32>>),
+    /// `boundary`: by column, from dimension 1 up.
+    Operators(Vec<sprs::CsMatI<i8, u32>>),
+    /// `sources` and `parents`: lists of indices into `origins`. `operands` is empty outside Booleans.
+    Origins { lists: Lists<u32>, origins: Arc<Vec<Origin>>, operands: Arc<Vec<String>> },
+}
+
+#[derive(Debug)]
+pub struct Booleans {
+    /// The arrangement and each operand's atoms, unless only models were asked for.
+    pub atoms: Option<(Report, Vec<(String, Vec<u32>)>)>,
+    pub results: Vec<BooleanResult>,
+}
+
+#[derive(Debug)]
+pub struct BooleanResult {
+    pub expression: String,
+    pub chain: Option<Vec<u32>>,
+    pub unbounded: bool,
+    pub measure: f64,
+    pub model: Option<Report>,
+}
+
+#[derive(Debug)]
+pub struct Chain {
+    pub dimension: usize,
+    pub cells: Vec<u32>,
+    pub coefficients: Vec<i64>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Location {
+    pub dimension: u32,
+    pub index: u32,
+}

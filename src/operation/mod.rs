@@ -1,0 +1,17 @@
+//! The work of each route, from models to the arrays of its answer: all that `compute` times.
+
+mod answer;
+mod booleans;
+mod options;
+mod query;
+mod report;
+mod topology;
+mod triangulations;
+
+pub use answer::{Answer, BooleanResult, Booleans, Chain, Location, Report, Value};
+pub use options::{Field, Options, Output};
+pub use query::{BooleanQuery, ChainQuery, ChainStep, LocationQuery};
+
+pub use booleans::{arrangement, booleans};
+pub use topology::{chains, model};
+pub use triangulations::{locations, triangulation};
