@@ -94,6 +94,12 @@ impl Error {
         self
     }
 
+    /// For an error that rises out of one operand of a Boolean.
+    pub(crate) fn in_operand(self, name: &str) -> Self {
+        let key = name.replace('~', "~0").replace('/', "~1");
+        self.about(&format!("operand {name:?}")).within(&format!("/operands/{key}"))
+    }
+
     pub(crate) fn at_line(mut self, line: usize) -> Self {
         self.0.line = Some(line);
         self

@@ -3,6 +3,7 @@
 mod answer;
 mod booleans;
 mod options;
+mod prepare;
 mod query;
 mod report;
 mod topology;

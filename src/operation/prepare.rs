@@ -1,0 +1,89 @@
+//! The first step of every route: models are evaluated, put in their frame and given their tolerance.
+
+use super::Options;
+use super::report::Annotations;
+use crate::base::{Budget, Code, Error, Result};
+use crate::model::{Model, Shape, evaluate};
+use rayon::prelude::*;
+
+/// The default tolerance is never less than this share of the coordinates as they were before `normalize`, whose
+/// rounding errors it magnifies.
+const INPUT_NOISE: f64 = 16.0 * f64::EPSILON;
+
+/// One model in its frame. Its warnings have moved to the annotations.
+pub fn prepare(model: Model, options: &Options, budget: &Budget) -> Result<(Shape, Annotations)> {
+    let mut shape = evaluated(model, options, budget)?;
+    let warnings = std::mem::take(&mut shape.warnings);
+    let annotations = place(std::slice::from_mut(&mut shape), options);
+    Ok((shape, Annotations { warnings, ..annotations }))
+}
+
+/// Named models of one dimension in one frame. Errors and warnings name their operand.
+pub fn prepare_operands(
+    names: &[String],
+    models: Vec<Model>,
+    options: &Options,
+    budget: &Budget,
+) -> Result<(Vec<Shape>, Annotations)> {
+    let named = models.into_par_iter().zip(names);
+    let outcomes: Vec<_> =
+        named.map(|(model, name)| evaluated(model, options, budget).map_err(|error| error.in_operand(name))).collect();
+    // Collected in two steps, so that the first operand at fault is reported at every thread count.
+    let mut shapes = outcomes.into_iter().collect::<Result<Vec<_>>>()?;
+    require_one_dimension(names, &shapes)?;
+    let mut annotations = place(&mut shapes, options);
+    for (name, shape) in names.iter().zip(&mut shapes) {
+        annotations.warnings.extend(shape.warnings.drain(..).map(|warning| format!("operand {name:?}: {warning}")));
+    }
+    Ok((shapes, annotations))
+}
+
+fn evaluated(model: Model, options: &Options, budget: &Budget) -> Result<Shape> {
+    // Under `normalize` the tolerance is in the units of the answer, which are not known yet.
+    evaluate(model, options.flatness, options.tolerance.filter(|_| !options.normalize), budget)
+}
+
+fn require_one_dimension(names: &[String], shapes: &[Shape]) -> Result<()> {
+    let filled = names.iter().zip(shapes).filter(|(_, shape)| !shape.points.is_empty());
+    let mut dimensions = filled.map(|(name, shape)| (name, shape.points.dimension));
+    let Some((first, expected)) = dimensions.next() else { return Ok(()) };
+    dimensions.find(|&(_, dimension)| dimension != expected).map_or(Ok(()), |(name, dimension)| {
+        let detail = format!(
+            "its points have {dimension} coordinates and those of {first:?} have {expected}; \
+             bring them into one space with `embed` or `extrude`"
+        );
+        Err(Error::new(Code::DimensionMismatch, detail).in_operand(name))
+    })
+}
+
+fn place(shapes: &mut [Shape], options: &Options) -> Annotations {
+    let largest = shapes.par_iter().map(|shape| shape.points.largest_coordinate()).reduce(|| 0.0, f64::max);
+    let y_down = shapes.iter().any(|shape| shape.y_down);
+    if !options.normalize {
+        return Annotations { tolerance: options.tolerance_for(largest), y_down, ..Annotations::default() };
+    }
+    let side = normalize(shapes, y_down);
+    let tolerance = options.tolerance.unwrap_or(options.tolerance_for(1.0).max(INPUT_NOISE * largest / side));
+    Annotations { tolerance, ..Annotations::default() }
+}
+
+/// Fits the shapes together into the unit box, and returns the length that became 1.
+fn normalize(shapes: &mut [Shape], flip: bool) -> f64 {
+    let dimension = shapes.iter().map(|shape| shape.points.dimension).max().unwrap_or(0);
+    let mut spans = vec![[f64::INFINITY, f64::NEG_INFINITY]; dimension];
+    for point in shapes.iter().flat_map(|shape| shape.points.iter()) {
+        spans.iter_mut().zip(point).for_each(|([low, high], &x)| (*low, *high) = (low.min(x), high.max(x)));
+    }
+    let longest = spans.iter().map(|[low, high]| high - low).fold(0.0, f64::max);
+    let side = if longest > 0.0 { longest } else { 1.0 };
+    let flip = flip && dimension > 1;
+    shapes.par_iter_mut().for_each(|shape| {
+        shape.y_down = false;
+        shape.move_points(flip, |point| {
+            for (axis, (x, [low, high])) in point.iter_mut().zip(&spans).enumerate() {
+                *x = if flip && axis == 1 { high - *x } else { *x - low } / side;
+            }
+        });
+    });
+    side
+}
