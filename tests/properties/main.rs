@@ -1,0 +1,4 @@
+//! Seeded properties of every route, asked in process.
+#![allow(dead_code, unused_imports)]
+
+mod support;
