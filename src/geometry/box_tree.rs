@@ -176,7 +176,7 @@ fn apart(group: u32, other: u32) -> bool {
 }
 
 /// Sorts keys whose low half is an item by the Morton code of its centre, which is left in the high half.
-fn sort_along_curve<const D: usize>(keys: &mut [u64], bounds: &(impl Fn(usize) -> Bounds<D> + Sync), depth: usize) {
+pub fn sort_along_curve<const D: usize>(keys: &mut [u64], bounds: &(impl Fn(usize) -> Bounds<D> + Sync), depth: usize) {
     let centre = |key: u64| bounds(key as u32 as usize).centre();
     let frame = keys
         .par_chunks(PARALLEL_SIZE)

@@ -9,7 +9,7 @@ pub mod vector;
 mod weld;
 
 pub use bounds::Bounds;
-pub use box_tree::BoxTree;
+pub use box_tree::{BoxTree, sort_along_curve};
 pub use exact::Exact;
 pub use points::{MAX_COORDINATE, Points};
 pub use predicates::Sign;

@@ -1,0 +1,287 @@
+//! Forces the sides of an outline into a Delaunay mesh, and finds how often they wind round each triangle.
+
+use super::mesh::{Mesh, STRIDE, next, previous};
+use super::order::scramble;
+use super::pocket::Pocket;
+use crate::base::{Budget, NONE, Result};
+use crate::geometry::Sign;
+use crate::geometry::predicates::orient2d;
+use crate::geometry::vector::{dot, lerp, squared_distance, sub};
+
+/// The weight of a half-edge on which no side lies.
+const FREE: i32 = i32::MIN;
+
+/// A directed edge that the triangles must have.
+#[derive(Clone, Copy, Debug)]
+pub struct Side {
+    pub ends: [u32; 2],
+    /// The winding number on its left less that on its right: 1 in a loop, and 0 for a breakline.
+    pub weight: i32,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Crossings {
+    Refuse,
+    /// Leads one of the two sides through the nearest end of the other.
+    Bend,
+}
+
+/// Triangles with coefficients. Both lists together have the sides as their boundary.
+pub struct Cover {
+    /// Each turns left, and none overlaps another.
+    pub triangles: Vec<([u32; 3], i32)>,
+    /// The slivers between a side and the way that it was led: through a corner that lies on it, to another corner
+    /// at the same place, or round a crossing.
+    pub patches: Vec<([u32; 3], i32)>,
+}
+
+/// The constrained Delaunay triangles that closed sides wind round. `None` for crossings that are refused, or too
+/// many to bend.
+pub fn cover(corners: &[[f64; 2]], sides: &[Side], crossings: Crossings, budget: &Budget) -> Result<Option<Cover>> {
+    let mut mesh = Constrained::new(Mesh::new(corners, budget)?, sides);
+    let mut missing = Vec::new();
+    for (step, &side) in sides.iter().enumerate() {
+        budget.tick(step + 1)?;
+        let side = mesh.between_vertices(side);
+        if !mesh.fix_if_present(side) {
+            missing.push(side);
+        }
+    }
+    // In their own order, long parallel sides would each undo the work of the one before.
+    (1..missing.len()).for_each(|last| missing.swap(last, scramble(last as u32) as usize % (last + 1)));
+    let mut bends_left = if crossings == Crossings::Bend { 4 * sides.len() } else { 0 };
+    while let Some(side) = missing.pop() {
+        if let Some(obstacle) = mesh.force(side, &mut missing, budget)? {
+            if bends_left == 0 {
+                return Ok(None);
+            }
+            bends_left -= 1;
+            mesh.bend(side, obstacle, &mut missing);
+        }
+    }
+    Ok(Some(Cover { triangles: mesh.wound_triangles(budget)?, patches: mesh.patches }))
+}
+
+struct Constrained {
+    mesh: Mesh,
+    /// Per half-edge, the summed weight of the sides on it, or [`FREE`].
+    weights: Vec<i32>,
+    /// Per vertex, a half-edge that leaves it.
+    leaving: Vec<u32>,
+    /// Per vertex, the number of sides at it. A side is sought from its quieter end, lest a hub be circled for each.
+    traffic: Vec<u32>,
+    patches: Vec<([u32; 3], i32)>,
+    /// Triangles that are no longer in the mesh, and those that the side at hand passes through.
+    spare: Vec<u32>,
+    crossed: Vec<u32>,
+    /// The half-edges round the crossed triangles, to the right of the side and to its left.
+    banks: [Vec<u32>; 2],
+    pocket_corners: Vec<[f64; 2]>,
+    work: usize,
+}
+
+enum Course {
+    /// The side starts along this half-edge.
+    Along(u32),
+    /// It passes through triangles as far as this vertex.
+    Through(u32),
+    /// It crosses this half-edge of another side.
+    Blocked(u32),
+}
+
+impl Constrained {
+    fn new(mesh: Mesh, sides: &[Side]) -> Self {
+        let (mut leaving, mut traffic) = (vec![NONE; mesh.points.len()], vec![0; mesh.points.len()]);
+        for triangle in (STRIDE..mesh.edges.len() as u32).step_by(STRIDE as usize) {
+            (triangle..triangle + 3).for_each(|edge| leaving[mesh.origin(edge) as usize] = edge);
+        }
+        sides.iter().flat_map(|side| side.ends).for_each(|end| traffic[mesh.vertex_of[end as usize] as usize] += 1);
+        let weights = vec![FREE; mesh.edges.len()];
+        let (patches, spare, crossed, banks, pocket_corners) = Default::default();
+        Self { mesh, weights, leaving, traffic, patches, spare, crossed, banks, pocket_corners, work: 0 }
+    }
+
+    /// The side between the vertices that stand for its corners, from the quieter one.
+    fn between_vertices(&mut self, Side { ends: [a, b], weight }: Side) -> Side {
+        let [from, to] = [a, b].map(|end| self.mesh.vertex_of[end as usize]);
+        if [from, to] != [a, b] {
+            self.patches.extend([([a, b, to], weight), ([a, to, from], weight)]);
+        }
+        if self.traffic[from as usize] <= self.traffic[to as usize] {
+            Side { ends: [from, to], weight }
+        } else {
+            Side { ends: [to, from], weight: -weight }
+        }
+    }
+
+    fn fix_if_present(&mut self, Side { ends: [from, to], weight }: Side) -> bool {
+        let first = self.leaving[from as usize];
+        let mut edge = first;
+        while self.mesh.origin(next(edge)) != to {
+            edge = self.mesh.twin(previous(edge));
+            if edge == first {
+                return from == to;
+            }
+        }
+        self.fix(edge, weight);
+        true
+    }
+
+    fn fix(&mut self, edge: u32, weight: i32) {
+        let sum = self.rise(edge) + weight;
+        self.weights[edge as usize] = sum;
+        self.weights[self.mesh.twin(edge) as usize] = -sum;
+    }
+
+    #[inline]
+    fn rise(&self, edge: u32) -> i32 {
+        if self.weights[edge as usize] == FREE { 0 } else { self.weights[edge as usize] }
+    }
+
+    /// Makes an edge of the side as far as the first vertex on it, and leaves the rest in `missing`. Else returns
+    /// the half-edge that is in the way.
+    fn force(&mut self, side: Side, missing: &mut Vec<Side>, budget: &Budget) -> Result<Option<u32>> {
+        let [from, to] = side.ends;
+        let course = self.trace(from, to);
+        self.work += self.crossed.len() + 1;
+        if self.work > 1024 {
+            self.work = 0;
+            budget.check()?;
+        }
+        let (edge, reached) = match course {
+            Course::Blocked(obstacle) => return Ok(Some(obstacle)),
+            Course::Along(edge) => (edge, self.mesh.origin(next(edge))),
+            Course::Through(reached) => {
+                self.banks[1].reverse();
+                let (right, left) = (self.fill_pocket(0, budget)?, self.fill_pocket(1, budget)?);
+                self.mesh.link(right, left);
+                self.spare.append(&mut self.crossed);
+                (left, reached)
+            }
+        };
+        self.fix(edge, side.weight);
+        if reached != to {
+            self.patches.push(([from, to, reached], side.weight));
+            missing.push(Side { ends: [reached, to], ..side });
+        }
+        Ok(None)
+    }
+
+    /// Follows the segment between two vertices, and notes the triangles that it crosses and their banks.
+    fn trace(&mut self, from: u32, to: u32) -> Course {
+        let mesh = &self.mesh;
+        let (start, end) = (mesh.point(from), mesh.point(to));
+        let side_of = |vertex: u32| if vertex == to { Sign::Zero } else { orient2d(start, end, mesh.point(vertex)) };
+        self.crossed.clear();
+        let mut edge = self.leaving[from as usize];
+        loop {
+            let neighbour = mesh.origin(next(edge));
+            match side_of(neighbour) {
+                Sign::Zero if (start < mesh.point(neighbour)) == (start < end) => return Course::Along(edge),
+                Sign::Negative if side_of(mesh.origin(previous(edge))) == Sign::Positive => break,
+                _ => edge = mesh.twin(previous(edge)),
+            }
+        }
+        for (bank, first) in self.banks.iter_mut().zip([edge, previous(edge)]) {
+            bank.clear();
+            bank.push(first);
+        }
+        self.crossed.push(edge & !3);
+        let mut exit = next(edge);
+        while self.weights[exit as usize] == FREE {
+            let entry = mesh.twin(exit);
+            let (apex, onward) = (mesh.origin(previous(entry)), [next(entry), previous(entry)]);
+            self.crossed.push(entry & !3);
+            let bank = match side_of(apex) {
+                Sign::Negative => 0,
+                Sign::Positive => 1,
+                Sign::Zero => {
+                    self.banks.iter_mut().zip(onward).for_each(|(bank, last)| bank.push(last));
+                    return Course::Through(apex);
+                }
+            };
+            self.banks[bank].push(onward[bank]);
+            exit = onward[1 - bank];
+        }
+        Course::Blocked(exit)
+    }
+
+    /// Builds the triangles between a bank and the side, and returns their half-edge along the side. The crossed
+    /// triangles stay meanwhile: an edge with the pocket on both sides finds its new twin through them.
+    fn fill_pocket(&mut self, bank: usize, budget: &Budget) -> Result<u32> {
+        let (bank, mesh) = (&self.banks[bank], &mut self.mesh);
+        let last = mesh.origin(next(bank[bank.len() - 1]));
+        let vertex = |mesh: &Mesh, corner: usize| bank.get(corner).map_or(last, |&edge| mesh.origin(edge));
+        self.pocket_corners.clear();
+        self.pocket_corners.extend((0..=bank.len()).map(|corner| mesh.point(vertex(mesh, corner))));
+        let pocket = Pocket::new(&self.pocket_corners, budget)?;
+        let mut base = NONE;
+        let mut pending = smallvec::SmallVec::<[_; 16]>::from_elem((0, bank.len(), NONE), 1);
+        while let Some((low, high, outer)) = pending.pop() {
+            if high == low + 1 {
+                self.weights[outer as usize] = self.weights[bank[low] as usize];
+                mesh.link(outer, mesh.twin(bank[low]));
+                continue;
+            }
+            let apex = pocket.apex(low, high, budget)?;
+            let triangle = self.spare.pop().unwrap_or_else(|| mesh.grow());
+            self.weights.resize(mesh.edges.len(), FREE);
+            for (edge, corner) in (triangle..).zip([high, low, apex]) {
+                let origin = vertex(mesh, corner);
+                mesh.edges[edge as usize].origin = origin;
+                (self.weights[edge as usize], self.leaving[origin as usize]) = (FREE, edge);
+            }
+            if outer == NONE {
+                base = triangle
+            } else {
+                mesh.link(triangle, outer)
+            }
+            pending.extend([(low, apex, triangle + 1), (apex, high, triangle + 2)]);
+        }
+        Ok(base)
+    }
+
+    fn bend(&mut self, side: Side, obstacle: u32, missing: &mut Vec<Side>) {
+        let mesh = &self.mesh;
+        let other = Side { ends: [mesh.origin(obstacle), mesh.origin(next(obstacle))], weight: self.rise(obstacle) };
+        let gap = |(bent, via): &(Side, u32)| {
+            let ([a, b], point) = (bent.ends.map(|end| mesh.point(end)), mesh.point(*via));
+            let share = dot(sub(point, a), sub(b, a)) / squared_distance(a, b);
+            squared_distance(point, lerp(a, b, share.clamp(0.0, 1.0)))
+        };
+        let choices = [(side, other.ends[0]), (side, other.ends[1]), (other, side.ends[0]), (other, side.ends[1])];
+        let (bent, via) =
+            choices.into_iter().fold(choices[0], |best, one| if gap(&one) < gap(&best) { one } else { best });
+        if bent.ends == other.ends {
+            (self.weights[obstacle as usize], self.weights[mesh.twin(obstacle) as usize]) = (FREE, FREE);
+            missing.push(side);
+        }
+        let [from, to] = bent.ends;
+        self.patches.push(([from, to, via], bent.weight));
+        missing.extend([[from, via], [via, to]].map(|ends| Side { ends, ..bent }));
+    }
+
+    /// Floods winding numbers inwards from the frame.
+    fn wound_triangles(&self, budget: &Budget) -> Result<Vec<([u32; 3], i32)>> {
+        let mut reached = vec![false; self.mesh.edges.len() / STRIDE as usize];
+        let (mut wound, mut pending) = (Vec::with_capacity(self.leaving.len()), Vec::with_capacity(32));
+        let first = self.mesh.twin(0) & !3;
+        (reached[0], reached[(first / STRIDE) as usize]) = (true, true);
+        pending.push((first, 0));
+        let mut steps = 0;
+        while let Some((triangle, winding)) = pending.pop() {
+            steps += 1;
+            budget.tick(steps)?;
+            if winding != 0 {
+                wound.push((self.mesh.corners(triangle), winding));
+            }
+            for edge in triangle..triangle + 3 {
+                let neighbour = self.mesh.twin(edge) & !3;
+                if !std::mem::replace(&mut reached[(neighbour / STRIDE) as usize], true) {
+                    pending.push((neighbour, winding - self.rise(edge)));
+                }
+            }
+        }
+        Ok(wound)
+    }
+}

@@ -1,0 +1,132 @@
+//! The triangles of every face of a complex.
+
+use super::chart::Chart;
+use super::constrained::{Crossings, Side, cover};
+use super::polygon::{cut_small_convex, sides_of_loop};
+use crate::base::{Budget, Lists, Result};
+use crate::complex::Complex;
+use rayon::prelude::*;
+use std::cmp::Reverse;
+use std::ops::Range;
+
+/// The corners that make a task worth handing to another thread.
+const BATCH: usize = 4096;
+
+/// Per face of a complex in the plane or in space, its constrained Delaunay triangles, oriented as the face. In
+/// space their boundary is the face's own even where rounding has left it not quite simple, so solids stay closed.
+pub fn face_triangles(complex: &Complex, budget: &Budget) -> Result<Lists<[u32; 3]>> {
+    let cells = &complex.cells;
+    let in_faces = if cells.dimension == 2 { &cells.dangling[..] } else { &[] };
+    let breaklines = (!in_faces.is_empty()).then(|| {
+        Lists::grouped(cells.faces.len(), in_faces.iter().map(|&[face, edge]| (face, cells.edges[edge as usize])))
+    });
+    let cut_batch = |faces: Range<usize>| {
+        let (mut cutter, mut lists) = (Cutter::default(), Lists::default());
+        budget.check()?;
+        for face in faces {
+            cutter.cut(complex, face, breaklines.as_ref().map_or(&[], |lines| &lines[face]), budget)?;
+            lists.push(cutter.triangles.drain(..));
+        }
+        Ok(lists)
+    };
+    let mut batches = batches(complex);
+    if batches.len() <= 1 {
+        return cut_batch(0..cells.faces.len());
+    }
+    // The largest go first, so that no thread is left alone with one at the end.
+    batches.sort_by_key(|&(_, corners)| Reverse(corners / BATCH));
+    let cut = batches.into_iter().par_bridge().map(|(faces, _)| Ok((faces.start, cut_batch(faces)?)));
+    let mut parts = cut.collect::<Result<Vec<_>>>()?;
+    parts.sort_unstable_by_key(|&(first, _)| first);
+    Ok(Lists::concatenated(&parts.into_iter().map(|(_, part)| part).collect::<Vec<_>>()))
+}
+
+/// Runs of faces, with the number of their corners.
+fn batches(complex: &Complex) -> Vec<(Range<usize>, usize)> {
+    let faces = &complex.cells.faces;
+    let (mut batches, mut start, mut corners) = (Vec::new(), 0, 0);
+    for face in 0..faces.len() {
+        corners += faces.items_of(face).len();
+        if corners >= BATCH || face + 1 == faces.len() {
+            batches.push((start..face + 1, corners));
+            (start, corners) = (face + 1, 0);
+        }
+    }
+    batches
+}
+
+/// The buffers that one face after another is cut in.
+#[derive(Default)]
+struct Cutter {
+    /// Per corner, its vertex in the complex and its place in the plane.
+    vertices: Vec<u32>,
+    corners: Vec<[f64; 2]>,
+    sides: Vec<Side>,
+    triangles: Vec<[u32; 3]>,
+}
+
+impl Cutter {
+    fn cut(&mut self, complex: &Complex, face: usize, breaklines: &[[u32; 2]], budget: &Budget) -> Result<()> {
+        let cells = &complex.cells;
+        self.vertices.clear();
+        self.vertices.extend(cells.faces.items_of(face).iter().map(|&edge| cells.tail(edge)));
+        let plain = cells.faces.loop_range(face).len() == 1 && breaklines.is_empty();
+        if plain && let [a, b, c] = self.vertices[..] {
+            self.triangles.push([a, b, c]);
+            return Ok(());
+        }
+        if self.vertices.is_empty() {
+            return Ok(());
+        }
+        self.vertices.extend(breaklines.as_flattened());
+        self.place_corners(complex, face);
+        if !(plain && cut_small_convex(&self.corners, &mut self.triangles)) {
+            self.list_sides(cells.faces.loops_of(face).map(<[_]>::len), breaklines.len());
+            self.cover_sides(complex.points.dimension > 2, budget)?;
+        }
+        self.triangles.retain_mut(|triangle| {
+            *triangle = triangle.map(|corner| self.vertices[corner as usize]);
+            triangle[0] != triangle[1] && triangle[1] != triangle[2] && triangle[2] != triangle[0]
+        });
+        Ok(())
+    }
+
+    fn place_corners(&mut self, complex: &Complex, face: usize) {
+        let points = self.vertices.iter().map(|&vertex| complex.points.get(vertex as usize));
+        self.corners.clear();
+        if complex.points.dimension == 2 {
+            self.corners.extend(points.map(|point| [point[0], point[1]]));
+        } else {
+            let points = points.map(|point| [point[0], point[1], point[2]]);
+            let outer = complex.cells.faces.loops_of(face).next().map_or(0, <[_]>::len);
+            let chart = Chart::of(points.clone().take(outer));
+            self.corners.extend(points.map(|point| chart.flatten(point)));
+        }
+    }
+
+    fn list_sides(&mut self, loop_lengths: impl Iterator<Item = usize>, breaklines: usize) {
+        self.sides.clear();
+        for length in loop_lengths {
+            let start = self.sides.len() as u32;
+            self.sides.extend(sides_of_loop(start..start + length as u32, 1));
+        }
+        let starts = (self.sides.len() as u32..).step_by(2).take(breaklines);
+        self.sides.extend(starts.map(|start| Side { ends: [start, start + 1], weight: 0 }));
+    }
+
+    fn cover_sides(&mut self, with_patches: bool, budget: &Budget) -> Result<()> {
+        let chain = match cover(&self.corners, &self.sides, Crossings::Bend, budget)? {
+            Some(mut found) => {
+                found.triangles.extend(if with_patches { &found.patches[..] } else { &[] });
+                found.triangles
+            }
+            // A fan has the right boundary however tangled the loops are.
+            None => self.sides.iter().map(|side| ([0, side.ends[0], side.ends[1]], side.weight)).collect(),
+        };
+        for ([a, b, c], times) in chain {
+            let triangle = if times > 0 { [a, b, c] } else { [a, c, b] };
+            self.triangles.extend(std::iter::repeat_n(triangle, times.unsigned_abs() as usize));
+        }
+        Ok(())
+    }
+}

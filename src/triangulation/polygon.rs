@@ -1,0 +1,97 @@
+//! The constrained Delaunay triangles of one polygon.
+
+use super::constrained::{Crossings, Side, cover};
+use super::pocket::search_apex;
+use crate::base::{Budget, Result};
+use crate::geometry::predicates::{ROUNDING, orient2d};
+use crate::geometry::vector::sub;
+use crate::geometry::{Exact, Sign};
+use std::ops::Range;
+
+/// Convex polygons up to this size are cut without building a mesh.
+const SMALL: usize = 16;
+
+/// Appends the constrained Delaunay triangles of one polygon, as indices into `corners`, turning as its outer loop
+/// does. `loop_ends` says where each loop ends among the corners. Loops may touch, and either direction will do.
+/// Of several corners at one place one is used, and an edge is split where a corner lies on it.
+/// False, with nothing appended, where the loops cross or hold no area.
+pub fn triangulate_polygon(
+    corners: &[[f64; 2]],
+    loop_ends: &[u32],
+    triangles: &mut Vec<[u32; 3]>,
+    budget: &Budget,
+) -> Result<bool> {
+    if corners.len() < 3 || loop_ends.is_empty() {
+        return Ok(false);
+    }
+    if loop_ends.len() == 1 && cut_small_convex(corners, triangles) {
+        return Ok(true);
+    }
+    let outer = area_sign(&corners[..loop_ends[0] as usize]) as i32;
+    let (mut sides, mut start) = (Vec::with_capacity(corners.len()), 0);
+    for &end in loop_ends {
+        let weight = if start == 0 { outer } else { -(area_sign(&corners[start as usize..end as usize]) as i32) };
+        sides.extend(sides_of_loop(start..end, weight));
+        start = end;
+    }
+    let Some(found) = cover(corners, &sides, Crossings::Refuse, budget)? else { return Ok(false) };
+    // Loops that cross at a corner, and holes that stray, show in the winding numbers.
+    if found.triangles.is_empty() || found.triangles.iter().any(|&(_, winding)| winding != 1) {
+        return Ok(false);
+    }
+    triangles.extend(found.triangles.iter().map(|&([a, b, c], _)| if outer > 0 { [a, b, c] } else { [a, c, b] }));
+    Ok(true)
+}
+
+pub(super) fn sides_of_loop(corners: Range<u32>, weight: i32) -> impl Iterator<Item = Side> {
+    let Range { start, end } = corners;
+    corners.map(move |from| Side { ends: [from, if from + 1 == end { start } else { from + 1 }], weight })
+}
+
+/// Appends the triangles of a ring if it is small and strictly convex.
+pub(super) fn cut_small_convex(ring: &[[f64; 2]], triangles: &mut Vec<[u32; 3]>) -> bool {
+    if !(3..=SMALL).contains(&ring.len()) {
+        return false;
+    }
+    let (mut a, mut b) = (ring[ring.len() - 2], ring[ring.len() - 1]);
+    let (mut turn, mut reversals) = (Sign::Zero, 0);
+    for &c in ring {
+        let here = orient2d(a, b, c);
+        if here == Sign::Zero || here == -turn {
+            return false;
+        }
+        reversals += usize::from((a < b) != (b < c));
+        (a, b, turn) = (b, c, here);
+    }
+    // A pentagram also turns one way throughout, but goes to and fro twice.
+    if reversals == 2 {
+        cut_convex(ring, 0, ring.len() - 1, turn, triangles);
+    }
+    reversals == 2
+}
+
+fn cut_convex(ring: &[[f64; 2]], low: usize, high: usize, turn: Sign, triangles: &mut Vec<[u32; 3]>) {
+    if high > low + 1 {
+        let apex = search_apex(ring, low, high, turn);
+        triangles.push([low as u32, apex as u32, high as u32]);
+        cut_convex(ring, low, apex, turn, triangles);
+        cut_convex(ring, apex, high, turn, triangles);
+    }
+}
+
+/// The exact sign of a ring's area.
+fn area_sign(ring: &[[f64; 2]]) -> Sign {
+    let (mut area, mut permanent) = (0.0, 0.0);
+    for step in ring.windows(2) {
+        let (a, b) = (sub(step[0], ring[0]), sub(step[1], ring[0]));
+        area += a[0] * b[1] - a[1] * b[0];
+        permanent += (a[0] * b[1]).abs() + (a[1] * b[0]).abs();
+    }
+    // Each term is rounded four times, and once more by each addition.
+    if area.abs() > 2.0 * (ring.len() + 4) as f64 * ROUNDING * permanent + f64::MIN_POSITIVE {
+        return Sign::of(area);
+    }
+    let product = |x: f64, y: f64| &Exact::from(x) * &Exact::from(y);
+    let terms = ring.iter().zip(ring.iter().cycle().skip(1)).map(|(a, b)| &product(a[0], b[1]) - &product(a[1], b[0]));
+    terms.fold(Exact::default(), |sum, term| &sum + &term).sign()
+}
