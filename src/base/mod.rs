@@ -4,11 +4,13 @@ mod budget;
 mod disjoint_sets;
 mod error;
 mod lists;
+mod wording;
 
 pub use budget::Budget;
 pub use disjoint_sets::DisjointSets;
 pub use error::{Code, Error, Result};
 pub use lists::Lists;
+pub use wording::{quoted, unknown_word};
 
 /// The index that stands for "no such element".
 pub const NONE: u32 = u32::MAX;

@@ -1,1 +1,11 @@
 //! Bytes to models, and answers to bytes.
+
+mod chunks;
+mod geojson;
+mod input;
+mod json;
+mod output;
+mod text;
+
+pub use input::Reader;
+pub use output::{Format, Labels, Presentation};

@@ -15,6 +15,20 @@ pub enum Answer {
     Locations(Vec<Option<Location>>),
 }
 
+impl Answer {
+    /// Every Complex in the answer.
+    pub fn reports_mut(&mut self) -> Vec<&mut Report> {
+        match self {
+            Self::Complex(report) => vec![report],
+            Self::Booleans(Booleans { atoms, results }) => {
+                let models = results.iter_mut().filter_map(|result| result.model.as_mut());
+                atoms.iter_mut().map(|(arrangement, _)| arrangement).chain(models).collect()
+            }
+            Self::Chain(_) | Self::Locations(_) => Vec::new(),
+        }
+    }
+}
+
 /// A Complex as it is sent.
 #[derive(Debug)]
 pub struct Report {

@@ -1,6 +1,6 @@
 //! The options that change what is computed.
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct Options {
     pub tolerance: Option<f64>,
     pub flatness: Option<f64>,
@@ -27,8 +27,9 @@ impl Options {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Output {
+    #[default]
     Both,
     Chains,
     Models,

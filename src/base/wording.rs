@@ -1,0 +1,51 @@
+//! How an error speaks of the user's own words.
+
+/// The user's text in quotes, cut short and with control characters escaped.
+pub fn quoted(text: &str) -> String {
+    const LONGEST: usize = 48;
+    match text.char_indices().nth(LONGEST) {
+        Some((end, _)) => format!("{:?}…", &text[..end]),
+        None => format!("{text:?}"),
+    }
+}
+
+/// Refuses `word` as a `kind` ("key", "option"), and offers the nearest of the `known` ones, or else all of them.
+pub fn unknown_word(kind: &str, word: &str, known: &[impl AsRef<str>]) -> String {
+    let known = known.iter().map(AsRef::as_ref);
+    let near = |other: &str| {
+        let allowed = other.len().max(word.len()) / 3;
+        let edits = (word.len().abs_diff(other.len()) <= allowed).then(|| edit_distance(word, other))?;
+        (edits <= allowed).then_some(edits)
+    };
+    match known.clone().filter_map(|other| Some((near(other)?, other))).min_by_key(|&(edits, _)| edits) {
+        Some((_, meant)) => format!("unknown {kind} {}; did you mean {meant:?}?", quoted(word)),
+        None => format!("unknown {kind} {}; use one of {}", quoted(word), known.collect::<Vec<_>>().join(", ")),
+    }
+}
+
+/// The insertions, deletions and substitutions between two words, whatever their case.
+fn edit_distance(a: &str, b: &str) -> usize {
+    let mut row: Vec<usize> = (0..=b.len()).collect();
+    for x in a.bytes() {
+        let mut diagonal = row[0];
+        row[0] += 1;
+        for (column, y) in b.bytes().enumerate() {
+            let best = (diagonal + usize::from(!x.eq_ignore_ascii_case(&y))).min(row[column].min(row[column + 1]) + 1);
+            diagonal = std::mem::replace(&mut row[column + 1], best);
+        }
+    }
+    row[b.len()]
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_near_miss_gets_a_suggestion_and_a_far_one_the_list() {
+        let known = ["tolerance", "EV"];
+        assert_eq!(unknown_word("key", "tolerence", &known), r#"unknown key "tolerence"; did you mean "tolerance"?"#);
+        assert_eq!(unknown_word("key", "ev", &known), r#"unknown key "ev"; did you mean "EV"?"#);
+        assert_eq!(unknown_word("key", "a\nb", &known), r#"unknown key "a\nb"; use one of tolerance, EV"#);
+    }
+}

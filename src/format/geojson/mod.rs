@@ -1,0 +1,5 @@
+//! GeoJSON (RFC 7946).
+
+mod read;
+
+pub use read::read;

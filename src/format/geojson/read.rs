@@ -1,0 +1,190 @@
+//! Reads any GeoJSON object as outlines.
+
+use crate::base::{Code, Lists, Result};
+use crate::format::json::{Cursor, Rows};
+use crate::model::{Figure, Fill, Form, Model, Outlines};
+use std::sync::Arc;
+
+#[derive(Clone, Copy, PartialEq)]
+enum Kind {
+    Point,
+    MultiPoint,
+    LineString,
+    MultiLineString,
+    Polygon,
+    MultiPolygon,
+    GeometryCollection,
+    Feature,
+    FeatureCollection,
+}
+
+const KINDS: [(&str, Kind); 9] = [
+    ("Point", Kind::Point),
+    ("MultiPoint", Kind::MultiPoint),
+    ("LineString", Kind::LineString),
+    ("MultiLineString", Kind::MultiLineString),
+    ("Polygon", Kind::Polygon),
+    ("MultiPolygon", Kind::MultiPolygon),
+    ("GeometryCollection", Kind::GeometryCollection),
+    ("Feature", Kind::Feature),
+    ("FeatureCollection", Kind::FeatureCollection),
+];
+
+impl Kind {
+    /// The one member that holds the geometry.
+    fn content(self) -> &'static str {
+        match self {
+            Self::GeometryCollection => "geometries",
+            Self::Feature => "geometry",
+            Self::FeatureCollection => "features",
+            _ => "coordinates",
+        }
+    }
+}
+
+impl Rows for Outlines {
+    fn join(&mut self, later: Self) -> bool {
+        let shift = self.paths.len() as u32;
+        let shifted = |figure: Figure| Figure { paths: figure.paths.start + shift..figure.paths.end + shift, ..figure };
+        self.figures.extend(later.figures.into_iter().map(shifted));
+        if shift == 0 {
+            self.paths = later.paths
+        } else {
+            self.paths.append(&later.paths)
+        }
+        true
+    }
+}
+
+pub fn read(cursor: &mut Cursor) -> Result<Model> {
+    let mut outlines = Box::<Outlines>::default();
+    let name = object(cursor, &mut outlines)?;
+    Ok(Model { name, form: Form::Outlines(outlines) })
+}
+
+/// Adds an object's figures, and returns its name.
+fn object(cursor: &mut Cursor, outlines: &mut Outlines) -> Result<Option<String>> {
+    let Some((_, mut value)) = cursor.find_key(&["type"])? else {
+        cursor.object("a GeoJSON object", |cursor, _| cursor.skip().map(drop))?;
+        return cursor.required(None, "type");
+    };
+    let kind = value.choice("GeoJSON type", &KINDS).map_err(|error| error.within("/type"))?;
+    let (first, mut content, mut name, mut id) = (outlines.figures.len(), None, None, None);
+    cursor.object("a GeoJSON object", |cursor, key| {
+        match (key, cursor.peek()) {
+            _ if key == kind.content() => content = Some(geometry(cursor, kind, outlines)?),
+            ("name", Some(b'"')) => name = Some(cursor.string("a name")?.into_owned()),
+            ("id", _) => id = identifier(cursor)?.or(id.take()),
+            ("properties", Some(b'{')) if id.is_none() => {
+                if let Some((_, mut value)) = cursor.find_key(&["id"])? {
+                    id = identifier(&mut value).unwrap_or_default();
+                }
+                cursor.skip()?;
+            }
+            _ => drop(cursor.skip()?),
+        }
+        Ok(())
+    })?;
+    cursor.required(content, kind.content())?;
+    if id.is_some() && kind != Kind::FeatureCollection {
+        outlines.figures[first..].iter_mut().for_each(|figure| figure.id.clone_from(&id));
+    }
+    Ok(name)
+}
+
+/// A string, or a number as it is typed.
+fn identifier(cursor: &mut Cursor) -> Result<Option<Arc<str>>> {
+    Ok(match cursor.peek() {
+        Some(b'"') => Some(cursor.string("an id")?.into()),
+        Some(b'-' | b'0'..=b'9') => Some(cursor.skip()?.into()),
+        _ => cursor.skip().map(|_| None)?,
+    })
+}
+
+fn geometry(cursor: &mut Cursor, kind: Kind, outlines: &mut Outlines) -> Result<()> {
+    let mut many = |what, brackets, row: fn(&mut Cursor, &mut Outlines) -> Result<()>| {
+        outlines.join(cursor.rows(what, brackets, row)?);
+        Ok(())
+    };
+    match kind {
+        Kind::MultiPoint => many("a list of positions", 1, point),
+        Kind::MultiLineString => many("a list of lines", 2, line),
+        Kind::MultiPolygon => many("a list of polygons", 3, polygon),
+        Kind::Point => point(cursor, outlines),
+        Kind::LineString => line(cursor, outlines),
+        Kind::Polygon => polygon(cursor, outlines),
+        Kind::Feature => cursor.optional(|cursor| object(cursor, outlines)).map(drop),
+        Kind::GeometryCollection => cursor.array("a list of geometries", |c| object(c, outlines).map(drop)).map(drop),
+        Kind::FeatureCollection => features(cursor, outlines),
+    }?;
+    cursor.budget().admit_cells(outlines.paths.items().len(), "the GeoJSON")
+}
+
+fn features(cursor: &mut Cursor, outlines: &mut Outlines) -> Result<()> {
+    let mut index = 0;
+    cursor.array("a list of features", |cursor| {
+        let first = outlines.figures.len();
+        object(cursor, outlines)?;
+        outlines.figures[first..].iter_mut().for_each(|figure| figure.index = index);
+        index += 1;
+        Ok(())
+    })?;
+    Ok(())
+}
+
+fn point(cursor: &mut Cursor, outlines: &mut Outlines) -> Result<()> {
+    figure(outlines, Fill::None, |paths| {
+        let mut scout = cursor.clone();
+        if scout.eat(b'[') && scout.eat(b']') {
+            return cursor.skip().map(drop);
+        }
+        position(cursor).map(|position| paths.push([position]))
+    })
+}
+
+fn line(cursor: &mut Cursor, outlines: &mut Outlines) -> Result<()> {
+    figure(outlines, Fill::None, |paths| path(cursor, paths, false))
+}
+
+fn polygon(cursor: &mut Cursor, outlines: &mut Outlines) -> Result<()> {
+    figure(outlines, Fill::Polygon, |paths| cursor.array("a list of rings", |c| path(c, paths, true)).map(drop))
+}
+
+/// Makes a figure of the paths that `read` adds, unless the geometry is empty.
+fn figure(outlines: &mut Outlines, fill: Fill, read: impl FnOnce(&mut Lists<[f64; 2]>) -> Result<()>) -> Result<()> {
+    let first = outlines.paths.len() as u32;
+    read(&mut outlines.paths)?;
+    let paths = first..outlines.paths.len() as u32;
+    if !paths.is_empty() {
+        outlines.figures.push(Figure { paths, fill, index: 0, id: None });
+    }
+    Ok(())
+}
+
+/// A ring that does not repeat its first position is closed all the same.
+fn path(cursor: &mut Cursor, paths: &mut Lists<[f64; 2]>, is_ring: bool) -> Result<()> {
+    let start = paths.items().len();
+    if cursor.array("a list of positions", |cursor| position(cursor).map(|position| paths.push_item(position)))? > 0 {
+        let first = paths.items()[start];
+        if is_ring && paths.items().last() != Some(&first) {
+            paths.push_item(first);
+        }
+        paths.close();
+    }
+    Ok(())
+}
+
+/// Heights and measures are passed over.
+#[inline]
+fn position(cursor: &mut Cursor) -> Result<[f64; 2]> {
+    let mut position = [0.0; 2];
+    let mut axes = position.iter_mut();
+    let count = cursor.array("a position, as [x, y]", |cursor| match axes.next() {
+        Some(axis) => cursor.number().map(|value| *axis = value),
+        None => cursor.skip().map(drop),
+    })?;
+    if count < 2 {
+        return Err(cursor.error(Code::Malformed, format!("a position has at least two numbers, not {count}")));
+    }
+    Ok(position)
+}

@@ -1,0 +1,125 @@
+//! Recognises a body's format from its bytes, and hands it to its reader.
+
+use super::{json, text};
+use crate::base::{Budget, Code, Error, Result, quoted};
+use crate::model::{Form, Model};
+use crate::operation::{BooleanQuery, ChainQuery, LocationQuery};
+use bytes::Bytes;
+use std::collections::HashSet;
+use std::io::Read;
+
+/// Formats that are sent by mistake, by their first bytes.
+const FOREIGN_FORMATS: [(&[u8], &str); 12] = [
+    (b"\x89PNG", "a PNG image"),
+    (b"\xFF\xD8\xFF", "a JPEG image"),
+    (b"GIF8", "a GIF image"),
+    (b"%PDF", "a PDF or Illustrator document"),
+    (b"%!PS", "PostScript"),
+    (b"PK\x03\x04", "a ZIP archive"),
+    (b"glTF", "glTF"),
+    (b"AC10", "a DWG drawing"),
+    (b"ply\n", "a PLY mesh"),
+    (b"ply\r", "a PLY mesh"),
+    (b"ISO-10303", "a STEP file"),
+    (b"\0\0\x27\x0A", "a shapefile"),
+];
+
+/// Reads the bodies of one request.
+pub struct Reader<'a> {
+    budget: &'a Budget,
+    /// How many more bytes may come out of gzipped files.
+    allowance: usize,
+}
+
+impl<'a> Reader<'a> {
+    pub fn new(max_body: usize, budget: &'a Budget) -> Self {
+        Self { budget, allowance: max_body }
+    }
+
+    pub fn model(&mut self, bytes: Bytes) -> Result<Model> {
+        let bytes = self.inflate(bytes)?;
+        if let Some((_, name)) = FOREIGN_FORMATS.iter().find(|(magic, _)| bytes.starts_with(magic)) {
+            return Err(unknown_format(name));
+        }
+        if !text::is_text(&bytes) {
+            return Err(unknown_format("binary data of an unknown kind"));
+        }
+        let text = text::decode(&bytes)?;
+        let mut model = json::read_model(&text.content, self.budget)?;
+        match &mut model.form {
+            Form::Outlines(outlines) => outlines.warnings.extend(text.warning),
+            Form::Lar(lar) => lar.warnings.extend(text.warning),
+            _ => {}
+        }
+        Ok(model)
+    }
+
+    pub fn booleans(&mut self, bytes: Bytes) -> Result<BooleanQuery> {
+        self.query(bytes, json::read_booleans)
+    }
+
+    pub fn chains(&mut self, bytes: Bytes) -> Result<ChainQuery> {
+        self.query(bytes, json::read_chains)
+    }
+
+    pub fn locations(&mut self, bytes: Bytes) -> Result<LocationQuery> {
+        self.query(bytes, json::read_locations)
+    }
+
+    /// Reads a form whose parts are operands, and expressions under the name `expression`.
+    pub fn boolean_parts(&mut self, parts: Vec<(String, Bytes)>) -> Result<BooleanQuery> {
+        let mut query = BooleanQuery { operands: Vec::new(), expressions: Vec::new() };
+        let mut names = HashSet::new();
+        for (name, bytes) in parts {
+            self.budget.check()?;
+            if name == "expression" {
+                query.expressions.push(text::decode(&bytes)?.content.trim().to_owned());
+            } else if names.insert(name.clone()) {
+                let place = |error: Error| error.about(&format!("the part {}", quoted(&name)));
+                query.operands.push((name.clone(), self.model(bytes).map_err(place)?));
+            } else {
+                let detail = format!("two parts are named {}; give each operand a name of its own", quoted(&name));
+                return Err(Error::new(Code::Malformed, detail));
+            }
+        }
+        if query.expressions.is_empty() {
+            let detail = "the form has no part named \"expression\"; add one, as in -F 'expression=a - b'";
+            return Err(Error::new(Code::Malformed, detail));
+        }
+        Ok(query)
+    }
+
+    fn query<T>(&mut self, bytes: Bytes, read: fn(&str, &Budget) -> Result<T>) -> Result<T> {
+        let bytes = self.inflate(bytes)?;
+        if !text::is_text(&bytes) {
+            return Err(Error::new(Code::UnknownFormat, "the body is binary data, and this route takes JSON"));
+        }
+        read(&text::decode(&bytes)?.content, self.budget)
+    }
+
+    /// Unpacks a gzipped file, such as `.svgz`.
+    fn inflate(&mut self, bytes: Bytes) -> Result<Bytes> {
+        const STEP: u64 = 1 << 20;
+        if !bytes.starts_with(&[0x1F, 0x8B, 8]) {
+            return Ok(bytes);
+        }
+        let (mut decoder, mut plain) = (flate2::bufread::MultiGzDecoder::new(&bytes[..]), Vec::new());
+        loop {
+            self.budget.check()?;
+            let count = decoder.by_ref().take(STEP).read_to_end(&mut plain).map_err(|cause| {
+                Error::new(Code::Malformed, format!("the gzipped file is damaged or cut short: {cause}"))
+            })?;
+            if count == 0 {
+                return Ok(plain.into());
+            }
+            self.allowance = self.allowance.checked_sub(count).ok_or_else(|| {
+                let detail = "the gzipped file unpacks to more than the body limit; send less or raise --max-body";
+                Error::new(Code::TooLarge, detail)
+            })?;
+        }
+    }
+}
+
+fn unknown_format(what: &str) -> Error {
+    Error::new(Code::UnknownFormat, format!("the body is {what}; send JSON, SVG, GeoJSON, OBJ, OFF or STL"))
+}

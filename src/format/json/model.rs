@@ -1,0 +1,231 @@
+//! The forms of a model in JSON.
+
+use super::Cursor;
+use crate::base::{Code, Lists, Result};
+use crate::format::geojson;
+use crate::model::{Alignment, Form, Lar, Model, Side};
+use crate::operation::Field;
+
+/// Each form by the key that marks it, with its other keys. GeoJSON goes first, since it may carry any key.
+const FORMS: [(&str, &[&str]); 13] = [
+    ("type", &[]),
+    ("primitive", &[]),
+    ("V", &["EV", "FV", "CV", "FE", "CF", "loops", "cells", "base"]),
+    ("segments", &[]),
+    ("svg", &[]),
+    ("obj", &[]),
+    ("off", &[]),
+    ("stl", &[]),
+    ("struct", &["definitions"]),
+    ("map", &["domain"]),
+    ("embed", &["model"]),
+    ("extrude", &["model"]),
+    ("align", &["models"]),
+];
+
+/// What every Complex says of itself, and a model has no use for.
+const SUMMARY_KEYS: [&str; 5] = ["dimension", "counts", "measure", "tolerance", "warnings"];
+
+/// A parameter is a number, a word or a short list, and takes many times its size as a `serde_json::Value`.
+const LONGEST_PARAMETER: usize = 1024;
+
+pub(super) fn form_keys() -> [&'static str; FORMS.len()] {
+    FORMS.map(|(key, _)| key)
+}
+
+impl Cursor<'_> {
+    pub(super) fn model(&mut self) -> Result<Model> {
+        let key = self.find_key(&form_keys())?.map(|(key, _)| key);
+        self.model_marked_by(key)
+    }
+
+    pub(super) fn model_marked_by(&mut self, key: Option<&'static str>) -> Result<Model> {
+        self.admit_part()?;
+        match key {
+            Some("type") => geojson::read(self),
+            Some("primitive") => self.primitive(),
+            Some("V") => self.lar(),
+            Some("struct") => self.assembly(),
+            Some("map") => {
+                let formulas = |cursor: &mut Self| cursor.list("a list of formulas", |c| c.owned_string("a formula"));
+                self.modifier(["map", "domain"], formulas, Self::inner, |formulas, domain| Form::Map {
+                    formulas,
+                    domain,
+                })
+            }
+            Some("embed") => {
+                let axes = |cursor: &mut Self| cursor.integer("a whole number of coordinates");
+                self.modifier(["embed", "model"], axes, Self::inner, |axes, model| Form::Embed { axes, model })
+            }
+            Some("extrude") => {
+                let form = |height, model| Form::Extrude { height, model };
+                self.modifier(["extrude", "model"], Self::number, Self::inner, form)
+            }
+            Some("align") => {
+                let rules = |cursor: &mut Self| cursor.list("a list of alignments", Self::alignment);
+                self.modifier(["align", "models"], rules, Self::pair, |rules, models| Form::Align { rules, models })
+            }
+            Some(key) => self.single(key),
+            None => self.formless(),
+        }
+    }
+
+    /// Reads a model's object. `member` reads the value of any key but `name`, or answers false if it knows none such.
+    pub(super) fn named(
+        &mut self,
+        form: &str,
+        mut member: impl FnMut(&mut Self, &str) -> Result<bool>,
+    ) -> Result<Option<String>> {
+        let mut name = None;
+        self.object("a model, which is an object", |cursor, key| {
+            if key == "name" {
+                name = if cursor.word("null") { None } else { Some(cursor.string("a name")?.into_owned()) };
+            } else if !member(cursor, key)? {
+                let others = FORMS.iter().filter(|(marker, _)| *marker == form).flat_map(|(_, others)| *others);
+                let known: Vec<_> = [form].into_iter().chain(others.copied()).chain(["name"]).collect();
+                return Err(cursor.unknown("key", key, &known));
+            }
+            Ok(())
+        })?;
+        Ok(name)
+    }
+
+    /// Says why an object that has the key of no form is no model.
+    fn formless(&mut self) -> Result<Model> {
+        let all = FORMS.iter().flat_map(|(marker, others)| [marker].into_iter().chain(*others));
+        let known: Vec<_> = all.copied().chain(["name", "coordinates", "geometry", "features"]).collect();
+        self.object("a model, which is an object", |cursor, key| match key {
+            "operands" | "expressions" => Err(cursor.error(Code::Malformed, "send operands to /v1/booleans")),
+            _ if known.contains(&key) || SUMMARY_KEYS.contains(&key) => cursor.skip().map(drop),
+            _ => Err(cursor.unknown("key", key, &form_keys())),
+        })?;
+        Err(self.error(Code::Malformed, format!("a model needs one of the keys {}", form_keys().join(", "))))
+    }
+
+    fn lar(&mut self) -> Result<Model> {
+        let (mut lar, mut is_answer, mut unread) = (Box::<Lar>::default(), false, Vec::new());
+        let name = self.named("V", |cursor, key| {
+            match key {
+                "V" => lar.points = cursor.points()?,
+                "EV" => lar.edges = cursor.optional(Self::edges)?,
+                "FV" => lar.faces = cursor.optional(Self::cells)?,
+                "CV" => lar.solids = cursor.optional(Self::cells)?,
+                "FE" => lar.face_edges = cursor.optional(Self::cells)?,
+                "CF" => lar.solid_faces = cursor.optional(Self::cells)?,
+                "loops" => lar.loops = cursor.optional(Self::loops)?,
+                "cells" => lar.cells = cursor.optional(Self::skeletons)?,
+                "base" => lar.base = cursor.optional(Self::base)?.unwrap_or(0),
+                _ if SUMMARY_KEYS.contains(&key) || Field::from_name(key).is_some() => {
+                    cursor.skip()?;
+                    is_answer |= key == "counts";
+                    unread.push(key.to_owned());
+                }
+                _ => return Ok(false),
+            }
+            Ok(true)
+        })?;
+        unread.retain(|key| !is_answer && ["triangles", "bridged", "boundary", "tolerance"].contains(&key.as_str()));
+        lar.warnings.extend(unread.iter().map(|key| format!("the key {key:?} belongs to answers and was not read")));
+        Ok(Model { name, form: Form::Lar(lar) })
+    }
+
+    pub fn optional<T>(&mut self, read: impl FnOnce(&mut Self) -> Result<T>) -> Result<Option<T>> {
+        if self.word("null") { Ok(None) } else { read(self).map(Some) }
+    }
+
+    fn skeletons(&mut self) -> Result<Vec<Lists<u32>>> {
+        self.list("a list of cells for each dimension", |cursor| {
+            cursor.admit_part()?;
+            cursor.nested_cells()
+        })
+    }
+
+    fn base(&mut self) -> Result<u32> {
+        match self.integer("0 or 1")? {
+            base @ (0 | 1) => Ok(base),
+            base => Err(self.error(Code::Malformed, format!("base is 0 or 1, not {base}"))),
+        }
+    }
+
+    fn primitive(&mut self) -> Result<Model> {
+        let (mut kind, mut parameters) = (String::new(), serde_json::Map::new());
+        let name = self.named("primitive", |cursor, key| {
+            if key == "primitive" {
+                kind = cursor.string("the name of a primitive")?.into_owned();
+                return Ok(true);
+            }
+            let text = cursor.skip()?;
+            if text.bytes().filter(|byte| !byte.is_ascii_whitespace()).count() > LONGEST_PARAMETER {
+                return Err(
+                    cursor.error(Code::TooComplex, format!("a parameter has at most {LONGEST_PARAMETER} bytes"))
+                );
+            }
+            if parameters.len() == 32 || text.contains('{') {
+                return Err(cursor.error(Code::Malformed, "a primitive has a few parameters: numbers, lists or words"));
+            }
+            let value = serde_json::from_str(text);
+            let value = value.map_err(|_| cursor.error(Code::Malformed, "the parameter must have finite numbers"))?;
+            parameters.insert(key.to_owned(), value);
+            Ok(true)
+        })?;
+        Ok(Model { name, form: Form::Primitive { kind, parameters } })
+    }
+
+    /// A form with one key: segments, or a file in a string.
+    fn single(&mut self, marker: &str) -> Result<Model> {
+        let mut form = None;
+        let name = self.named(marker, |cursor, key| {
+            form = Some(match key {
+                _ if key != marker => return Ok(false),
+                "segments" => Form::Segments(cursor.segments()?),
+                _ => return Err(cursor.error(Code::UnknownFormat, "this format is not read")),
+            });
+            Ok(true)
+        })?;
+        Ok(Model { name, form: self.required(form, marker)? })
+    }
+
+    /// A form with two keys: what is done, and what it is done to.
+    fn modifier<A, B>(
+        &mut self,
+        keys: [&str; 2],
+        read_action: impl Fn(&mut Self) -> Result<A>,
+        read_subject: impl Fn(&mut Self) -> Result<B>,
+        form: impl FnOnce(A, B) -> Form,
+    ) -> Result<Model> {
+        let (mut action, mut subject) = (None, None);
+        let name = self.named(keys[0], |cursor, key| {
+            match keys.iter().position(|known| *known == key) {
+                Some(0) => action = Some(read_action(cursor)?),
+                Some(_) => subject = Some(read_subject(cursor)?),
+                None => return Ok(false),
+            }
+            Ok(true)
+        })?;
+        Ok(Model { name, form: form(self.required(action, keys[0])?, self.required(subject, keys[1])?) })
+    }
+
+    fn inner(&mut self) -> Result<Box<Model>> {
+        self.model().map(Box::new)
+    }
+
+    fn pair(&mut self) -> Result<Box<[Model; 2]>> {
+        let models = self.list("a list of two models", Self::model)?;
+        let count = models.len();
+        models.try_into().map_err(|_| self.error(Code::Malformed, format!("align takes two models, not {count}")))
+    }
+
+    fn alignment(&mut self) -> Result<Alignment> {
+        const SHAPE: &str = "an alignment, as [axis, side, side]";
+        const SIDES: [(&str, Side); 3] = [("min", Side::Min), ("mid", Side::Mid), ("max", Side::Max)];
+        let (mut axis, mut sides) = (None, Vec::new());
+        self.array(SHAPE, |cursor| match axis {
+            None => cursor.integer("an axis, counted from 0").map(|number| axis = Some(number)),
+            Some(_) => cursor.choice("side", &SIDES).map(|side| sides.push(side)),
+        })?;
+        match (axis, &sides[..]) {
+            (Some(axis), &[fixed, moved]) => Ok(Alignment { axis, fixed, moved }),
+            _ => Err(self.error(Code::Malformed, format!("expected {SHAPE}"))),
+        }
+    }
+}

@@ -1,0 +1,164 @@
+//! Writes answers as JSON.
+
+use crate::base::{Lists, Result};
+use crate::format::chunks::{Buffer, Chunks};
+use crate::model::Origin;
+use crate::operation::{Answer, BooleanResult, Booleans, Location, Report, Value};
+
+pub fn write(answer: &Answer, out: &mut Chunks) -> Result<()> {
+    match answer {
+        Answer::Complex(report) => complex(report, out)?,
+        Answer::Booleans(answer) => booleans(answer, out)?,
+        Answer::Chain(chain) => {
+            out.text("{\"dimension\":").integer(chain.dimension);
+            integers(",\"cells\":", &chain.cells, out)?;
+            integers(",\"coefficients\":", &chain.coefficients, out)?;
+            out.text("}");
+        }
+        Answer::Locations(locations) => {
+            out.text("{\"locations\":");
+            out.long_array(locations.len(), |out, row| location(locations[row], out))?.text("}");
+        }
+    }
+    out.text("\n");
+    Ok(())
+}
+
+fn location(location: Option<Location>, out: &mut Buffer) -> &mut Buffer {
+    match location {
+        Some(at) => out.text("{\"dimension\":").integer(at.dimension).text(",\"index\":").integer(at.index).text("}"),
+        None => out.text("null"),
+    }
+}
+
+fn booleans(answer: &Booleans, out: &mut Chunks) -> Result<()> {
+    out.text("{");
+    if let Some((arrangement, operands)) = &answer.atoms {
+        out.text("\"complex\":");
+        complex(arrangement, out)?;
+        out.text(",\"operands\":{");
+        each(operands, out, |(name, atoms), out| {
+            out.string(name);
+            integers(":", atoms, out)
+        })?;
+        out.text("},");
+    }
+    out.text("\"results\":[");
+    each(&answer.results, out, result)?;
+    out.text("]}");
+    Ok(())
+}
+
+fn result(result: &BooleanResult, out: &mut Chunks) -> Result<()> {
+    out.text("{\"expression\":").string(&result.expression);
+    if let Some(chain) = &result.chain {
+        integers(",\"chain\":", chain, out)?;
+    }
+    out.text(",\"unbounded\":").text(if result.unbounded { "true" } else { "false" });
+    out.text(",\"measure\":").float(result.measure);
+    if let Some(model) = &result.model {
+        out.text(",\"model\":");
+        complex(model, out)?;
+    }
+    out.text("}");
+    Ok(())
+}
+
+fn complex(report: &Report, out: &mut Chunks) -> Result<()> {
+    out.text("{\"dimension\":").integer(report.dimension);
+    integers(",\"counts\":", &report.counts, out)?;
+    out.text(",\"measure\":").float(report.measure).text(",\"tolerance\":").float(report.tolerance);
+    out.text(",\"warnings\":").array(&report.warnings, |out, warning| out.string(warning));
+    for (field, content) in &report.fields {
+        out.text(",\"").text(&field.name()).text("\":");
+        value(content, out)?;
+    }
+    out.text("}");
+    Ok(())
+}
+
+fn value(value: &Value, out: &mut Chunks) -> Result<()> {
+    match value {
+        Value::Points(points) => {
+            out.long_array(points.len(), |out, row| out.array(points.get(row), |out, &x| out.float(x)))?;
+        }
+        Value::Numbers(numbers) => drop(out.long_array(numbers.len(), |out, row| out.float(numbers[row]))?),
+        Value::Counts(counts) => integers("", counts, out)?,
+        Value::Lists(cells) => lists(cells, out)?,
+        Value::Loops(faces) => {
+            out.long_array(faces.len(), |out, face| out.array(faces.loops_of(face), indices))?;
+        }
+        Value::Triangles(faces) => {
+            out.long_array(faces.len(), |out, face| out.array(&faces[face], |out, corners| indices(out, corners)))?;
+        }
+        Value::Skeletons(skeletons) => {
+            out.text("[");
+            each(skeletons, out, lists)?;
+            out.text("]");
+        }
+        Value::Operators(operators) => {
+            out.text("{");
+            each(operators.iter().zip(1..), out, |(matrix, dimension), out| operator(dimension, matrix, out))?;
+            out.text("}");
+        }
+        Value::Origins { lists, origins, operands } => {
+            out.long_array(lists.len(), |out, row| write_origins(&lists[row], origins, operands, out))?;
+        }
+    }
+    Ok(())
+}
+
+fn operator(dimension: usize, matrix: &sprs::CsMatI<i8, u32>, out: &mut Chunks) -> Result<()> {
+    out.text("\"").integer(dimension);
+    integers("\":{\"shape\":", &[matrix.rows(), matrix.cols()], out)?;
+    integers(",\"indptr\":", &matrix.proper_indptr(), out)?;
+    integers(",\"indices\":", matrix.indices(), out)?;
+    integers(",\"data\":", matrix.data(), out)?;
+    out.text("}");
+    Ok(())
+}
+
+/// The `sources` or `parents` of one cell.
+pub fn write_origins<'a>(list: &[u32], origins: &[Origin], operands: &[String], out: &'a mut Buffer) -> &'a mut Buffer {
+    out.array(list, |out, &origin| {
+        let origin = &origins[origin as usize];
+        out.text("{");
+        if let Some(operand) = operands.get(origin.operand as usize) {
+            out.text("\"operand\":").string(operand).text(",");
+        }
+        if let Some(member) = &origin.member {
+            out.text("\"name\":").string(member).text(",");
+        }
+        out.text("\"index\":").integer(origin.index);
+        if let Some(id) = &origin.id {
+            out.text(",\"id\":").string(id);
+        }
+        out.text("}")
+    })
+}
+
+fn lists(lists: &Lists<u32>, out: &mut Chunks) -> Result<()> {
+    out.long_array(lists.len(), |out, row| indices(out, &lists[row])).map(drop)
+}
+
+#[inline]
+fn indices<'a>(out: &'a mut Buffer, list: &[u32]) -> &'a mut Buffer {
+    out.array(list, |out, &index| out.integer(index))
+}
+
+fn integers<T: itoa::Integer + Sync>(before: &str, numbers: &[T], out: &mut Chunks) -> Result<()> {
+    out.text(before);
+    out.long_array(numbers.len(), |out, row| out.integer(numbers[row])).map(drop)
+}
+
+/// Writes values that may each be long, with commas between them.
+fn each<T>(
+    items: impl IntoIterator<Item = T>,
+    out: &mut Chunks,
+    write: impl Fn(T, &mut Chunks) -> Result<()>,
+) -> Result<()> {
+    items.into_iter().enumerate().try_for_each(|(index, item)| {
+        out.text(if index > 0 { "," } else { "" });
+        write(item, out)
+    })
+}

@@ -1,0 +1,243 @@
+//! The query options: one table, from which they are both parsed and documented.
+
+use super::Route;
+use crate::base::{Code, Error, Result, quoted, unknown_word};
+use crate::format::{Format, Labels, Presentation};
+use crate::operation::{Field, Options, Output};
+use std::ops::Bound::{self, Excluded, Included};
+use std::ops::RangeBounds;
+use std::sync::LazyLock;
+
+/// A query option.
+pub struct Parameter {
+    pub name: &'static str,
+    pub kind: Kind,
+    /// As it would be typed. `None` where there is none, or where it depends on the input.
+    pub default: Option<&'static str>,
+    pub description: &'static str,
+    /// Where it has an effect. Other routes take it with a warning.
+    pub routes: &'static [Route],
+}
+
+/// The values that an option takes, and where it puts them.
+pub enum Kind {
+    /// `true` or `false`.
+    Flag(fn(&mut Settings, bool)),
+    /// A number within a range.
+    Number((Bound<f64>, Bound<f64>), fn(&mut Settings, f64)),
+    /// One of some words, handed on by its place among them.
+    Choice(&'static [&'static str], fn(&mut Settings, usize)),
+    /// Any of some words, with commas between them.
+    List(fn() -> Vec<String>, fn(&mut Settings, &[&str])),
+}
+
+/// All that a query sets.
+#[derive(Clone, Debug)]
+pub struct Settings {
+    pub options: Options,
+    pub presentation: Presentation,
+    /// The options that the query named.
+    pub named: Vec<&'static str>,
+}
+
+const EVERY_ROUTE: &[Route] =
+    &[Route::Arrangements, Route::Booleans, Route::Triangulations, Route::Models, Route::Chains, Route::Locations];
+const COMPLEX_ROUTES: &[Route] = &[Route::Arrangements, Route::Booleans, Route::Triangulations, Route::Models];
+const CUTTING_ROUTES: &[Route] = &[Route::Arrangements, Route::Booleans];
+const POSITIVE: (Bound<f64>, Bound<f64>) = (Excluded(0.0), Bound::Unbounded);
+
+pub static PARAMETERS: [Parameter; 13] = [
+    Parameter {
+        name: "tolerance",
+        kind: Kind::Number((Included(0.0), Bound::Unbounded), |to, value| to.options.tolerance = Some(value)),
+        default: None,
+        description: "Vertices closer than this become one, and a vertex this close to an edge or face lands on it: \
+                      gaps close and slivers go. 0 is exact. By default 1e-12 times the largest absolute coordinate.",
+        routes: EVERY_ROUTE,
+    },
+    Parameter {
+        name: "flatness",
+        kind: Kind::Number(POSITIVE, |to, value| to.options.flatness = Some(value)),
+        default: None,
+        description: "How far a flattened SVG curve may stray. By default 1e-4 times the drawing's longer side.",
+        routes: EVERY_ROUTE,
+    },
+    Parameter {
+        name: "normalize",
+        kind: Kind::Flag(|to, value| to.options.normalize = value),
+        default: Some("false"),
+        description: "Scale the longer side to 1, with the lower corner at the origin and SVG's y turned up.",
+        routes: EVERY_ROUTE,
+    },
+    Parameter {
+        name: "dangling",
+        kind: Kind::Choice(&["drop", "keep"], |to, choice| to.options.keep_dangling = choice == 1),
+        default: Some("drop"),
+        description: "`keep` retains the edges (in space, faces) that have the same cell on both sides.",
+        routes: CUTTING_ROUTES,
+    },
+    Parameter {
+        name: "walls",
+        kind: Kind::Choice(&["boundary", "all"], |to, choice| to.options.all_walls = choice == 1),
+        default: Some("boundary"),
+        description: "`all` also cuts along the walls between an operand's own cells.",
+        routes: &[Route::Booleans],
+    },
+    Parameter {
+        name: "output",
+        kind: Kind::Choice(&["both", "chains", "models"], |to, choice| {
+            to.options.output = [Output::Both, Output::Chains, Output::Models][choice];
+        }),
+        default: Some("both"),
+        description: "`chains` omits each result's `model`; `models` omits `complex`, `operands` and each `chain`.",
+        routes: &[Route::Booleans],
+    },
+    Parameter {
+        name: "simplify",
+        kind: Kind::Flag(|to, value| to.options.simplify = value),
+        default: Some("false"),
+        description: "Merge the coplanar faces and collinear edges that separate nothing.",
+        routes: CUTTING_ROUTES,
+    },
+    Parameter {
+        name: "min_angle",
+        kind: Kind::Number((Included(0.0), Excluded(60.0)), |to, value| to.options.min_angle = Some(value)),
+        default: None,
+        description: "Refine until no angle is smaller than this many degrees, but for those that the input forces.",
+        routes: &[Route::Triangulations],
+    },
+    Parameter {
+        name: "max_area",
+        kind: Kind::Number(POSITIVE, |to, value| to.options.max_area = Some(value)),
+        default: None,
+        description: "Refine until no triangle has a larger area than this.",
+        routes: &[Route::Triangulations],
+    },
+    Parameter {
+        name: "fields",
+        kind: Kind::List(
+            || Field::all().map(|(name, _)| name).collect(),
+            |to, names| to.options.fields = names.iter().filter_map(|name| Field::from_name(name)).collect(),
+        ),
+        default: Some("V,EV,FV,FE,CV,CF,measures"),
+        description: "The optional fields of a Complex to send. Those that do not apply to its dimension are left out.",
+        routes: COMPLEX_ROUTES,
+    },
+    Parameter {
+        name: "format",
+        kind: Kind::Choice(&Format::NAMES, |to, choice| to.presentation.format = Format::ALL[choice]),
+        default: Some("json"),
+        description: "The format of the answer, which `Accept` can also choose. A file shows a Boolean's first result.",
+        routes: COMPLEX_ROUTES,
+    },
+    Parameter {
+        name: "explode",
+        kind: Kind::Number((Included(1.0), Included(1000.0)), |to, value| to.presentation.explode = value),
+        default: Some("1"),
+        description: "In any format but JSON, moves the cells apart: 1.2 puts their centres 20% further from the middle.",
+        routes: COMPLEX_ROUTES,
+    },
+    Parameter {
+        name: "labels",
+        kind: Kind::List(
+            || ["vertices", "edges", "faces"].map(String::from).to_vec(),
+            |to, names| {
+                let [vertices, edges, faces] = ["vertices", "edges", "faces"].map(|kind| names.contains(&kind));
+                to.presentation.labels = Labels { vertices, edges, faces };
+            },
+        ),
+        default: None,
+        description: "In SVG, the kinds of cell to number, with the indices that they have in JSON.",
+        routes: COMPLEX_ROUTES,
+    },
+];
+
+/// The words of each option that is a list, made once.
+static VOCABULARIES: LazyLock<Vec<Vec<String>>> = LazyLock::new(|| {
+    PARAMETERS.iter().map(|option| if let Kind::List(words, _) = option.kind { words() } else { Vec::new() }).collect()
+});
+
+static DEFAULTS: LazyLock<Settings> = LazyLock::new(|| {
+    let presentation = Presentation { format: Format::Json, explode: 1.0, labels: Labels::default() };
+    let mut settings = Settings { options: Options::default(), presentation, named: Vec::new() };
+    for (index, parameter) in PARAMETERS.iter().enumerate() {
+        if let Some(default) = parameter.default {
+            settings.set(index, default).expect("every default is a valid value");
+        }
+    }
+    settings
+});
+
+impl Settings {
+    pub fn parse(query: &str) -> Result<Self> {
+        let mut values = [const { None::<String> }; PARAMETERS.len()];
+        for (name, value) in form_urlencoded::parse(query.as_bytes()) {
+            let Some(index) = PARAMETERS.iter().position(|parameter| parameter.name == name) else {
+                let names = PARAMETERS.each_ref().map(|parameter| parameter.name);
+                return Err(malformed(unknown_word("option", &name, &names)));
+            };
+            match (&mut values[index], &PARAMETERS[index].kind) {
+                (slot @ None, _) => *slot = Some(value.into_owned()),
+                // Generated clients send a list as the same option many times.
+                (Some(earlier), Kind::List(..)) => earlier.extend([",", &value]),
+                _ => return Err(malformed(format!("the option {name} is given twice; keep one"))),
+            }
+        }
+        let mut settings = DEFAULTS.clone();
+        for (index, value) in values.iter().enumerate() {
+            if let Some(value) = value {
+                settings.set(index, value.trim())?;
+                settings.named.push(PARAMETERS[index].name);
+            }
+        }
+        Ok(settings)
+    }
+
+    fn set(&mut self, index: usize, text: &str) -> Result<()> {
+        let Parameter { name, kind, .. } = &PARAMETERS[index];
+        let refuse = |wanted: &str| malformed(format!("the option {name} must be {wanted}, not {}", quoted(text)));
+        match *kind {
+            Kind::Flag(store) => match text.to_ascii_lowercase().as_str() {
+                "true" => store(self, true),
+                "false" => store(self, false),
+                _ => return Err(refuse("true or false")),
+            },
+            Kind::Number(range, store) => {
+                // The plus sign of `1e+3` arrives as a space unless it was escaped.
+                let number = text.replace("e ", "e+").replace("E ", "e+").parse::<f64>().ok();
+                let number = number.filter(|number| number.is_finite() && range.contains(number));
+                store(self, number.ok_or_else(|| refuse(&describe(range)))?);
+            }
+            Kind::Choice(words, store) => {
+                let choice = words.iter().position(|word| *word == text);
+                store(self, choice.ok_or_else(|| malformed(unknown_word(&format!("value of {name}"), text, words)))?);
+            }
+            Kind::List(_, store) => {
+                let (known, mut words) = (&VOCABULARIES[index], Vec::new());
+                for word in text.split(',').map(str::trim).filter(|word| !word.is_empty()) {
+                    if !known.iter().any(|other| other == word) {
+                        return Err(malformed(unknown_word(&format!("value of {name}"), word, known)));
+                    }
+                    if !words.contains(&word) {
+                        words.push(word);
+                    }
+                }
+                store(self, &words);
+            }
+        }
+        Ok(())
+    }
+}
+
+fn describe((low, high): (Bound<f64>, Bound<f64>)) -> String {
+    let end = |bound, included: &str, excluded: &str| match bound {
+        Included(limit) => format!("{included} {limit}"),
+        Excluded(limit) => format!("{excluded} {limit}"),
+        Bound::Unbounded => String::new(),
+    };
+    format!("a number{}{}", end(low, " from", " above"), end(high, " to", " to less than"))
+}
+
+fn malformed(detail: String) -> Error {
+    Error::new(Code::Malformed, detail)
+}
