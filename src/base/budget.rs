@@ -1,6 +1,8 @@
 //! The bounds on one request, which every long loop consults.
 
 use super::{Code, Error, Result};
+use rayon::prelude::*;
+use std::ops::Range;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
@@ -56,6 +58,27 @@ impl Budget {
     #[inline]
     pub(crate) fn tick(&self, step: usize) -> Result<()> {
         if step.is_multiple_of(1024) { self.check() } else { Ok(()) }
+    }
+
+    /// Works through `0..count` in parallel batches, with a check before each. The batches, and the error if several
+    /// fail, are the same at every thread count.
+    pub(crate) fn in_batches<T: Send>(
+        &self,
+        count: usize,
+        work: impl Fn(Range<usize>) -> Result<T> + Sync,
+    ) -> Result<Vec<T>> {
+        const BATCH: usize = 4096;
+        if count <= BATCH {
+            return Ok(vec![work(0..count)?]);
+        }
+        let run = |batch: usize| self.check().and_then(|()| work(batch * BATCH..count.min((batch + 1) * BATCH)));
+        (0..count.div_ceil(BATCH)).into_par_iter().map(run).collect::<Vec<_>>().into_iter().collect()
+    }
+
+    /// One value for each of `0..count`, worked out [in batches](Self::in_batches).
+    pub(crate) fn map<T: Copy + Send>(&self, count: usize, value: impl Fn(usize) -> T + Sync) -> Result<Vec<T>> {
+        let mut parts = self.in_batches(count, |batch| Ok(batch.map(&value).collect::<Vec<_>>()))?;
+        Ok(if parts.len() == 1 { parts.remove(0) } else { parts.concat() })
     }
 
     /// Call before the memory for `count` cells is spent. `what` names them: "the grid", "the crossings".

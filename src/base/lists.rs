@@ -1,5 +1,6 @@
 //! Many short lists in two flat arrays.
 
+use super::{Budget, Result};
 use rayon::prelude::*;
 use std::ops::{Index, IndexMut, Range};
 
@@ -139,6 +140,19 @@ impl<T: Copy + Send + Sync> Lists<T> {
             return build(0);
         }
         Self::concatenated(&(0..count.div_ceil(BATCH)).into_par_iter().map(build).collect::<Vec<_>>())
+    }
+
+    /// As [`Self::par_build`], for lists that take long enough to pass a deadline.
+    pub fn par_build_within(count: usize, budget: &Budget, fill: impl Fn(usize, &mut Vec<T>) + Sync) -> Result<Self> {
+        let mut parts = budget.in_batches(count, |batch| {
+            let (mut lists, mut list) = (Self::with_capacity(batch.len(), 4 * batch.len()), Vec::new());
+            for index in batch {
+                fill(index, &mut list);
+                lists.push(list.drain(..));
+            }
+            Ok(lists)
+        })?;
+        Ok(if parts.len() == 1 { parts.remove(0) } else { Self::concatenated(&parts) })
     }
 
     pub fn concatenated(parts: &[Self]) -> Self {

@@ -3,6 +3,7 @@
 use super::{Faces, Signed};
 use crate::base::Lists;
 use crate::geometry::Points;
+use rayon::prelude::*;
 
 /// The topology of a complex. It knows no coordinates.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -41,6 +42,20 @@ impl Cells {
     #[inline]
     pub fn head(&self, edge: Signed) -> u32 {
         self.tail(edge.reversed())
+    }
+
+    /// The oriented facets of a cell of dimension `k`, which is 2 or more.
+    #[inline]
+    pub fn facets(&self, k: usize, cell: usize) -> &[Signed] {
+        if k == 2 { self.faces.items_of(cell) } else { &self.solids[k - 3][cell] }
+    }
+
+    /// The faces as loops of vertices.
+    pub fn vertex_loops(&self) -> Faces<u32> {
+        let steps = self.faces.loops.items().par_iter().with_min_len(1 << 15);
+        let vertices = steps.map(|&edge| self.tail(edge)).collect();
+        let loops = Lists::from_parts(self.faces.loops.offsets().to_vec(), vertices);
+        Faces { loops, starts: self.faces.starts.clone() }
     }
 }
 

@@ -1,9 +1,18 @@
 //! Cell complexes: cells by their oriented boundaries, chains and sparse operators.
 
+mod blades;
 mod cells;
+mod classes;
 mod faces;
+pub mod measures;
+mod mesh;
+mod operators;
 mod signed;
+mod simplices;
 
+pub use blades::{Blades, MOST_AXES};
 pub use cells::{Cells, Complex};
 pub use faces::Faces;
+pub use mesh::{EdgeTable, Mesh, reverse_ring, sides};
+pub use operators::{Operator, cancel_opposites, drop_repeats, face_vertices, transposed};
 pub use signed::Signed;

@@ -2,6 +2,7 @@
 
 mod answer;
 mod booleans;
+mod metrics;
 mod options;
 mod prepare;
 mod query;

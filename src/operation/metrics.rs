@@ -1,0 +1,129 @@
+//! The measures, centroids and bounds of a complex's top cells.
+
+use crate::base::{Budget, Lists, Result};
+use crate::complex::measures::{area_vector, face_fan, signed_area, signed_volume};
+use crate::complex::{Blades, Complex, Faces, Signed};
+use crate::geometry::Points;
+use crate::geometry::vector::{add, cross, dot, length, normal, scale, sub, wedge};
+use crate::triangulation::face_triangles;
+
+/// Per top cell, its length, area or volume. `faces` are the complex's, as loops of vertices.
+pub fn measures(complex: &Complex, faces: &Faces<u32>, budget: &Budget) -> Result<Vec<f64>> {
+    let Complex { points, cells } = complex;
+    let count = cells.count(cells.dimension);
+    match (cells.dimension, points.dimension) {
+        (0, _) => Ok(Vec::new()),
+        (1, _) => budget.map(count, |edge| {
+            let [a, b] = cells.edges[edge].map(|vertex| points.get(vertex as usize));
+            a.iter().zip(b).fold(0.0, |length: f64, (a, b)| length.hypot(a - b))
+        }),
+        (2, 2) => {
+            let points = points.as_arrays();
+            budget.map(count, |face| signed_area(faces.loops_of(face), |vertex| points[vertex as usize]))
+        }
+        (2, 3) => {
+            let (points, sheets) = (points.as_arrays(), Sheets::new(complex, faces, budget)?);
+            let size = |[x, y, z]: [f64; 3]| x.hypot(y).hypot(z);
+            budget.map(count, |face| match sheets.triangles_if_warped(face) {
+                Some(triangles) => triangles.iter().map(|triangle| size(normal(corners(triangle, points))) / 2.0).sum(),
+                None => size(area_vector(faces.loops_of(face), points)),
+            })
+        }
+        (3, 3) => budget.map(count, |solid| signed_volume(cells.facets(3, solid), faces, points.as_arrays())),
+        (dimension, _) => {
+            let blades = Blades::new(points, cells, dimension, budget)?;
+            budget.map(count, |cell| blades.measure(cell))
+        }
+    }
+}
+
+pub fn centroids(complex: &Complex, faces: &Faces<u32>, budget: &Budget) -> Result<Points> {
+    let Complex { points, cells } = complex;
+    let count = cells.count(cells.dimension);
+    let fan = |face: usize| face_fan(faces, Signed::new(face as u32, true));
+    Ok(match (cells.dimension, points.dimension) {
+        (2, 2) => Points::from_arrays(budget.map(count, |face| {
+            let triangles = fan(face).map(|triangle| corners::<3, 2>(&triangle, points.as_arrays()));
+            mean(triangles.map(|[a, b, c]| ([a, b, c], wedge(sub(b, a), sub(c, a)))))
+        })?),
+        (2, 3) => {
+            let (points, sheets) = (points.as_arrays(), Sheets::new(complex, faces, budget)?);
+            Points::from_arrays(budget.map(count, |face| match sheets.triangles_if_warped(face) {
+                Some(triangles) => mean(triangles.iter().map(|t| corners(t, points)).map(|t| (t, length(normal(t))))),
+                None => {
+                    let up = area_vector(faces.loops_of(face), points);
+                    mean(fan(face).map(|triangle| corners(&triangle, points)).map(|t| (t, dot(normal(t), up))))
+                }
+            })?)
+        }
+        (3, 3) => Points::from_arrays(budget.map(count, |solid| {
+            let (points, shell) = (points.as_arrays(), cells.facets(3, solid));
+            let apex = faces.items_of(shell[0].cell())[0];
+            let cones =
+                shell.iter().flat_map(|&face| face_fan(faces, face)).map(|[a, b, c]| corners(&[apex, a, b, c], points));
+            mean(cones.map(|[o, a, b, c]| ([o, a, b, c], dot(sub(a, o), cross(sub(b, a), sub(c, a))))))
+        })?),
+        (dimension, _) => Blades::new(points, cells, dimension, budget)?.centroids,
+    })
+}
+
+/// The least and the greatest corner, or no points at all if there are none.
+pub fn bounds(points: &Points) -> Points {
+    let Some(first) = points.iter().next() else { return points.clone() };
+    let mut coordinates = first.repeat(2);
+    let (min, max) = coordinates.split_at_mut(points.dimension);
+    for point in points.iter() {
+        for (axis, &x) in point.iter().enumerate() {
+            (min[axis], max[axis]) = (min[axis].min(x), max[axis].max(x));
+        }
+    }
+    Points { dimension: points.dimension, coordinates }
+}
+
+fn corners<const N: usize, const D: usize>(simplex: &[u32; N], points: &[[f64; D]]) -> [[f64; D]; N] {
+    simplex.map(|vertex| points[vertex as usize])
+}
+
+/// The centre of simplices with signed weights. Where the weights have all but cancelled, as in a cell a few
+/// roundings thick, it is the centre of their corners, which at least lies along the cell.
+fn mean<const N: usize, const D: usize>(simplices: impl Iterator<Item = ([[f64; D]; N], f64)>) -> [f64; D] {
+    let mut simplices = simplices.peekable();
+    let origin = simplices.peek().map_or([0.0; D], |(corners, _)| corners[0]);
+    let (mut moment, mut plain, mut total, mut size, mut count) = ([0.0; D], [0.0; D], 0.0, 0.0, 0.0);
+    for (corners, weight) in simplices {
+        let offset = corners.iter().fold([0.0; D], |sum, &corner| add(sum, sub(corner, origin)));
+        (moment, plain) = (add(moment, scale(offset, weight)), add(plain, offset));
+        (total, size, count) = (total + weight, size + weight.abs(), count + 1.0);
+    }
+    let (sum, weight) = if total > 1e-13 * size { (moment, total) } else { (plain, f64::max(count, 1.0)) };
+    add(origin, sum.map(|x| x / (weight * N as f64)))
+}
+
+/// Faces in space. One that is not flat is read as its triangulation.
+struct Sheets {
+    warped: Vec<bool>,
+    triangles: Lists<[u32; 3]>,
+}
+
+impl Sheets {
+    fn new(complex: &Complex, faces: &Faces<u32>, budget: &Budget) -> Result<Self> {
+        let points = complex.points.as_arrays::<3>();
+        let warped = budget.map(faces.len(), |face| {
+            let vertices = faces.items_of(face);
+            vertices.len() > 3 && {
+                let up = area_vector(faces.loops_of(face), points);
+                let offsets = vertices.iter().map(|&vertex| sub(points[vertex as usize], points[vertices[0] as usize]));
+                // A slope of 1e-8 changes an area by less than a rounding.
+                offsets
+                    .into_iter()
+                    .any(|offset| dot(offset, up).abs() >= 1e-8 * length(offset) * length(up) && offset != [0.0; 3])
+            }
+        })?;
+        let triangles = if warped.contains(&true) { face_triangles(complex, budget)? } else { Lists::default() };
+        Ok(Self { warped, triangles })
+    }
+
+    fn triangles_if_warped(&self, face: usize) -> Option<&[[u32; 3]]> {
+        self.warped[face].then(|| &self.triangles[face]).filter(|triangles| !triangles.is_empty())
+    }
+}
