@@ -1,12 +1,14 @@
 //! What every layer needs and no geometry owns: errors, the budget and flat containers.
 
 mod budget;
+mod components;
 mod disjoint_sets;
 mod error;
 mod lists;
 mod wording;
 
 pub use budget::Budget;
+pub use components::{BATCH, Components};
 pub use disjoint_sets::DisjointSets;
 pub use error::{Code, Error, Result};
 pub use lists::Lists;

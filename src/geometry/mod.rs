@@ -3,10 +3,12 @@
 mod bounds;
 mod box_tree;
 mod exact;
+pub mod implicit;
 mod points;
 pub mod predicates;
 pub mod vector;
 mod weld;
+mod wide;
 
 pub use bounds::Bounds;
 pub use box_tree::{BoxTree, sort_along_curve};
@@ -14,3 +16,4 @@ pub use exact::Exact;
 pub use points::{MAX_COORDINATE, Points};
 pub use predicates::Sign;
 pub use weld::weld;
+pub use wide::Wide;

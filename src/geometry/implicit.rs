@@ -1,0 +1,283 @@
+//! Computed points in space, kept as the recipe that makes them from given points.
+//!
+//! A recipe's cached coordinates are correctly rounded. Equal points thus have equal coordinates, unequal
+//! coordinates order the points, and a filter knows each to half an ulp.
+
+use super::predicates::ROUNDING;
+use super::vector::sub;
+use super::{Exact, Sign, Wide};
+use std::array::from_fn;
+
+type Point = [f64; 3];
+
+/// A plane by the indices of given points.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Plane {
+    Through([u32; 3]),
+    /// Through two points and parallel to an axis.
+    Along([u32; 2], u8),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Recipe {
+    Given(u32),
+    /// Where the line through two points crosses a plane.
+    Pierce([u32; 2], Plane),
+    /// Where the planes of three triangles meet.
+    Meet([[u32; 3]; 3]),
+    /// The centroid of a triangle.
+    Centre([u32; 3]),
+}
+
+/// A point as three numerators over a denominator.
+#[derive(Clone, Debug)]
+pub struct Rational<N = Exact> {
+    scaled: [N; 3],
+    weight: N,
+}
+
+impl Recipe {
+    pub fn rounded(&self, points: &[Point]) -> Point {
+        let wide = self.evaluate::<Wide>(points);
+        let mut exact = None;
+        from_fn(|axis| {
+            wide.scaled[axis].divided_by(wide.weight).or_else(|| self.inherited(points, axis)).unwrap_or_else(|| {
+                let exact = exact.get_or_insert_with(|| self.exact(points));
+                exact.scaled[axis].divided_by(&exact.weight)
+            })
+        })
+    }
+
+    pub fn exact(&self, points: &[Point]) -> Rational {
+        self.evaluate(points)
+    }
+
+    /// The coordinate, if one ingredient has it throughout. No error bound can prove a zero, and this can.
+    fn inherited(&self, points: &[Point], axis: usize) -> Option<f64> {
+        let shared = |corners: &[u32]| {
+            let first = points[corners[0] as usize][axis];
+            corners.iter().all(|&corner| points[corner as usize][axis] == first).then_some(first)
+        };
+        match self {
+            Self::Given(point) => shared(&[*point]),
+            Self::Pierce(line, Plane::Through(corners)) => shared(line).or_else(|| shared(corners)),
+            Self::Pierce(line, Plane::Along(..)) => shared(line),
+            Self::Meet(planes) => planes.iter().find_map(|corners| shared(corners)),
+            Self::Centre(corners) => shared(corners),
+        }
+    }
+
+    #[inline]
+    fn evaluate<N: Number>(&self, points: &[Point]) -> Rational<N> {
+        let point = |index: u32| points[index as usize];
+        // Each point is `origin + step / weight`.
+        let (origin, step, weight): (Point, [N; 3], N) = match *self {
+            Self::Given(index) => return Rational { scaled: point(index).map(N::from), weight: N::from(1.0) },
+            Self::Pierce([from, to], plane) => {
+                let (anchor, normal) = anchor_and_normal::<N>(plane, points);
+                let (run, height) = (offset(point(to), point(from)), dot(&normal, &offset(anchor, point(from))));
+                (point(from), from_fn(|axis| height.times(&run[axis])), dot(&normal, &run))
+            }
+            Self::Meet(planes) => {
+                let [(origin, first), (second_anchor, second), (third_anchor, third)] =
+                    planes.map(|corners| anchor_and_normal::<N>(Plane::Through(corners), points));
+                let heights =
+                    [dot(&second, &offset(second_anchor, origin)), dot(&third, &offset(third_anchor, origin))];
+                let ways = [cross(&third, &first), cross(&first, &second)];
+                let step = from_fn(|axis| heights[0].times(&ways[0][axis]).plus(&heights[1].times(&ways[1][axis])));
+                (origin, step, dot(&third, &ways[1]))
+            }
+            Self::Centre([a, b, c]) => {
+                let (u, v) = (offset::<N>(point(b), point(a)), offset(point(c), point(a)));
+                (point(a), from_fn(|axis| u[axis].plus(&v[axis])), N::from(3.0))
+            }
+        };
+        Rational { scaled: from_fn(|axis| N::from(origin[axis]).times(&weight).plus(&step[axis])), weight }
+    }
+}
+
+impl Rational {
+    /// A point of a picture, whose third coordinate is of no interest.
+    pub fn in_picture(position: [f64; 2], axes: [usize; 2]) -> Self {
+        let mut point = [0.0; 3];
+        (point[axes[0]], point[axes[1]]) = (position[0], position[1]);
+        Self { scaled: point.map(Exact::from), weight: Exact::from(1.0) }
+    }
+
+    /// The sign of `self - other` along an axis.
+    pub fn compare(&self, other: &Self, axis: usize) -> Sign {
+        let gap = &(&self.scaled[axis] * &other.weight) - &(&other.scaled[axis] * &self.weight);
+        gap.sign() * self.weight.sign() * other.weight.sign()
+    }
+
+    pub fn coincides_with(&self, other: &Self) -> bool {
+        (0..3).all(|axis| self.compare(other, axis) == Sign::Zero)
+    }
+
+    /// `orient2d` of three points in the picture that has these two axes.
+    pub fn orient(points: [&Self; 3], axes: [usize; 2]) -> Sign {
+        let [a, b, c] = points.map(|p| [p.scaled[axes[0]].clone(), p.scaled[axes[1]].clone(), p.weight.clone()]);
+        points.iter().fold(dot(&cross(&a, &b), &c).sign(), |sign, point| sign * point.weight.sign())
+    }
+}
+
+/// `orient2d` of points that are known only as their rounded coordinates, none beyond `largest`, if that is enough.
+#[inline]
+pub fn orient_rounded(a: [f64; 2], b: [f64; 2], c: [f64; 2], largest: f64) -> Option<Sign> {
+    let (u, v) = (sub(a, c), sub(b, c));
+    let (left, right) = (u[0] * v[1], u[1] * v[0]);
+    let drift = 2.001 * ROUNDING * largest + 1e-150;
+    let inherited = drift * (u[0].abs() + u[1].abs() + v[0].abs() + v[1].abs() + 2.0 * drift);
+    ((left - right).abs() > 3.001 * ROUNDING * (left.abs() + right.abs()) + inherited).then(|| Sign::of(left - right))
+}
+
+/// The sign of one coordinate of the cross product of two triangles' normals.
+pub fn cross_of_normals(triangles: [[u32; 3]; 2], axis: usize, points: &[Point]) -> Sign {
+    let (next, last) = ((axis + 1) % 3, (axis + 2) % 3);
+    let [(m, m_size), (n, n_size)] = triangles.map(|corners| normal_with_sizes(corners.map(|v| points[v as usize])));
+    let value = m[next] * n[last] - m[last] * n[next];
+    // Each normal's coordinate is off by at most 4 roundings of its size; the product and difference add 2.
+    if value.abs() > 10.01 * ROUNDING * (m_size[next] * n_size[last] + m_size[last] * n_size[next]) + 1e-230 {
+        return Sign::of(value);
+    }
+    let [m, n] = triangles.map(|corners| anchor_and_normal::<Exact>(Plane::Through(corners), points).1);
+    (&(&m[next] * &n[last]) - &(&m[last] * &n[next])).sign()
+}
+
+/// A triangle's normal, and for each coordinate the sum of the sizes of its two terms, which bounds its error.
+#[inline]
+pub fn normal_with_sizes([a, b, c]: [Point; 3]) -> (Point, Point) {
+    let (u, v) = (sub(b, a), sub(c, a));
+    let (left, right) = ([u[1] * v[2], u[2] * v[0], u[0] * v[1]], [u[2] * v[1], u[0] * v[2], u[1] * v[0]]);
+    (sub(left, right), from_fn(|axis| left[axis].abs() + right[axis].abs()))
+}
+
+/// Where a line along an axis meets a triangle's plane. The line passes a point at the infinitesimal offset
+/// (ε, ε²), so that it meets no two planes at the same depth unless they are one.
+pub struct Depth(Rational);
+
+impl Depth {
+    pub fn new(through: &Rational, axis: usize, triangle: [u32; 3], points: &[Point]) -> Self {
+        let (anchor, normal) = anchor_and_normal::<Exact>(Plane::Through(triangle), points);
+        let slopes = [1, 2].map(|step| (-&normal[(axis + step) % 3], &through.scaled[(axis + step) % 3]));
+        let level = &dot(&normal, &anchor.map(Exact::from)) * &through.weight;
+        let depth = slopes.iter().fold(level, |sum, (slope, scaled)| &sum + &(slope * scaled));
+        let [first, second] = slopes.map(|(slope, _)| &slope * &through.weight);
+        Self(Rational { scaled: [depth, first, second], weight: &normal[axis] * &through.weight })
+    }
+
+    pub fn compare(&self, other: &Self) -> Sign {
+        (0..3).map(|term| self.0.compare(&other.0, term)).find(|&sign| sign != Sign::Zero).unwrap_or(Sign::Zero)
+    }
+}
+
+/// What a formula needs, so that it is written once for both precisions.
+trait Number: From<f64> {
+    fn difference(a: f64, b: f64) -> Self;
+    fn plus(&self, other: &Self) -> Self;
+    fn minus(&self, other: &Self) -> Self;
+    fn times(&self, other: &Self) -> Self;
+}
+
+impl Number for Wide {
+    #[inline]
+    fn difference(a: f64, b: f64) -> Self {
+        Wide::difference(a, b)
+    }
+
+    #[inline]
+    fn plus(&self, other: &Self) -> Self {
+        Wide::plus(*self, *other)
+    }
+
+    #[inline]
+    fn minus(&self, other: &Self) -> Self {
+        Wide::minus(*self, *other)
+    }
+
+    #[inline]
+    fn times(&self, other: &Self) -> Self {
+        Wide::times(*self, *other)
+    }
+}
+
+impl Number for Exact {
+    fn difference(a: f64, b: f64) -> Self {
+        &Self::from(a) - &Self::from(b)
+    }
+
+    fn plus(&self, other: &Self) -> Self {
+        self + other
+    }
+
+    fn minus(&self, other: &Self) -> Self {
+        self - other
+    }
+
+    fn times(&self, other: &Self) -> Self {
+        self * other
+    }
+}
+
+#[inline]
+fn anchor_and_normal<N: Number>(plane: Plane, points: &[Point]) -> (Point, [N; 3]) {
+    let point = |index: u32| points[index as usize];
+    let (a, b, across) = match plane {
+        Plane::Through([a, b, c]) => (a, b, offset(point(c), point(a))),
+        Plane::Along([a, b], along) => (a, b, from_fn(|axis| N::from(f64::from(axis == usize::from(along))))),
+    };
+    (point(a), cross(&offset(point(b), point(a)), &across))
+}
+
+#[inline]
+fn offset<N: Number>(to: Point, from: Point) -> [N; 3] {
+    [N::difference(to[0], from[0]), N::difference(to[1], from[1]), N::difference(to[2], from[2])]
+}
+
+#[inline]
+fn dot<N: Number>(a: &[N; 3], b: &[N; 3]) -> N {
+    a[0].times(&b[0]).plus(&a[1].times(&b[1])).plus(&a[2].times(&b[2]))
+}
+
+#[inline]
+fn cross<N: Number>(a: &[N; 3], b: &[N; 3]) -> [N; 3] {
+    let term = |i: usize, j: usize| a[i].times(&b[j]).minus(&a[j].times(&b[i]));
+    [term(1, 2), term(2, 0), term(0, 1)]
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::vector::lerp;
+    use super::*;
+    use proptest::prelude::*;
+    use proptest::test_runner::RngSeed;
+
+    proptest! {
+        #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(7), failure_persistence: None, ..ProptestConfig::with_cases(2000) })]
+
+        #[test]
+        fn filters_agree_with_big_numbers(drawn in any::<[[i32; 3]; 9]>(), closeness in 0..60, size in -400..100) {
+            // The last triangle is pulled towards the first, which makes the recipes ill-conditioned.
+            let mut points = drawn.map(|point| point.map(|x| f64::from(x) / 3e9 * 2f64.powi(size)));
+            for corner in 0..3 {
+                points[6 + corner] = lerp(points[corner], points[6 + corner], 0.5f64.powi(closeness));
+            }
+            let recipes = [
+                Recipe::Pierce([6, 7], Plane::Through([0, 1, 2])),
+                Recipe::Pierce([6, 7], Plane::Along([0, 1], 2)),
+                Recipe::Meet([[0, 1, 2], [3, 4, 5], [6, 7, 8]]),
+            ];
+            let (exact, rounded) = (recipes.map(|r| r.exact(&points)), recipes.map(|r| r.rounded(&points)));
+            prop_assume!(exact.iter().all(|point| point.weight.sign() != Sign::Zero));
+            for (exact, rounded) in exact.iter().zip(rounded) {
+                prop_assert_eq!(rounded, from_fn::<_, 3, _>(|axis| exact.scaled[axis].divided_by(&exact.weight)));
+            }
+            // The two piercings lie on the line through point 6, and no filter may say otherwise.
+            let given = Recipe::Given(6).exact(&points);
+            prop_assert_eq!(Rational::orient([&given, &exact[0], &exact[1]], [0, 1]), Sign::Zero);
+            let [a, b, c] = [points[6], rounded[0], rounded[1]].map(|[x, y, _]| [x, y]);
+            let largest = [a, b, c].as_flattened().iter().fold(0.0, |most: f64, x| most.max(x.abs()));
+            prop_assert_eq!(orient_rounded(a, b, c, largest), None);
+        }
+    }
+}
