@@ -1,0 +1,101 @@
+// From the inputs to a call, and from a problem with that call back to a place in an input.
+
+import { spanOfPointer } from "../shared/json-text.js";
+import { Refusal } from "../shared/service.js";
+import { kindOf } from "./files.js";
+
+/** @import { Call, Content, Problem } from "../shared/service.js" */
+/** @import { Input } from "./files.js" */
+
+/** @typedef {{ input: Input, span: [number, number] | null }} Place */
+
+/**
+ * @param {string} route
+ * @param {URLSearchParams} query
+ * @param {Input[]} inputs
+ * @param {string} expression
+ * @returns {Call}
+ */
+export function callFor(route, query, inputs, expression) {
+  const call = { method: "POST", path: `v1/${route}`, query };
+  if (route !== "booleans") return { ...call, body: inputs.length === 1 ? inputs[0].content : assemblyOf(inputs) };
+  /** @type {[string, Content][]} */
+  const parts = inputs.map(({ name, content }) => [name, content]);
+  return { ...call, parts: [...parts, ["expression", { file: null, text: expression }]] };
+}
+
+/**
+ * Several inputs as one model. Each is a named member that starts on a line of its own.
+ * @param {Input[]} inputs
+ * @returns {Content}
+ */
+function assemblyOf(inputs) {
+  return { file: null, text: `{"struct": [\n${inputs.map(memberOf).join(",\n")}\n]}` };
+}
+
+/** @param {Input} input */
+function memberOf(input) {
+  const { name, content } = input;
+  const kind = kindOf(input);
+  if (content.text === null || kind === "stl") {
+    const detail = `${name} is not text that JSON can hold. Choose Boolean, which sends each file as it is.`;
+    throw new Refusal({ code: "cannot_combine", detail });
+  }
+  const model = kind === "json" ? content.text.trimEnd() : JSON.stringify({ [kind]: content.text });
+  return `{"name": ${JSON.stringify(name)}, "struct": [${model}]}`;
+}
+
+/**
+ * @param {Problem} problem
+ * @param {string} route
+ * @param {Input[]} inputs
+ * @returns {Place | null}
+ */
+export function placeOf(problem, route, inputs) {
+  const { pointer = "", line } = problem;
+  if (route === "booleans") {
+    const [, name, rest] = pointer.match(/^\/operands\/([^/]*)(.*)/) ?? [];
+    const input = inputs.find((each) => each.name === name);
+    return input ? placeWithin(input, rest, line) : null;
+  }
+  if (inputs.length === 1) return pointer || line ? placeWithin(inputs[0], pointer, line) : null;
+
+  const [, index, rest] = pointer.match(/^\/struct\/(\d+)(?:\/struct\/0)?(.*)/) ?? [];
+  const input = inputs[Number(index)];
+  if (!input) return null;
+  if (line === undefined || kindOf(input) !== "json" || /\/(svg|obj|off)$/.test(rest)) {
+    return placeWithin(input, rest, line);
+  }
+  const linesBefore = inputs.slice(0, Number(index)).reduce((sum, each) => sum + memberOf(each).split("\n").length, 1);
+  return placeWithin(input, rest, line - linesBefore);
+}
+
+/**
+ * @param {Input} input
+ * @param {string} pointer
+ * @param {number | undefined} line
+ * @returns {Place}
+ */
+function placeWithin(input, pointer, line) {
+  const text = input.content.text ?? "";
+  const pointed = kindOf(input) === "json" ? spanOfPointer(text, pointer) : null;
+  const lined = line ? spanOfLine(text, line) : null;
+  // With a syntax error the pointer is only near the fault, so the narrower of the two is the better.
+  const spans = [pointed, lined].filter((span) => span !== null).sort((a, b) => a[1] - a[0] - (b[1] - b[0]));
+  return { input, span: spans[0] ?? null };
+}
+
+/**
+ * @param {string} text
+ * @param {number} line From 1.
+ * @returns {[number, number] | null}
+ */
+function spanOfLine(text, line) {
+  let start = 0;
+  for (let passed = 1; passed < line; passed++) {
+    start = text.indexOf("\n", start) + 1;
+    if (start === 0) return null;
+  }
+  const end = text.indexOf("\n", start);
+  return end === start || start === text.length ? null : [start, end < 0 ? text.length : end];
+}

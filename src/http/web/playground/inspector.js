@@ -1,0 +1,82 @@
+// The facts about the selected cell.
+
+import { facetsOf } from "../shared/complex.js";
+import { button, byId, element, fill } from "../shared/dom.js";
+import { cellCount, cellName, measureName, rounded } from "./wording.js";
+
+/** @import { Answer, Complex, Origin } from "../shared/complex.js" */
+
+const MOST_LISTED = 24;
+
+/**
+ * @param {Answer} answer
+ * @param {number} cell
+ * @param {Uint8Array} colour
+ * @param {() => void} onClose
+ */
+export function showCell(answer, cell, colour, onClose) {
+  const swatch = element("i");
+  swatch.style.background = `rgb(${colour.join(" ")})`;
+  const title = element("h2", {}, `${answer.results ? "atom" : cellName(answer.complex.dimension)} ${cell}`);
+  const close = button("×", onClose, { class: "quiet", "aria-label": "Close" });
+  const rows = factsOf(answer, cell).flatMap(([term, value]) =>
+    value ? [element("dt", {}, term), element("dd", {}, value)] : [],
+  );
+  const box = byId("inspector", HTMLElement);
+  box.hidden = false;
+  fill(box, element("div", { class: "row" }, swatch, title, close), element("dl", {}, ...rows));
+}
+
+export function hideCell() {
+  byId("inspector", HTMLElement).hidden = true;
+}
+
+/**
+ * @param {Answer} answer
+ * @param {number} cell
+ * @returns {[term: string, value: string | undefined][]}
+ */
+function factsOf({ complex, operands, results }, cell) {
+  const { dimension, measures, centroids, sources, parents } = complex;
+  const facets = facetsOf(complex, dimension, cell);
+  const holders = operands && Object.keys(operands).filter((name) => operands[name].includes(cell));
+  // On a surface in space, the sources are those of the faces themselves.
+  const sourced = dimension < (complex.V?.[0].length ?? 0) ? [cell] : facets;
+  return [
+    [measureName(dimension), measures && rounded(measures[cell], 10)],
+    ["centroid", centroids?.[cell].map((value) => rounded(value, 5)).join(", ")],
+    ["operands", holders && (listed(holders) || "none")],
+    ["in the result", results && (results[0].chain.includes(cell) ? "yes" : "no")],
+    [`boundary: ${cellCount(facets.length, dimension - 1)}`, listed(signedFacets(complex, cell), " ")],
+    ["sources", origins(sourced.flatMap((index) => sources?.[index] ?? []))],
+    ["parents", origins(parents?.[cell] ?? [])],
+  ];
+}
+
+/**
+ * @param {Complex} complex
+ * @param {number} cell
+ */
+function signedFacets(complex, cell) {
+  const operator = complex.boundary?.[complex.dimension];
+  return facetsOf(complex, complex.dimension, cell).map(
+    (facet, k) => `${operator && operator.data[operator.indptr[cell] + k] < 0 ? "−" : "+"}${facet}`,
+  );
+}
+
+/** @param {Origin[]} all */
+function origins(all) {
+  const words = all.map(({ operand, name, id, index }) =>
+    [operand, name, id ?? `#${index}`].filter((word) => word !== undefined),
+  );
+  return listed([...new Set(words.map((each) => each.join(" ")))]);
+}
+
+/**
+ * @param {string[]} words
+ * @param {string} separator
+ */
+function listed(words, separator = ", ") {
+  const more = words.length - MOST_LISTED;
+  return words.slice(0, MOST_LISTED).join(separator) + (more > 0 ? ` and ${more.toLocaleString("en")} more` : "");
+}

@@ -1,0 +1,69 @@
+// What the answer comes to, or why there is none.
+
+import { button, byId, element, fill } from "../shared/dom.js";
+import { cellCount, measureName, rounded } from "./wording.js";
+
+/** @import { Answer } from "../shared/complex.js" */
+/** @import { Problem } from "../shared/service.js" */
+/** @import { Place } from "./calls.js" */
+
+const LONGEST_EXCERPT = 160;
+
+/**
+ * @param {Answer | null} answer
+ * @param {number | null} milliseconds
+ */
+export function showSummary(answer, milliseconds) {
+  const box = byId("summary", HTMLElement);
+  if (!answer) return fill(box);
+  const { dimension, counts, measure, warnings } = answer.complex;
+  const result = answer.results?.[0];
+  const cells = counts.map(cellCount).reverse();
+  const atoms = result && `${result.chain.length.toLocaleString("en")} of ${counts[dimension].toLocaleString("en")}`;
+  const headline = result ? `${atoms} atoms${result.unbounded ? " and the outside" : ""}` : cells[0];
+  const facts = [
+    `${measureName(dimension)} ${rounded(result?.measure ?? measure)}`,
+    ...cells.slice(1),
+    ...(milliseconds === null ? [] : [`computed in ${rounded(milliseconds, 2)} ms`]),
+  ];
+  fill(
+    box,
+    element("p", {}, element("strong", {}, headline), ` · ${facts.join(" · ")}`),
+    counts[dimension] === 0 && element("p", {}, "Nothing is enclosed. A larger tolerance closes gaps."),
+    warnings.length > 0 &&
+      element(
+        "details",
+        {},
+        element("summary", {}, warnings.length === 1 ? "1 warning" : `${warnings.length} warnings`),
+        element("ul", {}, ...warnings.map((warning) => element("li", {}, warning))),
+      ),
+  );
+}
+
+/**
+ * @param {Problem} problem
+ * @param {Place | null} place
+ * @param {(() => void) | null} retry For a problem that may pass.
+ */
+export function showProblem({ code, detail, point }, place, retry) {
+  const box = byId("problem", HTMLElement);
+  const text = place?.input.content.text ?? "";
+  const span = place?.span;
+  const where = [
+    place && `in ${place.input.name}`,
+    span && `line ${text.slice(0, span[0]).split("\n").length}`,
+    point && `at (${point.map((value) => rounded(value)).join(", ")})`,
+  ];
+  box.hidden = false;
+  fill(
+    box,
+    element("p", {}, element("strong", {}, code), " ", element("small", {}, where.filter(Boolean).join(", "))),
+    element("p", {}, detail),
+    span && element("pre", {}, text.slice(span[0], Math.min(span[1], span[0] + LONGEST_EXCERPT)).trim()),
+    retry && button("Run again", retry),
+  );
+}
+
+export function hideProblem() {
+  byId("problem", HTMLElement).hidden = true;
+}

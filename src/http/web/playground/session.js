@@ -1,0 +1,173 @@
+// Asks the service about the current inputs and settings, and shows what comes back.
+
+import { copyAsCurl } from "../shared/curl.js";
+import { byId, save } from "../shared/dom.js";
+import { ask, computeTime, problemOf } from "../shared/service.js";
+import { Viewer } from "../viewer/viewer.js";
+import { Activity } from "./activity.js";
+import { callFor, placeOf } from "./calls.js";
+import { pointsDown } from "./files.js";
+import { hideCell, showCell } from "./inspector.js";
+import { hideProblem, showProblem, showSummary } from "./notices.js";
+
+/** @import { Answer } from "../shared/complex.js" */
+/** @import { Problem } from "../shared/service.js" */
+/** @import { Editor } from "./editor.js" */
+/** @import { Input } from "./files.js" */
+/** @import { Settings } from "./settings.js" */
+
+const DRAWN_FIELDS = "V,EV,triangles,boundary,measures,centroids";
+const PASSING_CODES = /^(busy|unreachable|cancelled|unauthorized|deadline_exceeded|http_)/;
+
+export class Session {
+  viewer = new Viewer(byId("picture", HTMLCanvasElement), byId("overlay", HTMLCanvasElement), (cell) =>
+    this.#inspect(cell),
+  );
+  activity = new Activity(
+    (error) => this.#report(problemOf(error)),
+    () => this.#report({ code: "cancelled", detail: "The request was cancelled." }),
+  );
+  /** @type {{ answer: Answer, revision: number, address: string } | null} What the picture shows. */
+  #shown = null;
+  #editor;
+  #settings;
+
+  /**
+   * @param {Editor} editor
+   * @param {Settings} settings
+   */
+  constructor(editor, settings) {
+    this.#editor = editor;
+    this.#settings = settings;
+  }
+
+  /** Brings the picture up to date. */
+  refresh() {
+    return this.activity.run(async (signal) => {
+      try {
+        await this.#compute(signal);
+      } catch (error) {
+        signal.throwIfAborted();
+        await this.#showFailure(problemOf(error), signal);
+      }
+    });
+  }
+
+  /** @param {Record<string, string>} options The format and what goes with it. */
+  download(options) {
+    return this.activity.run(async (signal) => {
+      const response = await ask(this.#call(options), signal);
+      save(await response.blob(), this.#fileName(options.format));
+      await this.#compute(signal);
+    });
+  }
+
+  /** @param {Record<string, string>} options The format and what goes with it. */
+  copyCommand({ format, ...options }) {
+    try {
+      if (format === "json") copyAsCurl(this.#call(options));
+      else copyAsCurl(this.#call({ format, ...options }), this.#fileName(format));
+    } catch (error) {
+      this.#report(problemOf(error));
+    }
+  }
+
+  /** @param {AbortSignal} signal */
+  async #compute(signal) {
+    const { route, query } = this.#settings;
+    const { inputs, revision } = this.#editor;
+    const address = `${route}?${query}`;
+    const sameInputs = this.#shown?.revision === revision;
+    // Atoms are numbered alike in every answer, so a new expression needs only its chain.
+    const known = sameInputs && this.#shown?.address === address ? this.#shown.answer.complex : null;
+    const fields = known ? "" : DRAWN_FIELDS + (route === "models" ? "" : ",sources,parents");
+    const response = await ask(this.#call(route === "booleans" ? { fields, output: "chains" } : { fields }), signal);
+    const body = await response.json();
+    /** @type {Answer} */
+    const answer = route === "booleans" ? body : { complex: body };
+    answer.complex = known ?? answer.complex;
+
+    this.#shown = { answer, revision, address };
+    this.#clearProblem();
+    if (!known) this.viewer.show(answer.complex, { yDown: inputs.some(pointsDown), keepView: sameInputs });
+    this.viewer.light(answer.results?.[0].chain ?? null);
+    this.#inspect(this.viewer.selected);
+    // Where nothing is enclosed, the default tolerance still tells the size of the coordinates.
+    const sizeByTolerance = query.has("tolerance") ? 0 : answer.complex.tolerance * 1e12;
+    if (!sameInputs) this.#settings.scaleTo(this.viewer.scene.extent || sizeByTolerance);
+    showSummary(answer, computeTime(response));
+    if (!this.viewer.canDraw)
+      this.#report({ code: "no_webgl", detail: "Pictures need WebGL 2. Downloads still work." });
+  }
+
+  /**
+   * @param {Problem} problem
+   * @param {AbortSignal} signal
+   */
+  async #showFailure(problem, signal) {
+    const place = this.#report(problem);
+    byId("stage", HTMLElement).classList.toggle("stale", !problem.point);
+    if (problem.code !== "bad_expression") showSummary(null, null);
+    if (!problem.point) return;
+    this.#shown = null;
+    const inputs = place ? [place.input] : this.#editor.inputs;
+    const complex = await asGiven(inputs, signal);
+    signal.throwIfAborted();
+    this.viewer.show(complex, { yDown: inputs.some(pointsDown), keepView: false });
+    this.viewer.mark(problem.point);
+  }
+
+  /** @param {Problem} problem */
+  #report(problem) {
+    this.#clearProblem();
+    const place = placeOf(problem, this.#settings.route, this.#editor.inputs);
+    showProblem(problem, place, PASSING_CODES.test(problem.code) ? () => this.refresh() : null);
+    if (place) this.#editor.mark(place.input, place.span);
+    if (problem.code === "bad_expression") byId("expression", HTMLElement).ariaInvalid = "true";
+    return place;
+  }
+
+  #clearProblem() {
+    hideProblem();
+    this.#editor.unmark();
+    this.viewer.mark(null);
+    byId("expression", HTMLElement).ariaInvalid = null;
+    byId("stage", HTMLElement).classList.remove("stale");
+  }
+
+  /** @param {number} cell */
+  #inspect(cell) {
+    if (cell < 0 || !this.#shown) return hideCell();
+    showCell(this.#shown.answer, cell, this.viewer.scene.colours.subarray(4 * cell, 4 * cell + 3), () => {
+      this.viewer.select(-1);
+      byId("overlay", HTMLElement).focus();
+    });
+  }
+
+  /** @param {Record<string, string>} options Beside those of the form. */
+  #call(options) {
+    const { route, query, expression } = this.#settings;
+    for (const [name, value] of Object.entries(options)) query.set(name, value);
+    return callFor(route, query, this.#editor.inputs, expression);
+  }
+
+  /** @param {string} format */
+  #fileName(format) {
+    return `${this.#settings.route.slice(0, -1)}.${format}`;
+  }
+}
+
+/**
+ * The inputs with nothing intersected, as a background for the mark of an error.
+ * @param {Input[]} inputs
+ * @param {AbortSignal} signal
+ */
+async function asGiven(inputs, signal) {
+  try {
+    const response = await ask(callFor("models", new URLSearchParams({ fields: DRAWN_FIELDS }), inputs, ""), signal);
+    return await response.json();
+  } catch {
+    // The same fault may stop this too. The first message is the one to keep.
+    return undefined;
+  }
+}

@@ -1,0 +1,87 @@
+// The form that chooses the operation and its options.
+
+import { byId } from "../shared/dom.js";
+
+/** The slider spans these shares of the model's size, evenly in their logarithm. Its first stop is the default. */
+const FINEST_SHARE = 2e-4;
+const COARSEST_SHARE = 2e-2;
+
+export class Settings {
+  #form = byId("settings", HTMLFormElement);
+  #slider = byId("tolerance-slider", HTMLInputElement);
+  #tolerance = byId("tolerance", HTMLInputElement);
+  #modelSize = 1;
+
+  /** @param {(typing: boolean) => void} onChange */
+  constructor(onChange) {
+    this.#form.addEventListener("input", ({ target }) => {
+      if (target === this.#slider) this.#followSlider();
+      else this.#refresh();
+      onChange(target instanceof HTMLInputElement && target.type === "text");
+    });
+    this.#form.addEventListener("submit", (event) => {
+      event.preventDefault();
+      onChange(false);
+    });
+    this.#refresh();
+  }
+
+  /** The last word of the route's path. */
+  get route() {
+    return String(new FormData(this.#form).get("route"));
+  }
+
+  get expression() {
+    return byId("expression", HTMLInputElement).value.trim() || "union";
+  }
+
+  /** The options that are set and apply to the route. */
+  get query() {
+    const query = new URLSearchParams();
+    for (const control of this.#form.querySelectorAll("input")) {
+      const { name, value, type, checked } = control;
+      const isOption = !["", "route", "expression"].includes(name) && !control.closest("[hidden]");
+      if (isOption && (type === "checkbox" ? checked : value.trim() !== "")) query.set(name, value.trim());
+    }
+    return query;
+  }
+
+  /** @param {Record<string, string>} values By control name. The other controls return to their defaults. */
+  reset(values) {
+    this.#form.reset();
+    this.set(values);
+  }
+
+  /** @param {Record<string, string>} values By control name. */
+  set(values) {
+    for (const control of this.#form.querySelectorAll("input")) {
+      if (!(control.name in values)) continue;
+      if (control.type === "text") control.value = values[control.name];
+      else control.checked = control.value === values[control.name];
+    }
+    this.#refresh();
+  }
+
+  /** @param {number} size The model's longest side, to which the slider is scaled. */
+  scaleTo(size) {
+    this.#modelSize = size || 1;
+    this.#refresh();
+  }
+
+  #followSlider() {
+    const along = this.#slider.valueAsNumber / Number(this.#slider.max);
+    const tolerance = this.#modelSize * FINEST_SHARE * (COARSEST_SHARE / FINEST_SHARE) ** along;
+    this.#tolerance.value = along > 0 ? String(Number(tolerance.toPrecision(2))) : "";
+    this.#slider.ariaValueText = this.#tolerance.value || "default";
+  }
+
+  #refresh() {
+    const share = Number(this.#tolerance.value) / this.#modelSize;
+    const along = Math.log(share / FINEST_SHARE) / Math.log(COARSEST_SHARE / FINEST_SHARE);
+    this.#slider.valueAsNumber = along > 0 ? Math.min(along, 1) * Number(this.#slider.max) : 0;
+    this.#slider.ariaValueText = this.#tolerance.value || "default";
+    for (const part of document.querySelectorAll("[data-for]")) {
+      part.toggleAttribute("hidden", !part.getAttribute("data-for")?.split(" ").includes(this.route));
+    }
+  }
+}

@@ -1,0 +1,105 @@
+// What is written over the picture: the cells' numbers and the mark of an error's place.
+
+/** @import { Camera } from "./camera.js" */
+/** @import { Scene } from "./scene.js" */
+
+/**
+ * A number, at a point of the scene that moves with a cell in an exploded view.
+ * @typedef {{ index: number, at: number[], cell: number, size: number }} Label
+ */
+
+/** One number to a box of this many pixels, so that they stay legible and their cost is bounded by the screen. */
+const BOX = { width: 44, height: 20 };
+/** A cell that is smaller on the screen, in pixels, has no room for its number. */
+const SMALLEST_LABELLED = 14;
+
+/**
+ * The labels of all cells of one dimension, the largest first.
+ * @param {Scene} scene
+ * @param {number} dimension
+ * @returns {Label[]}
+ */
+export function labelsOf(scene, dimension) {
+  const { complex, points, centres, mesh } = scene;
+  /** @type {(vertices: number[]) => number[]} */
+  const middleOf = (vertices) =>
+    [0, 1, 2].map((axis) => vertices.reduce((sum, vertex) => sum + points[3 * vertex + axis], 0) / vertices.length);
+  /** @type {(index: number) => number[]} */
+  const placeOf = (index) => {
+    if (dimension === 0) return middleOf([index]);
+    if (dimension === 1) return middleOf(complex.EV?.[index] ?? []);
+    const centroid = [...centres.subarray(4 * index, 4 * index + 3)];
+    if (dimension === 3) return centroid;
+    // The centroid of a face with a hole or a bay may lie in another face.
+    const triangles = complex.triangles?.[index] ?? [];
+    if (!scene.inSpace && triangles.some((triangle) => holds(points, triangle, centroid))) return centroid;
+    return middleOf(triangles.reduce((a, b) => (areaOf(points, b) > areaOf(points, a) ? b : a), triangles[0] ?? []));
+  };
+  const isTop = dimension === complex.dimension && dimension >= 2;
+  return Array.from({ length: dimension <= 3 ? (complex.counts[dimension] ?? 0) : 0 }, (_, index) => ({
+    index,
+    at: placeOf(index),
+    cell: isTop ? index : (mesh.owners[dimension]?.[index] ?? scene.cellCount),
+    size: isTop ? scene.sideOf(complex.measures?.[index] ?? 0) : scene.cellSize,
+  })).sort((a, b) => b.size - a.size);
+}
+
+/**
+ * @param {CanvasRenderingContext2D} context
+ * @param {Label[]} labels
+ * @param {Scene} scene
+ * @param {Camera} camera
+ * @param {number} explode
+ */
+export function drawLabels(context, labels, { centres }, camera, explode) {
+  Object.assign(context, { textAlign: "center", textBaseline: "middle", lineJoin: "round", lineWidth: 3 });
+  Object.assign(context, { font: "600 12px system-ui, sans-serif", fillStyle: "#151c2c", strokeStyle: "#ffffffd0" });
+  const taken = new Set();
+  for (const { index, at, cell, size } of labels) {
+    if (size * camera.scale < SMALLEST_LABELLED) break;
+    const shrink = (1 - 1 / explode) * centres[4 * cell + 3];
+    /** @type {(axis: number) => number} */
+    const moved = (axis) => at[axis] + (centres[4 * cell + axis] - at[axis]) * shrink;
+    const [x, y] = camera.project(moved(0), moved(1), moved(2));
+    const box = Math.floor(y / BOX.height) * 1000 + Math.floor(x / BOX.width);
+    if (!(x >= 0 && y >= 0 && x <= camera.width && y <= camera.height) || taken.has(box)) continue;
+    taken.add(box);
+    context.strokeText(String(index), x, y);
+    context.fillText(String(index), x, y);
+  }
+}
+
+/**
+ * @param {CanvasRenderingContext2D} context
+ * @param {number[]} pixel
+ */
+export function drawMark(context, [x, y]) {
+  context.beginPath();
+  context.arc(x, y, 13, 0, 2 * Math.PI);
+  context.moveTo(x + 2, y);
+  context.arc(x, y, 2, 0, 2 * Math.PI);
+  Object.assign(context, { lineWidth: 6, strokeStyle: "#ffffff" }).stroke();
+  Object.assign(context, { lineWidth: 3, strokeStyle: "#e11d48" }).stroke();
+}
+
+/**
+ * Twice the area.
+ * @param {Float32Array} points
+ * @param {number[]} triangle
+ */
+function areaOf(points, [a, b, c]) {
+  const [u, v] = [b, c].map((end) => [0, 1, 2].map((axis) => points[3 * end + axis] - points[3 * a + axis]));
+  return Math.hypot(u[1] * v[2] - u[2] * v[1], u[2] * v[0] - u[0] * v[2], u[0] * v[1] - u[1] * v[0]);
+}
+
+/**
+ * Whether a triangle in the plane holds a point, or all but does.
+ * @param {Float32Array} points
+ * @param {number[]} triangle
+ * @param {number[]} point
+ */
+function holds(points, triangle, [x, y]) {
+  const corners = triangle.map((vertex) => [points[3 * vertex] - x, points[3 * vertex + 1] - y]);
+  const fan = corners.map(([ax, ay], k) => Math.abs(ax * corners[(k + 1) % 3][1] - ay * corners[(k + 1) % 3][0]));
+  return fan[0] + fan[1] + fan[2] <= 1.001 * areaOf(points, triangle);
+}

@@ -1,0 +1,250 @@
+// Draws a scene with a handful of WebGL calls, however many cells it has, and finds the cell at a pixel.
+
+import { CELLS_PER_ROW, useProgram } from "./program.js";
+
+/** @import { Camera } from "./camera.js" */
+/** @import { Scene } from "./scene.js" */
+
+/**
+ * @typedef {object} Look
+ * @property {number} explode A factor; 1 leaves the cells together.
+ * @property {number} selected A cell, or -1.
+ * @property {boolean} ghosts Whether the cells outside the result are shown.
+ * @property {number[]} ink The theme's colour for lines on the background.
+ */
+
+const OUTLINE = [0.09, 0.12, 0.2];
+const SELECTION = [0.16, 0.33, 0.95];
+/** WebGL lines are one pixel wide. Up to this many are widened by drawing them again, a little aside. */
+const MOST_WIDE_LINES = 20_000;
+
+export class Renderer {
+  #gl;
+  #uniforms;
+  #buffers;
+  #pickTarget;
+  #hasGhosts = false;
+
+  /** @param {WebGL2RenderingContext} gl */
+  constructor(gl) {
+    this.#gl = gl;
+    this.#uniforms = useProgram(gl);
+    const [positions, cells, triangles, lines] = Array.from({ length: 4 }, () => gl.createBuffer());
+    this.#buffers = { positions, cells, triangles, lines };
+    ["centres", "colours"].forEach((name, unit) => {
+      gl.activeTexture(gl.TEXTURE0 + unit);
+      gl.bindTexture(gl.TEXTURE_2D, gl.createTexture());
+      gl.texParameteri(gl.TEXTURE_2D, gl.TEXTURE_MIN_FILTER, gl.NEAREST);
+      gl.texParameteri(gl.TEXTURE_2D, gl.TEXTURE_MAG_FILTER, gl.NEAREST);
+      gl.uniform1i(this.#uniforms[name], unit);
+    });
+    this.#pickTarget = onePixelTarget(gl);
+    gl.blendFunc(gl.ONE, gl.ONE_MINUS_SRC_ALPHA);
+    gl.enable(gl.POLYGON_OFFSET_FILL);
+  }
+
+  /** @param {Scene} scene */
+  load({ mesh, centres }) {
+    const gl = this.#gl;
+    /** @type {(target: number, buffer: WebGLBuffer, data: ArrayBufferView) => void} */
+    const upload = (target, buffer, data) => {
+      gl.bindBuffer(target, buffer);
+      gl.bufferData(target, data, gl.STATIC_DRAW);
+    };
+    upload(gl.ARRAY_BUFFER, this.#buffers.positions, mesh.positions);
+    gl.enableVertexAttribArray(0);
+    gl.vertexAttribPointer(0, 3, gl.FLOAT, false, 0, 0);
+    upload(gl.ARRAY_BUFFER, this.#buffers.cells, mesh.cells);
+    gl.enableVertexAttribArray(1);
+    gl.vertexAttribIPointer(1, 1, gl.UNSIGNED_INT, 0, 0);
+    upload(gl.ELEMENT_ARRAY_BUFFER, this.#buffers.triangles, mesh.triangles);
+    upload(gl.ELEMENT_ARRAY_BUFFER, this.#buffers.lines, mesh.lines);
+
+    const padded = new Float32Array(paddedLength(centres));
+    padded.set(centres);
+    this.#uploadTexture(0, gl.RGBA32F, gl.FLOAT, padded);
+  }
+
+  /**
+   * @param {Scene} scene
+   * @param {number[] | null} chain The cells to show in colour; the others become ghosts. `null` is all.
+   */
+  light({ colours, cellCount }, chain) {
+    const padded = new Uint8Array(paddedLength(colours));
+    padded.set(colours);
+    if (chain) {
+      for (let cell = 0; cell < cellCount; cell++) padded[4 * cell + 3] = 0;
+      for (const cell of chain) padded[4 * cell + 3] = 255;
+    }
+    this.#hasGhosts = chain !== null && chain.length < cellCount;
+    this.#uploadTexture(1, this.#gl.RGBA8, this.#gl.UNSIGNED_BYTE, padded);
+  }
+
+  /**
+   * @param {Scene} scene
+   * @param {Camera} camera
+   * @param {Look} look
+   */
+  draw(scene, camera, look) {
+    const gl = this.#gl;
+    const { mesh, inSpace } = scene;
+    gl.bindFramebuffer(gl.FRAMEBUFFER, null);
+    gl.viewport(0, 0, gl.drawingBufferWidth, gl.drawingBufferHeight);
+    this.#begin(scene, camera, look, false);
+    gl.uniform2f(this.#uniforms.scale, (2 * camera.scale) / camera.width, (2 * camera.scale) / camera.height);
+
+    // Outlines fade as the cells get small on the screen, where they would hide the colours and cost the most.
+    const clarity = Math.min(((scene.cellSize * camera.scale) / look.explode - 3) / 24, 1);
+    const outlined = clarity > 0 ? mesh.lines.length : 0;
+    const width = outlined < 2 * MOST_WIDE_LINES ? (inSpace ? 1 : 1.6) * devicePixelRatio : 1;
+    const looseStart = mesh.lineStarts[scene.cellCount];
+
+    this.#paint(false, [...OUTLINE, 0], 1, inSpace);
+    this.#drawFaces(scene, 1);
+    gl.depthMask(false);
+    this.#paint(false, [...OUTLINE, (inSpace ? 0.55 : 0.85) * clarity], 1, false);
+    this.#drawLines(0, Math.min(outlined, looseStart), width);
+    this.#drawLines(looseStart, mesh.lines.length, width);
+    gl.drawArrays(gl.POINTS, mesh.firstLonePoint, mesh.cells.length - mesh.firstLonePoint);
+
+    if (this.#hasGhosts && look.ghosts) {
+      gl.enable(gl.BLEND);
+      this.#paint(true, [...look.ink, 1], inSpace ? 0.02 : 0.06, false);
+      this.#drawFaces(scene, 2);
+      this.#paint(true, [...look.ink, 1], (inSpace ? 0.1 : 0.22) * clarity, false);
+      this.#drawLines(0, outlined, 1);
+      gl.disable(gl.BLEND);
+    }
+    if (look.selected >= 0) {
+      gl.disable(gl.DEPTH_TEST);
+      for (const ghost of [false, true]) {
+        this.#paint(ghost, [...SELECTION, 1], 1, false);
+        const [start, end] = mesh.lineStarts.subarray(look.selected);
+        this.#drawLines(start, end, (inSpace ? 1.5 : 3) * devicePixelRatio);
+      }
+    }
+  }
+
+  /**
+   * Draws the cells' indices into one pixel, and reads it back.
+   * @param {Scene} scene
+   * @param {Camera} camera
+   * @param {Look} look
+   * @param {number[]} pixel
+   * @returns {number} The cell there, or -1. A ghost is found only where it covers no other cell.
+   */
+  pick(scene, camera, look, [x, y]) {
+    const gl = this.#gl;
+    gl.bindFramebuffer(gl.FRAMEBUFFER, this.#pickTarget);
+    gl.viewport(0, 0, 1, 1);
+    this.#begin(scene, camera, look, true);
+    gl.uniform2f(this.#uniforms.scale, 2 * camera.scale, 2 * camera.scale);
+    gl.uniform2f(this.#uniforms.shift, camera.width - 2 * x, 2 * y - camera.height);
+    for (const ghost of this.#hasGhosts && look.ghosts ? [true, false] : [false]) {
+      gl.clear(gl.DEPTH_BUFFER_BIT);
+      this.#paint(ghost, [0, 0, 0, 0], 1, false);
+      this.#drawFaces(scene, 1);
+    }
+    const bytes = new Uint8Array(4);
+    gl.readPixels(0, 0, 1, 1, gl.RGBA, gl.UNSIGNED_BYTE, bytes);
+    const cell = bytes[0] + (bytes[1] << 8) + (bytes[2] << 16) - 1;
+    return cell < scene.cellCount ? cell : -1;
+  }
+
+  /**
+   * @param {Scene} scene
+   * @param {Camera} camera
+   * @param {Look} look
+   * @param {boolean} picking
+   */
+  #begin(scene, camera, look, picking) {
+    const gl = this.#gl;
+    gl.depthMask(true);
+    gl.clear(gl.COLOR_BUFFER_BIT | gl.DEPTH_BUFFER_BIT);
+    if (scene.inSpace) gl.enable(gl.DEPTH_TEST);
+    else gl.disable(gl.DEPTH_TEST);
+    gl.uniformMatrix3fv(this.#uniforms.axes, false, camera.axes.flat());
+    gl.uniform3fv(this.#uniforms.target, camera.target);
+    gl.uniform2f(this.#uniforms.shift, 0, 0);
+    // Shrinking each cell towards its centroid is an explosion, seen from so far that the whole keeps its size.
+    gl.uniform1f(this.#uniforms.shrink, 1 - 1 / look.explode);
+    gl.uniform1i(this.#uniforms.selected, look.selected);
+    gl.uniform1i(this.#uniforms.picking, Number(picking));
+  }
+
+  /**
+   * @param {boolean} ghosts Whether the next calls draw the ghosts or the other cells.
+   * @param {number[]} tint
+   * @param {number} opacity
+   * @param {boolean} shaded
+   */
+  #paint(ghosts, tint, opacity, shaded) {
+    this.#gl.uniform1i(this.#uniforms.ghosts, Number(ghosts));
+    this.#gl.uniform4fv(this.#uniforms.tint, tint);
+    this.#gl.uniform1f(this.#uniforms.opacity, opacity);
+    this.#gl.uniform1i(this.#uniforms.shaded, Number(shaded));
+  }
+
+  /**
+   * @param {Scene} scene
+   * @param {number} layer Of faces in one place, those of a higher layer lie behind; lines lie before all.
+   */
+  #drawFaces({ mesh }, layer) {
+    const gl = this.#gl;
+    gl.polygonOffset(1.5 * layer, 4 * layer);
+    gl.bindBuffer(gl.ELEMENT_ARRAY_BUFFER, this.#buffers.triangles);
+    gl.drawElements(gl.TRIANGLES, mesh.triangles.length, gl.UNSIGNED_INT, 0);
+  }
+
+  /**
+   * @param {number} start
+   * @param {number} end
+   * @param {number} width In device pixels.
+   */
+  #drawLines(start, end, width) {
+    const gl = this.#gl;
+    gl.bindBuffer(gl.ELEMENT_ARRAY_BUFFER, this.#buffers.lines);
+    const steps = Math.ceil(width);
+    const offsets = Array.from({ length: steps }, (_, step) => (width - 1) * (step / (steps - 1 || 1) - 0.5));
+    for (const x of offsets) {
+      for (const y of offsets) {
+        gl.uniform2f(this.#uniforms.shift, (2 * x) / gl.drawingBufferWidth, (2 * y) / gl.drawingBufferHeight);
+        gl.drawElements(gl.LINES, end - start, gl.UNSIGNED_INT, 4 * start);
+      }
+    }
+    gl.uniform2f(this.#uniforms.shift, 0, 0);
+  }
+
+  /**
+   * @param {number} unit
+   * @param {number} format
+   * @param {number} type
+   * @param {Float32Array | Uint8Array} data
+   */
+  #uploadTexture(unit, format, type, data) {
+    const gl = this.#gl;
+    gl.activeTexture(gl.TEXTURE0 + unit);
+    gl.texImage2D(gl.TEXTURE_2D, 0, format, CELLS_PER_ROW, data.length / (4 * CELLS_PER_ROW), 0, gl.RGBA, type, data);
+  }
+}
+
+/** @param {Float32Array | Uint8Array} texels */
+function paddedLength(texels) {
+  return 4 * CELLS_PER_ROW * Math.ceil(texels.length / (4 * CELLS_PER_ROW));
+}
+
+/** @param {WebGL2RenderingContext} gl */
+function onePixelTarget(gl) {
+  const target = gl.createFramebuffer();
+  gl.bindFramebuffer(gl.FRAMEBUFFER, target);
+  for (const [attachment, format] of [
+    [gl.COLOR_ATTACHMENT0, gl.RGBA8],
+    [gl.DEPTH_ATTACHMENT, gl.DEPTH_COMPONENT24],
+  ]) {
+    const buffer = gl.createRenderbuffer();
+    gl.bindRenderbuffer(gl.RENDERBUFFER, buffer);
+    gl.renderbufferStorage(gl.RENDERBUFFER, format, 1, 1);
+    gl.framebufferRenderbuffer(gl.FRAMEBUFFER, attachment, gl.RENDERBUFFER, buffer);
+  }
+  return target;
+}

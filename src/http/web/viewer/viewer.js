@@ -1,0 +1,193 @@
+// The picture of a complex: what is shown, from where, and which cell is selected.
+
+import { Camera } from "./camera.js";
+import { connectGestures } from "./gestures.js";
+import { drawLabels, drawMark, labelsOf } from "./overlay.js";
+import { Renderer } from "./renderer.js";
+import { Scene } from "./scene.js";
+
+/** @import { Complex } from "../shared/complex.js" */
+/** @import { Label } from "./overlay.js" */
+/** @import { Look } from "./renderer.js" */
+
+/** @type {Complex} */
+const NOTHING = { dimension: 2, counts: [0, 0, 0], measure: 0, tolerance: 0, warnings: [] };
+
+export class Viewer {
+  scene = new Scene(NOTHING, false, null);
+  #camera = new Camera();
+  /** @type {Look} */
+  #look = { explode: 1, selected: -1, ghosts: true, ink: [0, 0, 0] };
+  /** @type {Renderer | null} */
+  #renderer = null;
+  /** @type {number[] | null} */
+  #chain = null;
+  /** @type {number | "top" | null} */
+  #numbered = null;
+  /** @type {Label[]} */
+  #labels = [];
+  /** @type {number[] | null} */
+  #mark = null;
+  #moved = false;
+  #drawPending = false;
+  #picture;
+  #overlay;
+  #onSelect;
+
+  /**
+   * @param {HTMLCanvasElement} picture
+   * @param {HTMLCanvasElement} overlay Lies over the picture and takes the user's input.
+   * @param {(cell: number) => void} onSelect Gets -1 when nothing is selected.
+   */
+  constructor(picture, overlay, onSelect) {
+    this.#picture = picture;
+    this.#overlay = overlay;
+    this.#onSelect = onSelect;
+    this.#startRenderer();
+    picture.addEventListener("webglcontextlost", (event) => event.preventDefault());
+    picture.addEventListener("webglcontextrestored", () => this.#startRenderer());
+    new ResizeObserver(() => this.#resize()).observe(picture);
+    connectGestures(overlay, this);
+  }
+
+  /** The selected cell, or -1. */
+  get selected() {
+    return this.#look.selected;
+  }
+
+  get canDraw() {
+    return this.#renderer !== null;
+  }
+
+  /**
+   * @param {Complex} complex
+   * @param {{ yDown: boolean, keepView: boolean }} how
+   */
+  show(complex = NOTHING, { yDown, keepView } = { yDown: false, keepView: false }) {
+    const frame = keepView && this.scene.extent > 0 ? this.scene.frame : null;
+    this.scene = new Scene(complex, yDown, frame);
+    this.#renderer?.load(this.scene);
+    this.light(null);
+    this.number(this.#numbered);
+    this.select(-1);
+    if (!frame) this.fit();
+  }
+
+  /** @param {number[] | null} chain The cells to show in colour, or `null` for all. */
+  light(chain) {
+    this.#chain = chain;
+    this.#renderer?.light(this.scene, chain);
+    this.redraw();
+  }
+
+  /** @param {number | "top" | null} dimension That of the cells to number. */
+  number(dimension) {
+    this.#numbered = dimension;
+    const chosen = dimension === "top" ? this.scene.complex.dimension : dimension;
+    this.#labels = chosen === null ? [] : labelsOf(this.scene, chosen);
+    this.redraw();
+  }
+
+  /** @param {number[] | null} point In the model's coordinates. */
+  mark(point) {
+    this.#mark = point;
+    this.redraw();
+  }
+
+  /** @param {Partial<Look>} changes */
+  restyle(changes) {
+    Object.assign(this.#look, changes);
+    this.redraw();
+  }
+
+  /** @param {number} cell */
+  select(cell) {
+    this.restyle({ selected: cell });
+    this.#onSelect(cell);
+  }
+
+  selectAt(x = this.#camera.width / 2, y = this.#camera.height / 2) {
+    this.select(this.#renderer?.pick(this.scene, this.#camera, this.#look, [x, y]) ?? -1);
+  }
+
+  /** @param {1 | -1} direction Selects the next or the previous cell. */
+  step(direction) {
+    const count = this.scene.cellCount;
+    const from = this.#look.selected < 0 && direction < 0 ? 0 : this.#look.selected;
+    if (count > 0) this.select((from + direction + count) % count);
+  }
+
+  fit() {
+    this.#camera.fit(this.scene.points, this.scene.inSpace);
+    this.#moved = false;
+    this.redraw();
+  }
+
+  /**
+   * Orbits in space and pans in the plane.
+   * @param {number} right
+   * @param {number} down
+   * @param {boolean} pan Pans in space too.
+   */
+  drag(right, down, pan) {
+    if (this.scene.inSpace && !pan) this.#camera.orbit(right, down);
+    else this.#camera.pan(right, down);
+    this.#moved = true;
+    this.redraw();
+  }
+
+  /**
+   * @param {number} factor
+   * @param {number} [x]
+   * @param {number} [y]
+   */
+  zoom(factor, x, y) {
+    this.#camera.zoom(factor, x, y);
+    this.#moved = true;
+    this.redraw();
+  }
+
+  /** Draws once before the next frame, however often it is called until then. */
+  redraw() {
+    if (this.#drawPending) return;
+    this.#drawPending = true;
+    requestAnimationFrame(() => {
+      this.#drawPending = false;
+      this.#draw();
+    });
+  }
+
+  #draw() {
+    const channels = getComputedStyle(this.#picture).color.match(/[\d.]+/g) ?? [];
+    this.#look.ink = channels.slice(0, 3).map((channel) => Number(channel) / 255);
+    this.#renderer?.draw(this.scene, this.#camera, this.#look);
+
+    const context = /** @type {CanvasRenderingContext2D} */ (this.#overlay.getContext("2d"));
+    context.reset();
+    context.scale(devicePixelRatio, devicePixelRatio);
+    drawLabels(context, this.#labels, this.scene, this.#camera, this.#look.explode);
+    if (this.#mark) {
+      const [x, y, z] = this.scene.place(this.#mark);
+      drawMark(context, this.#camera.project(x, y, z));
+    }
+  }
+
+  #startRenderer() {
+    const gl = this.#picture.getContext("webgl2");
+    this.#renderer = gl && new Renderer(gl);
+    this.#renderer?.load(this.scene);
+    this.light(this.#chain);
+  }
+
+  #resize() {
+    this.#camera.width = Math.max(this.#picture.clientWidth, 1);
+    this.#camera.height = Math.max(this.#picture.clientHeight, 1);
+    for (const canvas of [this.#picture, this.#overlay]) {
+      canvas.width = Math.round(this.#camera.width * devicePixelRatio);
+      canvas.height = Math.round(this.#camera.height * devicePixelRatio);
+    }
+    if (!this.#moved) this.fit();
+    // Resizing has cleared the canvases, and waiting for the next frame would flicker.
+    this.#draw();
+  }
+}
