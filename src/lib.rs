@@ -14,4 +14,5 @@ mod request;
 mod triangulation;
 
 pub use base::{Budget, Code, Error};
+pub use http::run_service;
 pub use request::{Body, Request, Response, Route};

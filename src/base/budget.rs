@@ -10,18 +10,24 @@ use std::time::{Duration, Instant};
 /// Indices are `u32` with a sign bit, and a cell has several incidences.
 const MOST_CELLS: usize = 500_000_000;
 
+/// Hears of cells before they are built, and may refuse them: a way to share memory between requests.
+pub(crate) trait CellGate: std::fmt::Debug + Send + Sync {
+    fn admit(&self, count: usize, what: &str) -> Result<()>;
+}
+
 /// The time and size that a request may take. Clones share one stop flag.
 #[derive(Clone, Debug)]
 pub struct Budget {
     stopped: Arc<AtomicBool>,
     deadline: Option<Instant>,
     max_cells: usize,
+    gate: Option<Arc<dyn CellGate>>,
 }
 
 impl Default for Budget {
     /// No deadline, and 50 million cells.
     fn default() -> Self {
-        Self { stopped: Arc::default(), deadline: None, max_cells: 50_000_000 }
+        Self { stopped: Arc::default(), deadline: None, max_cells: 50_000_000, gate: None }
     }
 }
 
@@ -34,6 +40,10 @@ impl Budget {
     /// Refuses to build more than `count` cells.
     pub fn with_max_cells(self, count: usize) -> Self {
         Self { max_cells: count.min(MOST_CELLS), ..self }
+    }
+
+    pub(crate) fn with_gate(self, gate: Arc<dyn CellGate>) -> Self {
+        Self { gate: Some(gate), ..self }
     }
 
     /// Ends the computation at its next check.
@@ -88,6 +98,6 @@ impl Budget {
             let detail = format!("{what} would take more than {limit} cells; send a smaller job or raise --max-cells");
             return Err(Error::new(Code::TooComplex, detail));
         }
-        Ok(())
+        self.gate.as_ref().map_or(Ok(()), |gate| gate.admit(count, what))
     }
 }

@@ -1,0 +1,166 @@
+//! The flags, each with its environment variable.
+
+use super::machine;
+use axum::http::HeaderValue;
+use clap::{Parser, ValueEnum};
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+use std::time::Duration;
+use tracing::level_filters::LevelFilter;
+
+/// Keeps every sum of an instant and a flag far from overflow.
+const MOST_SECONDS: f64 = 1e8;
+
+#[derive(Debug, Parser)]
+#[command(version, about, after_help = "A size is a number of bytes, or has a unit: 64KiB, 256MiB, 2GiB, 500MB.")]
+pub struct Config {
+    /// The address to serve on, in place of --host and --port [default: 127.0.0.1:8080]
+    #[arg(long, env = "LARCHAIN_LISTEN", value_name = "HOST:PORT")]
+    listen: Option<String>,
+
+    /// The interface to serve on
+    #[arg(long, env = "LARCHAIN_HOST", default_value = "127.0.0.1")]
+    host: String,
+
+    /// The port to serve on; 0 takes a free one
+    #[arg(long, env = "PORT", default_value_t = 8080)]
+    port: u16,
+
+    /// Threads that work on one request; by default the cores, or the CPU quota
+    #[arg(long, env = "LARCHAIN_THREADS", value_name = "N", default_value_t = machine::cores())]
+    pub threads: NonZeroUsize,
+
+    /// Long requests that run at once [default: --threads, at most 8]
+    #[arg(long, env = "LARCHAIN_JOBS", value_name = "N")]
+    jobs: Option<NonZeroUsize>,
+
+    /// Requests that may wait for the pool; more are refused with 503
+    #[arg(long, env = "LARCHAIN_QUEUE", value_name = "N", default_value_t = 64)]
+    pub queue: usize,
+
+    /// Time for one request once its body is in, waiting included
+    #[arg(long, env = "LARCHAIN_DEADLINE", value_name = "SECONDS", default_value = "60", value_parser = timeout)]
+    pub deadline: Duration,
+
+    /// Size of a body, after decompression
+    #[arg(long, env = "LARCHAIN_MAX_BODY", value_name = "BYTES", default_value = "256MiB", value_parser = size)]
+    pub max_body: usize,
+
+    /// Cells that one request may build
+    #[arg(long, env = "LARCHAIN_MAX_CELLS", value_name = "N", default_value_t = 50_000_000)]
+    pub max_cells: usize,
+
+    /// Memory for all requests together [default: 3/4 of the container's or the machine's]
+    #[arg(long, env = "LARCHAIN_MAX_MEMORY", value_name = "BYTES", value_parser = size)]
+    max_memory: Option<usize>,
+
+    /// How long a client may stall, or lag behind 64 KiB/s, while it sends or reads
+    #[arg(long, env = "LARCHAIN_IO_TIMEOUT", value_name = "SECONDS", default_value = "30", value_parser = timeout)]
+    pub io_timeout: Duration,
+
+    /// How long new requests are still served after SIGTERM has turned /readyz red
+    #[arg(long, env = "LARCHAIN_DRAIN_DELAY", value_name = "SECONDS", default_value = "1", value_parser = seconds)]
+    pub drain_delay: Duration,
+
+    /// Origins whose pages may call the service, separated by commas, or * for all [default: none]
+    #[arg(long, env = "LARCHAIN_CORS_ORIGIN", value_name = "ORIGIN", value_delimiter = ',', value_parser = origin)]
+    pub cors_origin: Vec<HeaderValue>,
+
+    /// A file with the bearer token that /v1 and /metrics require; LARCHAIN_TOKEN gives the token itself
+    #[arg(long, env = "LARCHAIN_TOKEN_FILE", value_name = "PATH")]
+    pub token_file: Option<PathBuf>,
+
+    /// off, error, warn or info
+    #[arg(long, env = "LARCHAIN_LOG_LEVEL", value_name = "LEVEL", default_value = "info")]
+    pub log_level: LevelFilter,
+
+    /// The form of the log on standard error [default: text on a terminal, else json]
+    #[arg(long, env = "LARCHAIN_LOG_FORMAT", value_name = "FORMAT")]
+    pub log_format: Option<LogFormat>,
+
+    /// Ask the service at this address for /healthz, and exit with 0 if it is well
+    #[arg(long)]
+    pub health_check: bool,
+}
+
+#[derive(Clone, Copy, Debug, ValueEnum)]
+pub enum LogFormat {
+    Json,
+    Text,
+}
+
+impl Config {
+    pub fn address(&self) -> String {
+        match &self.listen {
+            Some(address) => address.clone(),
+            None if self.host.contains(':') && !self.host.starts_with('[') => format!("[{}]:{}", self.host, self.port),
+            None => format!("{}:{}", self.host, self.port),
+        }
+    }
+
+    /// Each job has `threads` threads of its own, so the default is capped to keep their product modest.
+    pub fn jobs(&self) -> usize {
+        self.jobs.map_or(self.threads.get().min(8), NonZeroUsize::get)
+    }
+
+    /// The quarter left over is for the allocator's slack, and for what a stopped job takes before it notices.
+    pub fn max_memory(&self) -> usize {
+        self.max_memory.unwrap_or_else(|| machine::memory() / 4 * 3)
+    }
+}
+
+fn seconds(text: &str) -> Result<Duration, String> {
+    let number = text.parse::<f64>().ok().filter(|number| *number >= 0.0);
+    number.map(|number| Duration::from_secs_f64(number.min(MOST_SECONDS))).ok_or("expected seconds, such as 2.5".into())
+}
+
+fn timeout(text: &str) -> Result<Duration, String> {
+    Some(seconds(text)?).filter(|time| !time.is_zero()).ok_or("expected more than 0 seconds".into())
+}
+
+fn size(text: &str) -> Result<usize, String> {
+    let (digits, unit) = text.split_at(text.find(|c: char| !c.is_ascii_digit()).unwrap_or(text.len()));
+    let unit = match unit.trim().to_ascii_lowercase().as_str() {
+        "" | "b" => Some(1),
+        "kb" => Some(1_000),
+        "mb" => Some(1_000_000),
+        "gb" => Some(1_000_000_000),
+        "k" | "ki" | "kib" => Some(1 << 10),
+        "m" | "mi" | "mib" => Some(1 << 20),
+        "g" | "gi" | "gib" => Some(1 << 30),
+        _ => None,
+    };
+    let bytes = digits.parse::<usize>().ok().zip(unit).and_then(|(count, unit)| count.checked_mul(unit));
+    bytes.filter(|&bytes| bytes > 0).ok_or("expected a positive size, such as 1000000 or 256MiB".into())
+}
+
+/// Browsers send an origin without the slash that an address bar adds.
+fn origin(text: &str) -> Result<HeaderValue, String> {
+    let text = text.trim().trim_end_matches('/');
+    let value = HeaderValue::from_str(text).ok().filter(|_| text == "*" || text.contains("://"));
+    value.ok_or("expected * or an origin, such as https://app.example".into())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn sizes_take_binary_and_decimal_units() {
+        assert_eq!(["12", "2KiB", "3 MB", "1g"].map(size), [12, 2048, 3_000_000, 1 << 30].map(Ok));
+        assert!(["", "0", "-1", "1.5GiB", "7 cows", "99999999999999GiB"].iter().all(|text| size(text).is_err()));
+    }
+
+    #[test]
+    fn timeouts_are_positive_and_may_be_fractions() {
+        assert_eq!(timeout("0.25"), Ok(Duration::from_millis(250)));
+        assert!(["0", "-1", "NaN", "soon"].iter().all(|text| timeout(text).is_err()));
+    }
+
+    #[test]
+    fn listen_wins_over_host_and_port() {
+        let address = |flags: &str| Config::parse_from(flags.split(' ')).address();
+        assert_eq!(address("larchain --host :: --port 9"), "[::]:9");
+        assert_eq!(address("larchain --port 9 --listen localhost:7"), "localhost:7");
+    }
+}

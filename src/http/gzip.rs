@@ -1,0 +1,163 @@
+//! gzip in both directions. Everything here but the reading of headers runs on the pool.
+
+use super::upload::too_large;
+use crate::base::{Budget, Code, Error, Result};
+use bytes::Bytes;
+use flate2::read::MultiGzDecoder;
+use flate2::write::DeflateEncoder;
+use flate2::{Compression, Crc};
+use rayon::prelude::*;
+use std::io::{self, Read, Write};
+
+/// The magic number and the method; then no flags, no time and no system, so that the bytes never vary.
+const HEADER: [u8; 10] = [0x1f, 0x8b, 8, 0, 0, 0, 0, 0, 0, 0xff];
+/// An empty deflate block that is marked as the last.
+const LAST_BLOCK: [u8; 2] = [3, 0];
+/// The answer is cut at multiples of this, whatever pieces it was written in and however many threads there are.
+const BLOCK_BYTES: usize = 256 << 10;
+/// Less than this fits in one packet anyway.
+pub const LEAST_WORTHWHILE_BYTES: usize = 1024;
+
+pub fn is_compressed(bytes: &[u8]) -> bool {
+    bytes.starts_with(&HEADER[..3])
+}
+
+/// Whether a `Content-Encoding` means gzip. Any other compression is an error.
+pub fn is_declared(content_encoding: &str) -> Result<bool> {
+    match content_encoding.trim().to_ascii_lowercase().as_str() {
+        "" | "identity" => Ok(false),
+        "gzip" | "x-gzip" => Ok(true),
+        other => {
+            Err(Error::new(Code::UnknownFormat, format!("Content-Encoding {other:?} is not read; use gzip or none")))
+        }
+    }
+}
+
+/// Whether an `Accept-Encoding` allows gzip.
+pub fn is_accepted(accept_encoding: &str) -> bool {
+    let allows = |wanted: &str| {
+        accept_encoding.split(',').find_map(|entry| {
+            let (name, weight) = entry.split_once(';').unwrap_or((entry, ""));
+            let weight = weight.split_once('=').and_then(|(_, number)| number.trim().parse::<f32>().ok());
+            name.trim().eq_ignore_ascii_case(wanted).then_some(weight != Some(0.0))
+        })
+    };
+    allows("gzip").or_else(|| allows("*")).unwrap_or(false)
+}
+
+/// The size of the content, found without storing it, so that a body which expands past `room` costs no memory.
+/// `max_body` is the limit to name.
+pub fn inflated_size(bytes: &[u8], room: usize, max_body: usize, budget: &Budget) -> Result<usize> {
+    let mut size = 0;
+    inflate_with(bytes, budget, |block| {
+        size += block.len();
+        if size > room { Err(too_large("the body, once decompressed,", max_body)) } else { Ok(()) }
+    })?;
+    Ok(size)
+}
+
+pub fn inflate(bytes: &[u8], size: usize, budget: &Budget) -> Result<Bytes> {
+    let mut content = Vec::with_capacity(size);
+    inflate_with(bytes, budget, |block| {
+        content.extend_from_slice(block);
+        Ok(())
+    })?;
+    Ok(content.into())
+}
+
+fn inflate_with(bytes: &[u8], budget: &Budget, mut take: impl FnMut(&[u8]) -> Result<()>) -> Result<()> {
+    let mut decoder = MultiGzDecoder::new(Watched { bytes, budget });
+    let mut block = [0; 32 << 10];
+    loop {
+        let length = decoder.read(&mut block);
+        budget.check()?;
+        match length {
+            Ok(0) => return Ok(()),
+            Ok(length) => take(&block[..length])?,
+            Err(cause) => {
+                return Err(Error::new(
+                    Code::Malformed,
+                    format!("the gzip data is damaged ({cause}); compress it again"),
+                ));
+            }
+        }
+    }
+}
+
+/// Consults the budget on the way in too, since a stream of empty blocks is long work with no output.
+struct Watched<'a> {
+    bytes: &'a [u8],
+    budget: &'a Budget,
+}
+
+impl Read for Watched<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.budget.check().map_err(io::Error::other)?;
+        self.bytes.read(buffer)
+    }
+}
+
+/// One gzip member whose blocks are compressed in parallel. Each ends on a byte, so they can be laid end to end.
+pub fn deflate(chunks: &[Bytes], budget: &Budget) -> Result<Vec<Bytes>> {
+    let compress = |pieces: &Vec<&[u8]>| {
+        budget.check()?;
+        deflate_block(&pieces.concat()).map_err(|cause| Error::new(Code::Internal, cause.to_string()))
+    };
+    let blocks: Vec<(Bytes, Crc)> = blocks_of(chunks).par_iter().map(compress).collect::<Result<_>>()?;
+    let mut checksum = Crc::new();
+    let mut member = vec![Bytes::from_static(&HEADER)];
+    for (bytes, block_checksum) in blocks {
+        checksum.combine(&block_checksum);
+        member.push(bytes);
+    }
+    member.push([&LAST_BLOCK[..], &checksum.sum().to_le_bytes(), &checksum.amount().to_le_bytes()].concat().into());
+    Ok(member)
+}
+
+fn deflate_block(block: &[u8]) -> io::Result<(Bytes, Crc)> {
+    let mut checksum = Crc::new();
+    checksum.update(block);
+    let mut encoder = DeflateEncoder::new(Vec::new(), Compression::fast());
+    encoder.write_all(block)?;
+    Ok((encoder.flush_finish()?.into(), checksum))
+}
+
+fn blocks_of(chunks: &[Bytes]) -> Vec<Vec<&[u8]>> {
+    let mut blocks = Vec::new();
+    let mut offset = 0;
+    for mut rest in chunks.iter().map(|chunk| &chunk[..]) {
+        while !rest.is_empty() {
+            let (piece, after) = rest.split_at(rest.len().min(BLOCK_BYTES - offset % BLOCK_BYTES));
+            blocks.resize_with(offset / BLOCK_BYTES + 1, Vec::new);
+            blocks[offset / BLOCK_BYTES].push(piece);
+            offset += piece.len();
+            rest = after;
+        }
+    }
+    blocks
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_compressed_bytes_do_not_depend_on_the_pieces() {
+        let text: String = (0..100_000u64).map(|n| format!("{},", n * n)).collect();
+        let compress = |piece| {
+            let chunks: Vec<Bytes> = text.as_bytes().chunks(piece).map(Bytes::copy_from_slice).collect();
+            deflate(&chunks, &Budget::default()).unwrap().concat()
+        };
+        let member = compress(text.len());
+        assert!(member == compress(1000) && member == compress(BLOCK_BYTES));
+        let mut restored = String::new();
+        flate2::read::GzDecoder::new(&member[..]).read_to_string(&mut restored).unwrap();
+        assert!(restored == text && member.len() < text.len());
+    }
+
+    #[test]
+    fn a_weight_of_zero_refuses_gzip() {
+        assert!(["gzip", "br, GZip;q=0.5", "*"].into_iter().all(is_accepted));
+        assert!(!["", "identity", "gzip;q=0", "gzip; q=0.0, *", "*;q=0"].into_iter().any(is_accepted));
+    }
+}

@@ -1,0 +1,43 @@
+//! Splits a `multipart/form-data` body that is already in memory.
+
+use crate::base::{Budget, Code, Error, Result};
+use bytes::Bytes;
+use futures_util::{FutureExt, stream};
+use std::convert::Infallible;
+
+/// A part costs about this many cells' memory even when it is empty.
+const CELLS_PER_PART: usize = 2;
+
+/// The boundary, if the content type is that of a form with parts.
+pub fn boundary(content_type: &str) -> Result<Option<String>> {
+    const FORM: &str = "multipart/form-data";
+    if !content_type.get(..FORM.len()).is_some_and(|start| start.eq_ignore_ascii_case(FORM)) {
+        return Ok(None);
+    }
+    let detail = "the multipart Content-Type names no boundary; let the client set this header itself";
+    multer::parse_boundary(content_type).map(Some).map_err(|_| Error::new(Code::Malformed, detail))
+}
+
+pub fn split(body: Bytes, boundary: &str, budget: &Budget) -> Result<Vec<(String, Bytes)>> {
+    let mut form = multer::Multipart::new(stream::iter([Ok::<_, Infallible>(body)]), boundary);
+    let mut parts = Vec::new();
+    while let Some(field) = at_once(form.next_field())? {
+        budget.check()?;
+        budget.admit_cells(parts.len() * CELLS_PER_PART, "the parts of the form")?;
+        let name = field.name().ok_or_else(|| malformed("a part has no name"))?.to_owned();
+        parts.push((name, at_once(field.bytes())?));
+    }
+    Ok(parts)
+}
+
+/// The parser is asynchronous, but with the whole body at hand it waits only for an end that is missing.
+fn at_once<T>(step: impl Future<Output = multer::Result<T>>) -> Result<T> {
+    step.now_or_never().unwrap_or(Err(multer::Error::IncompleteStream)).map_err(malformed)
+}
+
+fn malformed(cause: impl std::fmt::Display) -> Error {
+    Error::new(
+        Code::Malformed,
+        format!("the multipart body does not parse: {cause}; send it as curl -F name=@file does"),
+    )
+}

@@ -1,0 +1,131 @@
+//! What every request gets, whatever its route: an id, its timing, a log line, a count, and a net under panics.
+
+use super::problem::{Kind, Problem};
+use super::routes::{self, Phase, Service};
+use axum::body::HttpBody;
+use axum::extract::{Request, State};
+use axum::http::{HeaderName, HeaderValue, Method, header};
+use axum::middleware::Next;
+use axum::response::{IntoResponse, Response};
+use futures_util::FutureExt;
+use std::hash::{BuildHasher, RandomState};
+use std::panic::AssertUnwindSafe;
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::{Arc, LazyLock};
+use std::time::{Duration, Instant};
+
+pub const REQUEST_ID: HeaderName = HeaderName::from_static("x-request-id");
+pub const SERVER_TIMING: HeaderName = HeaderName::from_static("server-timing");
+/// The status that proxies log for a client that left before the answer.
+const CLIENT_LEFT: u16 = 499;
+
+/// On a response: the time of each stage.
+#[derive(Clone, Copy, Default)]
+pub struct Timing {
+    pub parse: Duration,
+    pub compute: Duration,
+    pub encode: Duration,
+}
+
+impl Timing {
+    pub fn named(self) -> [(&'static str, Duration); 3] {
+        [("parse", self.parse), ("compute", self.compute), ("encode", self.encode)]
+    }
+
+    fn header(self) -> Option<HeaderValue> {
+        let [parse, compute, encode] = self.named().map(|(_, time)| milliseconds(time));
+        format!("parse;dur={parse}, compute;dur={compute}, encode;dur={encode}").try_into().ok()
+    }
+}
+
+/// On a response: the request's body was read to its end, so the connection can serve again.
+#[derive(Clone, Copy)]
+pub struct BodyWasRead;
+
+pub async fn observe(State(service): State<Arc<Service>>, request: Request, next: Next) -> Response {
+    let mut record = Record::begin(&service, &request);
+    let has_body = !request.body().is_end_stream();
+    let answered = AssertUnwindSafe(next.run(request)).catch_unwind().await;
+    let mut response = answered.unwrap_or_else(|_| Problem::internal().into_response());
+
+    record.status = response.status().as_u16();
+    record.code = response.extensions().get::<Kind>().map(|kind| kind.code());
+    record.timing = response.extensions().get().copied().unwrap_or_default();
+    let unread = has_body && response.extensions().get::<BodyWasRead>().is_none();
+
+    let headers = response.headers_mut();
+    headers.insert(REQUEST_ID, record.id.clone());
+    headers.extend(record.timing.header().map(|value| (SERVER_TIMING, value)));
+    headers.insert(header::X_CONTENT_TYPE_OPTIONS, HeaderValue::from_static("nosniff"));
+    if unread || service.phase() != Phase::Serving {
+        headers.insert(header::CONNECTION, HeaderValue::from_static("close"));
+    }
+    response
+}
+
+/// Logged and counted when it is dropped, which also happens when the client leaves.
+/// Of what the client sent it holds only the id, the method and a length.
+struct Record<'a> {
+    service: &'a Service,
+    id: HeaderValue,
+    method: Method,
+    route: &'static str,
+    body_bytes: Option<u64>,
+    started: Instant,
+    status: u16,
+    code: Option<&'static str>,
+    timing: Timing,
+}
+
+impl<'a> Record<'a> {
+    fn begin(service: &'a Service, request: &Request) -> Self {
+        service.metrics.begin();
+        Self {
+            service,
+            id: request
+                .headers()
+                .get(REQUEST_ID)
+                .filter(|id| is_plain(id.as_bytes()))
+                .map_or_else(new_id, Clone::clone),
+            method: request.method().clone(),
+            route: routes::label(request.uri().path()),
+            body_bytes: request.body().size_hint().exact(),
+            started: Instant::now(),
+            status: CLIENT_LEFT,
+            code: None,
+            timing: Timing::default(),
+        }
+    }
+}
+
+impl Drop for Record<'_> {
+    fn drop(&mut self) {
+        let Self { route, status, code, body_bytes, timing, .. } = *self;
+        let elapsed = self.started.elapsed();
+        self.service.metrics.end(route, status, code, elapsed, timing);
+        let (id, method, ms) = (self.id.to_str().unwrap_or_default(), self.method.as_str(), milliseconds(elapsed));
+        if status == 500 {
+            tracing::error!(id, method, route, status, code, body_bytes, ms, "request");
+        } else if status != 200 || !routes::is_polled(route) {
+            let compute_ms = milliseconds(timing.compute);
+            tracing::info!(id, method, route, status, code, body_bytes, ms, compute_ms, "request");
+        }
+    }
+}
+
+/// Whether a client's id is fit to be sent back and logged.
+fn is_plain(id: &[u8]) -> bool {
+    (1..=128).contains(&id.len()) && id.iter().all(|byte| byte.is_ascii_alphanumeric() || b"-_.:=/+@".contains(byte))
+}
+
+/// A random prefix tells replicas apart, and a count tells requests apart.
+fn new_id() -> HeaderValue {
+    static PROCESS: LazyLock<u64> = LazyLock::new(|| RandomState::new().hash_one(std::process::id()));
+    static COUNT: AtomicU64 = AtomicU64::new(0);
+    let id = format!("{:016x}-{:x}", *PROCESS, COUNT.fetch_add(1, Ordering::Relaxed));
+    id.try_into().expect("hexadecimal digits are a valid header")
+}
+
+fn milliseconds(time: Duration) -> f64 {
+    time.as_micros() as f64 / 1e3
+}

@@ -1,0 +1,127 @@
+//! The account of the memory that all requests hold together: bodies, work and unsent answers.
+
+use crate::base::{Code, Error};
+use crate::http::problem::{Kind, Problem};
+use bytes::Bytes;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+/// Claims up to this size may use the last sixteenth of the memory, which larger ones leave to them.
+const SMALL_CLAIM: usize = 1 << 20;
+
+#[derive(Debug)]
+pub struct Memory {
+    limit: usize,
+    held: AtomicUsize,
+}
+
+impl Memory {
+    pub fn new(limit: usize) -> Arc<Self> {
+        Arc::new(Self { limit, held: AtomicUsize::new(0) })
+    }
+
+    pub fn limit(&self) -> usize {
+        self.limit
+    }
+
+    pub fn held(&self) -> usize {
+        self.held.load(Ordering::Relaxed)
+    }
+
+    /// The total up to which a claim of this size is granted.
+    pub fn ceiling_for(&self, bytes: usize) -> usize {
+        if bytes <= SMALL_CLAIM { self.limit } else { self.limit - self.limit / 16 }
+    }
+
+    /// The error for what would not fit even on an idle server.
+    pub fn never_fits(&self, code: Code, what: &str) -> Error {
+        let limit = self.limit >> 20;
+        let detail =
+            format!("{what} would take more than {limit} MiB of memory; send a smaller job or raise --max-memory");
+        Error::new(code, detail)
+    }
+}
+
+/// A share of the memory, given back when it is dropped.
+#[derive(Debug)]
+pub struct Claim {
+    memory: Arc<Memory>,
+    bytes: usize,
+}
+
+impl Claim {
+    pub fn new(memory: &Arc<Memory>) -> Self {
+        Self { memory: Arc::clone(memory), bytes: 0 }
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.bytes
+    }
+
+    /// The problem when the memory exists, but others hold it.
+    pub fn shortage() -> Problem {
+        Problem::new(Kind::Busy, "other requests hold the memory that this one needs; retry soon or raise --max-memory")
+    }
+
+    /// Whether the claim now covers `bytes`.
+    pub fn try_grow_to(&mut self, bytes: usize) -> bool {
+        let (more, ceiling) = (bytes.saturating_sub(self.bytes), self.memory.ceiling_for(bytes));
+        let add = |held: usize| held.checked_add(more).filter(|&total| total <= ceiling);
+        let granted = more == 0 || self.memory.held.fetch_update(Ordering::Relaxed, Ordering::Relaxed, add).is_ok();
+        if granted {
+            self.bytes += more;
+        }
+        granted
+    }
+
+    /// For a body of `bytes`.
+    pub fn grow_for_body(&mut self, bytes: usize) -> Result<(), Problem> {
+        if bytes > self.memory.ceiling_for(bytes) {
+            return Err(self.memory.never_fits(Code::TooLarge, "the body").into());
+        }
+        self.try_grow_to(bytes).then_some(()).ok_or_else(Self::shortage)
+    }
+
+    /// Moves up to `bytes` into a claim of their own.
+    pub fn split_off(&mut self, bytes: usize) -> Self {
+        let bytes = bytes.min(self.bytes);
+        self.bytes -= bytes;
+        Self { memory: Arc::clone(&self.memory), bytes }
+    }
+
+    /// Makes the claim last as long as any view of `bytes`.
+    pub fn attach_to(self, bytes: Bytes) -> Bytes {
+        struct Claimed {
+            bytes: Bytes,
+            _claim: Claim,
+        }
+        impl AsRef<[u8]> for Claimed {
+            fn as_ref(&self) -> &[u8] {
+                &self.bytes
+            }
+        }
+        Bytes::from_owner(Claimed { bytes, _claim: self })
+    }
+}
+
+impl Drop for Claim {
+    fn drop(&mut self) {
+        self.memory.held.fetch_sub(self.bytes, Ordering::Relaxed);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn large_claims_leave_room_for_small_ones() {
+        let memory = Memory::new(160 << 20);
+        let [mut large, mut second, mut small] = [(); 3].map(|()| Claim::new(&memory));
+        assert!(large.try_grow_to(150 << 20));
+        assert!(!second.try_grow_to(2 << 20));
+        assert!(small.try_grow_to(1000));
+        drop(large);
+        assert_eq!(memory.held(), 1000);
+    }
+}

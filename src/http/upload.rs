@@ -1,0 +1,49 @@
+//! Reads a request's body within the limits on size, memory and pace.
+
+use super::config::Config;
+use super::pace::Pace;
+use super::pool::{Claim, Pool};
+use super::problem::{Kind, Problem};
+use crate::base::{Code, Error};
+use axum::body::{Body, HttpBody};
+use bytes::Bytes;
+use http_body_util::BodyExt;
+use tokio::time::timeout_at;
+
+/// The bytes count against the pool's memory from their arrival until they are dropped.
+pub async fn read<T: Send + 'static>(mut body: Body, config: &Config, pool: &Pool<T>) -> Result<Bytes, Problem> {
+    let declared = usize::try_from(body.size_hint().lower()).unwrap_or(usize::MAX);
+    if declared > config.max_body {
+        return Err(too_large("the body", config.max_body).into());
+    }
+    pool.check_room_for(declared)?;
+    // Only address space so far: a client that declares much and sends little holds little.
+    let mut bytes = Vec::new();
+    bytes.try_reserve_exact(declared).map_err(|_| Claim::shortage())?;
+    let mut claim = Claim::new(pool.memory());
+    let mut pace = Pace::start(config.io_timeout);
+    while let Some(frame) = timeout_at(pace.deadline(), body.frame()).await.map_err(|_| too_slow(config))? {
+        let frame =
+            frame.map_err(|_| Error::new(Code::Malformed, "the body broke off before its end; send it again"))?;
+        let Ok(data) = frame.into_data() else { continue };
+        let length = bytes.len() + data.len();
+        if length > config.max_body {
+            return Err(too_large("the body", config.max_body).into());
+        }
+        claim.grow_for_body(length)?;
+        bytes.try_reserve(data.len()).map_err(|_| Claim::shortage())?;
+        bytes.extend_from_slice(&data);
+        pace.moved(data.len());
+    }
+    Ok(claim.attach_to(bytes.into()))
+}
+
+pub fn too_large(what: &str, limit: usize) -> Error {
+    Error::new(Code::TooLarge, format!("{what} is over the limit of {limit} bytes; send less or raise --max-body"))
+}
+
+fn too_slow(config: &Config) -> Problem {
+    let seconds = config.io_timeout.as_secs_f64();
+    let detail = format!("the upload stalled or lagged for {seconds} s; send it faster or raise --io-timeout");
+    Problem::new(Kind::UploadTimeout, detail)
+}
