@@ -1,12 +1,15 @@
 //! Recognises a body's format from its bytes, and hands it to its reader.
 
-use super::{json, text};
+use super::mesh::{Words, obj, off, stl};
+use super::{json, svg, text};
 use crate::base::{Budget, Code, Error, Result, quoted};
 use crate::model::{Form, Model};
 use crate::operation::{BooleanQuery, ChainQuery, LocationQuery};
 use bytes::Bytes;
 use std::collections::HashSet;
 use std::io::Read;
+
+const EMPTY: &str = "the body is empty; send a model, as in curl --data-binary @plan.svg";
 
 /// Formats that are sent by mistake, by their first bytes.
 const FOREIGN_FORMATS: [(&[u8], &str); 12] = [
@@ -38,20 +41,60 @@ impl<'a> Reader<'a> {
 
     pub fn model(&mut self, bytes: Bytes) -> Result<Model> {
         let bytes = self.inflate(bytes)?;
+        let unnamed = |form| Model { name: None, form };
+        if stl::has_binary_size(&bytes) {
+            return stl::read_binary(&bytes, self.budget).map(unnamed);
+        }
         if let Some((_, name)) = FOREIGN_FORMATS.iter().find(|(magic, _)| bytes.starts_with(magic)) {
             return Err(unknown_format(name));
         }
         if !text::is_text(&bytes) {
-            return Err(unknown_format("binary data of an unknown kind"));
+            if !stl::has_binary_header(&bytes) {
+                return Err(unknown_format("binary data of an unknown kind"));
+            }
+            return stl::read_binary(&bytes, self.budget).map(unnamed);
         }
-        let text = text::decode(&bytes)?;
-        let mut model = json::read_model(&text.content, self.budget)?;
+        let text::Text { content, warning } = text::decode(&bytes)?;
+        // Files from DOS end in Ctrl-Z, and those from C in a zero; tools that add a byte-order mark may add a second.
+        let content = content.trim_start_matches('\u{FEFF}').trim_end_matches(['\0', '\x1A']);
+        let mut model = match content.trim_start().bytes().next() {
+            None => return Err(Error::new(Code::Malformed, EMPTY)),
+            Some(b'<') => unnamed(svg::read(content, self.budget)?),
+            Some(b'{' | b'[' | b'"' | b'/') => json::read_model(content, self.budget)?,
+            Some(_) => return self.mesh(content).map(unnamed),
+        };
         match &mut model.form {
-            Form::Outlines(outlines) => outlines.warnings.extend(text.warning),
-            Form::Lar(lar) => lar.warnings.extend(text.warning),
+            Form::Outlines(outlines) => outlines.warnings.extend(warning),
+            Form::Drawing(drawing) => drawing.warnings.extend(warning),
             _ => {}
         }
         Ok(model)
+    }
+
+    /// Tells the mesh formats apart by the first word that is in no comment.
+    fn mesh(&self, text: &str) -> Result<Form> {
+        let mut words = Words::new(text, self.budget);
+        let Some(first) = words.any()? else { return Err(Error::new(Code::Malformed, "the file has only comments")) };
+        let line: Vec<_> = [first].into_iter().chain(std::iter::from_fn(|| words.in_line())).take(4).collect();
+        let starts_with =
+            |keyword: &str| first.get(..keyword.len()).is_some_and(|own| own.eq_ignore_ascii_case(keyword));
+        if starts_with("solid") || starts_with("facet") {
+            stl::read_text(text, self.budget)
+        } else if off::split_header(first).is_some()
+            || line.len() == 3 && line.iter().all(|word| word.parse::<u32>().is_ok())
+        {
+            off::read(text, self.budget)
+        } else if obj::is_statement(first) || text.lines().take(32).any(|line| line.starts_with("v ")) {
+            obj::read(text, self.budget)
+        } else if serde_json::from_str::<serde::de::IgnoredAny>(text).is_ok() {
+            json::read_model(text, self.budget).map(|model| model.form)
+        } else if text.lines().take(4).any(|line| line.trim() == "SECTION") {
+            Err(unknown_format("a DXF drawing"))
+        } else if text.len() < 256 && [".svg", "json", ".obj", ".off", ".stl"].iter().any(|end| text.ends_with(end)) {
+            Err(unknown_format("the name of a file (curl sends its content with --data-binary @FILE)"))
+        } else {
+            Err(unknown_format(&format!("text that starts with {}", quoted(first))))
+        }
     }
 
     pub fn booleans(&mut self, bytes: Bytes) -> Result<BooleanQuery> {

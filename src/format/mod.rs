@@ -4,7 +4,9 @@ mod chunks;
 mod geojson;
 mod input;
 mod json;
+mod mesh;
 mod output;
+mod svg;
 mod text;
 
 pub use input::Reader;

@@ -13,6 +13,16 @@ pub struct Outlines {
     pub warnings: Vec<String>,
 }
 
+impl Outlines {
+    /// Adds the figures of other outlines.
+    pub fn append(&mut self, later: Self) {
+        let shift = self.paths.len() as u32;
+        let shifted = |figure: Figure| Figure { paths: figure.paths.start + shift..figure.paths.end + shift, ..figure };
+        self.figures.extend(later.figures.into_iter().map(shifted));
+        if shift == 0 { self.paths = later.paths } else { self.paths.append(&later.paths) }
+    }
+}
+
 /// An SVG element, or one polygon, line or point of a GeoJSON geometry.
 #[derive(Clone, Debug)]
 pub struct Figure {

@@ -44,14 +44,7 @@ impl Kind {
 
 impl Rows for Outlines {
     fn join(&mut self, later: Self) -> bool {
-        let shift = self.paths.len() as u32;
-        let shifted = |figure: Figure| Figure { paths: figure.paths.start + shift..figure.paths.end + shift, ..figure };
-        self.figures.extend(later.figures.into_iter().map(shifted));
-        if shift == 0 {
-            self.paths = later.paths
-        } else {
-            self.paths.append(&later.paths)
-        }
+        self.append(later);
         true
     }
 }
@@ -103,7 +96,7 @@ fn identifier(cursor: &mut Cursor) -> Result<Option<Arc<str>>> {
 
 fn geometry(cursor: &mut Cursor, kind: Kind, outlines: &mut Outlines) -> Result<()> {
     let mut many = |what, brackets, row: fn(&mut Cursor, &mut Outlines) -> Result<()>| {
-        outlines.join(cursor.rows(what, brackets, row)?);
+        outlines.append(cursor.rows(what, brackets, row)?);
         Ok(())
     };
     match kind {

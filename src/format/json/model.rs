@@ -2,7 +2,8 @@
 
 use super::Cursor;
 use crate::base::{Code, Lists, Result};
-use crate::format::geojson;
+use crate::format::mesh::{obj, off, stl};
+use crate::format::{geojson, svg};
 use crate::model::{Alignment, Form, Lar, Model, Side};
 use crate::operation::Field;
 
@@ -178,7 +179,15 @@ impl Cursor<'_> {
             form = Some(match key {
                 _ if key != marker => return Ok(false),
                 "segments" => Form::Segments(cursor.segments()?),
-                _ => return Err(cursor.error(Code::UnknownFormat, "this format is not read")),
+                _ => {
+                    let read = match key {
+                        "svg" => svg::read,
+                        "obj" => obj::read,
+                        "off" => off::read,
+                        _ => stl::read_text,
+                    };
+                    read(&cursor.string("the text of the file")?, cursor.budget())?
+                }
             });
             Ok(true)
         })?;

@@ -1,0 +1,97 @@
+//! Wavefront OBJ.
+
+use super::words::{MeshFile, Words};
+use crate::base::{Budget, Code, Result, quoted};
+use crate::model::Form;
+
+/// Statements that say nothing about the shape. A point is a vertex already.
+const DECORATION: [&str; 21] = [
+    "vn",
+    "vt",
+    "vp",
+    "vc",
+    "p",
+    "o",
+    "g",
+    "s",
+    "mg",
+    "usemtl",
+    "mtllib",
+    "usemap",
+    "maplib",
+    "bevel",
+    "c_interp",
+    "d_interp",
+    "lod",
+    "shadow_obj",
+    "trace_obj",
+    "ctech",
+    "stech",
+];
+
+pub fn is_statement(word: &str) -> bool {
+    matches!(word, "v" | "V" | "f" | "l") || DECORATION.contains(&word)
+}
+
+pub fn read(text: &str, budget: &Budget) -> Result<Form> {
+    let (mut words, mut mesh, mut corners) = (Words::new(text, budget), MeshFile::new(3), Vec::new());
+    // A face may come before its vertices, so the highest index is checked at the end.
+    let (mut highest, mut unknown) = (None::<(u32, Words)>, None);
+    while let Some(statement) = words.any()? {
+        match statement {
+            "v" | "V" => {
+                // A weight or a colour may follow.
+                for _ in 0..3 {
+                    let word = words.in_line();
+                    mesh.points.coordinates.push(words.coordinate(word)?);
+                }
+            }
+            "f" | "F" | "fo" | "l" | "L" => {
+                let count = mesh.points.coordinates.len() / 3;
+                corners.clear();
+                while let Some(word) = words.in_line() {
+                    words.tick()?;
+                    let corner = corner(word, count, &words)?;
+                    if corner as usize >= count && highest.as_ref().is_none_or(|&(other, _)| corner > other) {
+                        highest = Some((corner, words.clone()));
+                    }
+                    corners.push(corner);
+                }
+                if statement.eq_ignore_ascii_case("l") {
+                    mesh.edges.extend(corners.windows(2).map(|ends| [ends[0], ends[1]]));
+                } else if corners.len() < 3 && words.clone().any()?.is_none() {
+                    return Err(words.expected("a face with three corners or more", None));
+                } else {
+                    mesh.add_face(&corners);
+                }
+            }
+            _ if DECORATION.contains(&statement) || unknown.is_some() => {}
+            _ => unknown = Some((statement, words.line())),
+        }
+        mesh.admit(budget)?;
+        words.skip_line();
+    }
+    let count = mesh.points.len();
+    if let Some((corner, place)) = highest.filter(|&(corner, _)| corner as usize >= count) {
+        return Err(place.error(Code::BadIndex, format!("there is no vertex {}: the file has {count}", corner + 1)));
+    }
+    mesh.warnings.extend(unknown.map(|(statement, line)| {
+        format!(
+            "only vertices, faces and lines are read: {} on line {line} and its like were skipped",
+            quoted(statement)
+        )
+    }));
+    Ok(words.finish(mesh))
+}
+
+/// The vertex of `7`, `7/1/2` or `-1//2`, where `count` vertices have been read.
+#[inline]
+fn corner(word: &str, count: usize, words: &Words) -> Result<u32> {
+    let end = word.bytes().position(|byte| byte == b'/').unwrap_or(word.len());
+    let number: i64 = word[..end].parse().map_err(|_| words.expected("the number of a vertex", Some(word)))?;
+    let index = if number < 0 { count as i64 + number } else { number - 1 };
+    u32::try_from(index).ok().filter(|&index| index < u32::MAX).ok_or_else(|| {
+        let detail = format!("there is no vertex {number}: OBJ counts from 1, or back from the {count} read so far");
+        words.error(Code::BadIndex, detail)
+    })
+}

@@ -1,0 +1,98 @@
+//! The Object File Format, with Geomview's prefixes.
+
+use super::words::{MeshFile, Words};
+use crate::base::{Budget, Code, Result};
+use crate::model::Form;
+
+/// The prefix of a header such as `COFF`, and what follows it: some files run the first count into it.
+pub fn split_header(word: &str) -> Option<(&str, &str)> {
+    let rest = word.trim_start_matches(['S', 'T', 'C', 'N', '4', 'n', 'c']);
+    let after = rest.strip_prefix("OFF").or(rest.strip_prefix("off"))?;
+    after.bytes().all(|byte| byte.is_ascii_digit()).then_some((&word[..word.len() - rest.len()], after))
+}
+
+#[derive(Clone, Copy)]
+struct Header {
+    dimension: usize,
+    /// Each vertex has a last coordinate by which the others are divided.
+    homogeneous: bool,
+    vertices: usize,
+    faces: usize,
+}
+
+pub fn read(text: &str, budget: &Budget) -> Result<Form> {
+    let mut words = Words::new(text, budget);
+    let header = header(&mut words)?;
+    // Colours and normals fill the rest of a line, so lines count. Only a file without any can ignore them.
+    body(words.clone(), header, true, budget).or_else(|error| body(words, header, false, budget).map_err(|_| error))
+}
+
+fn header(words: &mut Words) -> Result<Header> {
+    let mut word = words.any()?;
+    let mut prefix = "";
+    if let Some((letters, glued)) = word.and_then(split_header) {
+        prefix = letters;
+        word = if glued.is_empty() { words.any()? } else { Some(glued) };
+    }
+    if word == Some("BINARY") {
+        return Err(words.error(Code::UnknownFormat, "binary OFF is not read; save the mesh as text OFF, OBJ or STL"));
+    }
+    let mut dimension = 3;
+    if prefix.contains('n') {
+        dimension = words.count("the dimension", word.filter(|word| word.len() == 1 && *word != "0"))?;
+        word = words.any()?;
+    }
+    let vertices = words.count("the number of vertices", word)?;
+    word = words.any()?;
+    let faces = words.count("the number of faces", word)?;
+    // The number of edges is never right, and often missing.
+    words.in_line();
+    Ok(Header { dimension, homogeneous: prefix.contains('4'), vertices, faces })
+}
+
+fn body<'a>(mut words: Words<'a>, header: Header, by_line: bool, budget: &Budget) -> Result<Form> {
+    let (mut mesh, mut corners) = (MeshFile::new(header.dimension), Vec::new());
+    let next = |words: &mut Words<'a>, starts_line: bool| match (by_line, starts_line) {
+        (true, false) => words.tick().map(|()| words.in_line()),
+        (true, true) => {
+            words.skip_line();
+            words.any()
+        }
+        (false, _) => words.any(),
+    };
+    for _ in 0..header.vertices {
+        let start = mesh.points.coordinates.len();
+        for axis in 0..header.dimension + usize::from(header.homogeneous) {
+            let word = next(&mut words, axis == 0)?;
+            mesh.points.coordinates.push(words.coordinate(word)?);
+        }
+        if let Some(weight) = mesh.points.coordinates.pop_if(|_| header.homogeneous) {
+            mesh.points.coordinates[start..].iter_mut().for_each(|x| *x /= weight);
+        }
+        mesh.admit(budget)?;
+    }
+    for _ in 0..header.faces {
+        let word = next(&mut words, true)?;
+        corners.clear();
+        for _ in 0..words.count("a face, with the number of its corners first", word)? {
+            let word = next(&mut words, false)?;
+            let index: i64 = word.and_then(|word| word.parse().ok()).ok_or_else(|| words.expected("an index", word))?;
+            if !(0..header.vertices as i64).contains(&index) {
+                let detail = format!("there is no vertex {index}: the file has {}, counted from 0", header.vertices);
+                return Err(words.error(Code::BadIndex, detail));
+            }
+            corners.push(index as u32);
+        }
+        mesh.add_face(&corners);
+        mesh.admit(budget)?;
+    }
+    // A list of the edges may follow, two indices on a line.
+    while next(&mut words, true)?.is_some() {
+        if !by_line || words.in_line().is_none() || words.in_line().is_some() {
+            let Header { vertices, faces, .. } = header;
+            let detail = format!("the file goes on after the {vertices} vertices and {faces} faces that it announces");
+            return Err(words.error(Code::Malformed, detail));
+        }
+    }
+    Ok(words.finish(mesh))
+}

@@ -1,0 +1,180 @@
+//! The words and lines of a mesh file.
+
+use crate::base::{Budget, Code, Error, Lists, Result, quoted};
+use crate::complex::Faces;
+use crate::format::text::line_at;
+use crate::geometry::Points;
+use crate::model::{Form, Lar};
+
+#[derive(Clone)]
+pub struct Words<'a> {
+    text: &'a str,
+    at: usize,
+    /// Where the last word began.
+    start: usize,
+    /// Where the first number with a decimal comma stands.
+    comma: Option<usize>,
+    steps: usize,
+    budget: &'a Budget,
+}
+
+impl<'a> Words<'a> {
+    pub fn new(text: &'a str, budget: &'a Budget) -> Self {
+        Self { text, at: 0, start: 0, comma: None, steps: 0, budget }
+    }
+
+    /// The next word of this line, which a backslash at its end continues and a `#` before a word ends.
+    #[inline]
+    pub fn in_line(&mut self) -> Option<&'a str> {
+        let bytes = self.text.as_bytes();
+        loop {
+            self.at += match bytes[self.at..] {
+                [] | [b'\n' | b'\r' | b'#', ..] => return None,
+                [..=b' ', ..] => 1,
+                [b'\\', b'\r', b'\n', ..] | [0xEF, 0xBB, 0xBF, ..] => 3,
+                [b'\\', b'\n' | b'\r', ..] | [0xC2, 0xA0, ..] => 2,
+                _ => break,
+            };
+        }
+        self.start = self.at;
+        self.at += 1;
+        while let Some(&byte) = bytes.get(self.at)
+            && byte > b' '
+            && !(matches!(byte, b'#' | b'\\' | 0xC2) && self.ends_word())
+        {
+            self.at += 1;
+        }
+        Some(&self.text[self.start..self.at])
+    }
+
+    /// Microsoft's C library wrote `1.#QNAN`, whose `#` starts no comment.
+    #[cold]
+    fn ends_word(&self) -> bool {
+        match self.text.as_bytes()[self.at - 1..] {
+            [before, b'#', ..] => before != b'.',
+            [_, b'\\', b'\n' | b'\r', ..] | [_, 0xC2, 0xA0, ..] => true,
+            _ => false,
+        }
+    }
+
+    pub fn skip_line(&mut self) {
+        let rest = &self.text.as_bytes()[self.at..];
+        self.at += match rest {
+            [b'\n', ..] => 1,
+            _ => memchr::memchr2(b'\n', b'\r', rest).map_or(rest.len(), |end| end + 1),
+        };
+    }
+
+    /// The next word, on this line or a later one.
+    #[inline]
+    pub fn any(&mut self) -> Result<Option<&'a str>> {
+        while self.at < self.text.len() {
+            self.tick()?;
+            match self.in_line() {
+                None => self.skip_line(),
+                word => return Ok(word),
+            }
+        }
+        Ok(None)
+    }
+
+    #[inline]
+    pub fn tick(&mut self) -> Result<()> {
+        self.steps += 1;
+        self.budget.tick(self.steps)
+    }
+
+    /// At the last word.
+    pub fn line(&self) -> usize {
+        line_at(self.text.as_bytes(), self.start)
+    }
+
+    #[cold]
+    pub fn error(&self, code: Code, detail: impl Into<String>) -> Error {
+        Error::new(code, detail).at_line(self.line())
+    }
+
+    #[cold]
+    pub fn expected(&self, what: &str, word: Option<&str>) -> Error {
+        let found = match word {
+            Some(word) => quoted(word),
+            None if self.text[self.at..].trim().is_empty() => "the end of the file, which may be cut short".to_owned(),
+            None => "the end of the line".to_owned(),
+        };
+        self.error(Code::Malformed, format!("expected {what}, found {found}"))
+    }
+
+    #[inline]
+    pub fn coordinate(&mut self, word: Option<&str>) -> Result<f64> {
+        match word.map(fast_float2::parse::<f64, _>) {
+            Some(Ok(value)) if value.is_finite() => Ok(value),
+            _ => self.unusual_coordinate(word),
+        }
+    }
+
+    /// Exporters write decimal commas in some locales, and Fortran writes `1.0D+00`.
+    #[cold]
+    fn unusual_coordinate(&mut self, word: Option<&str>) -> Result<f64> {
+        let text = word.filter(|word| !word.ends_with(',')).unwrap_or_default();
+        match fast_float2::parse::<f64, _>(text.replace(',', ".").replace(['d', 'D'], "e").replace('−', "-")) {
+            Ok(value) if value.is_finite() => {
+                self.comma = self.comma.or(text.contains(',').then_some(self.start));
+                Ok(value)
+            }
+            Err(_) if !text.contains(".#") => Err(self.expected("a coordinate", word)),
+            _ => Err(self.error(Code::BadCoordinate, format!("the coordinate {} is not finite", quoted(text)))),
+        }
+    }
+
+    pub fn count(&self, what: &str, word: Option<&str>) -> Result<usize> {
+        word.and_then(|word| word.parse().ok()).ok_or_else(|| self.expected(what, word))
+    }
+
+    pub fn finish(&self, mut mesh: MeshFile) -> Form {
+        mesh.warnings.extend(self.comma.map(|at| {
+            format!("commas in numbers were read as decimal points, from line {} on", line_at(self.text.as_bytes(), at))
+        }));
+        mesh.into_form()
+    }
+}
+
+/// What a mesh file holds.
+pub struct MeshFile {
+    pub points: Points,
+    pub rings: Lists<u32>,
+    pub edges: Vec<[u32; 2]>,
+    pub warnings: Vec<String>,
+}
+
+impl MeshFile {
+    pub fn new(dimension: usize) -> Self {
+        let points = Points { dimension, coordinates: Vec::new() };
+        Self { points, rings: Lists::default(), edges: Vec::new(), warnings: Vec::new() }
+    }
+
+    /// Fewer than three corners make an edge, or nothing.
+    #[inline]
+    pub fn add_face(&mut self, corners: &[u32]) {
+        match *corners {
+            [] | [_] => {}
+            [from, to] => self.edges.push([from, to]),
+            _ => self.rings.push(corners.iter().copied()),
+        }
+    }
+
+    #[inline]
+    pub fn admit(&self, budget: &Budget) -> Result<()> {
+        budget
+            .admit_cells((self.points.coordinates.len() + self.rings.items().len()) / 6 + self.edges.len(), "the mesh")
+    }
+
+    pub fn into_form(self) -> Form {
+        Form::Lar(Box::new(Lar {
+            points: self.points,
+            edges: (!self.edges.is_empty()).then_some(self.edges),
+            loops: (!self.rings.is_empty()).then(|| Faces::from_rings(self.rings)),
+            warnings: self.warnings,
+            ..Lar::default()
+        }))
+    }
+}

@@ -1,0 +1,17 @@
+//! SVG. Reading never leaves the body: no file or URL is opened.
+
+mod entities;
+mod expansion;
+mod path;
+mod read;
+mod selector;
+mod shapes;
+mod style;
+mod transform;
+mod tree;
+mod viewport;
+
+pub use read::read;
+
+/// Elements inside one another, through `use` as well. It bounds the recursion of the reader.
+const DEEPEST: usize = 256;

@@ -1,0 +1,253 @@
+//! Walks the elements that are drawn, and collects their outlines.
+
+use super::expansion::{Document, skipped_kind};
+use super::shapes::{Styled, is_shape};
+use super::style::Style;
+use super::transform::{about, origin, transform};
+use super::tree::Tree;
+use super::viewport::{Axis, Units, fit, number_and_unit, view_box};
+use crate::base::{Budget, Result};
+use crate::model::{Drawing, Fill, Form, Outline, Window};
+use kurbo::{Affine, Rect, Vec2};
+use rustc_hash::FxHashMap;
+use std::sync::Arc;
+
+const UNAPPLIED: [(&str, &str); 3] = [
+    ("clip-path", "clip paths were not applied"),
+    ("mask", "masks were not applied"),
+    ("filter", "filters were not applied"),
+];
+const MARKERS: [&str; 3] = ["marker-start", "marker-mid", "marker-end"];
+
+pub fn read(text: &str, budget: &Budget) -> Result<Form> {
+    let tree = Tree::parse(text, budget)?;
+    let document = Document::new(&tree, budget)?;
+    let mut walker = Walker { document, drawing: Drawing::default(), traced: FxHashMap::default(), notes: Vec::new() };
+    walker.visit(0, &Context::ROOT, None)?;
+
+    let mut drawing = walker.drawing;
+    for (note, first, count) in walker.notes {
+        let (elements, line) = (if count == 1 { "element," } else { "elements, the first" }, tree.line(first));
+        drawing.warnings.push(format!("{note} ({count} {elements} on line {line})"));
+    }
+    drawing.warnings.extend(walker.document.sheet.skipped.map(|part| format!("the CSS under {part} was not applied")));
+    if tree.has_external_parts {
+        drawing.warnings.push("style sheets and entities in other files were not read".to_owned());
+    }
+    Ok(Form::Drawing(Box::new(drawing)))
+}
+
+/// What an element takes over from those round it.
+#[derive(Clone)]
+struct Context {
+    transform: Affine,
+    units: Units,
+    depth: usize,
+    visible: bool,
+    painted: bool,
+    opaque: bool,
+    rule: Fill,
+    markers: [bool; 3],
+    /// Inside a `use`, with the id that tells this copy from the others.
+    copy: Option<Option<Arc<str>>>,
+}
+
+impl Context {
+    const ROOT: Self = Self {
+        transform: Affine::IDENTITY,
+        units: Units::ROOT,
+        depth: 0,
+        visible: true,
+        painted: true,
+        opaque: true,
+        rule: Fill::NonZero,
+        markers: [false; 3],
+        copy: None,
+    };
+
+    fn child(&self, style: &Style) -> Self {
+        let mut child = Self { depth: self.depth + 1, ..self.clone() };
+        if style.get("visibility").is_some() {
+            child.visible = !style.is("visibility", "hidden") && !style.is("visibility", "collapse");
+        }
+        if let Some(painted) = style.has("fill") {
+            child.painted = painted && !style.is("fill", "transparent");
+        }
+        if let Some(Ok((opacity, _))) = style.get("fill-opacity").map(number_and_unit) {
+            child.opaque = opacity > 0.0;
+        }
+        if style.get("fill-rule").is_some() {
+            child.rule = if style.is("fill-rule", "evenodd") { Fill::EvenOdd } else { Fill::NonZero };
+        }
+        if let Some(size) = style.get("font-size") {
+            child.units = self.units.with_font_size(size);
+        }
+        let all = style.has("marker");
+        child.markers = std::array::from_fn(|end| style.has(MARKERS[end]).or(all).unwrap_or(self.markers[end]));
+        child
+    }
+}
+
+struct Walker<'a> {
+    document: Document<'a>,
+    drawing: Drawing,
+    /// The path and id of each shape that was copied, with the units in which it was traced.
+    traced: FxHashMap<u32, (Units, u32, Option<Arc<str>>)>,
+    /// Each kind of warning, with the first element that gave it and their number.
+    notes: Vec<(&'static str, u32, usize)>,
+}
+
+impl<'a> Walker<'a> {
+    /// `link` is the `use` that copies this very element.
+    fn visit(&mut self, element: u32, parent: &Context, link: Option<&Styled>) -> Result<()> {
+        let Some(style) = self.document.displayed(element, parent.depth)? else { return Ok(()) };
+        let mut context = parent.child(&style);
+        let styled = Styled { tree: self.document.tree, element, style, units: context.units };
+        let first = self.drawing.outlines.len();
+        if element == 0 {
+            context.units.viewport = root_viewport(&styled);
+            if styled.style.has("transform") == Some(true) {
+                self.note("the transform of the root was not applied, since coordinates are in its own units", 0);
+            }
+            self.children(element, &context)?;
+        } else if styled.style.is("transform-box", "fill-box") {
+            self.draw_about_own_box(&styled, context, link)?;
+        } else {
+            context.transform *= own_transform(&styled, &styled.units, Vec2::ZERO)?;
+            self.draw(&styled, context, link)?;
+        }
+        for (property, note) in UNAPPLIED {
+            if self.drawing.outlines.len() > first && styled.style.has(property) == Some(true) {
+                self.note(note, element);
+            }
+        }
+        Ok(())
+    }
+
+    fn children(&mut self, element: u32, context: &Context) -> Result<()> {
+        self.document.content(element).try_for_each(|child| self.visit(child, context, None))
+    }
+
+    fn draw(&mut self, styled: &Styled, context: Context, link: Option<&Styled>) -> Result<()> {
+        match styled.tree.element(styled.element).name {
+            "use" => self.copy(styled, context),
+            "svg" | "symbol" => self.viewport(styled, context, link),
+            name if is_shape(name) => self.shape(styled, context),
+            name => {
+                if let Some(note) = skipped_kind(name).filter(|_| context.visible) {
+                    self.note(note, styled.element);
+                }
+                self.children(styled.element, &context)
+            }
+        }
+    }
+
+    /// The transform depends on the box of the content, which is therefore drawn first and moved afterwards.
+    fn draw_about_own_box(&mut self, styled: &Styled, context: Context, link: Option<&Styled>) -> Result<()> {
+        let (outer, first, first_window) = (context.transform, self.drawing.outlines.len(), self.drawing.windows.len());
+        self.draw(styled, Context { transform: Affine::IDENTITY, ..context }, link)?;
+        let bounds = self.drawing.bounds(first..self.drawing.outlines.len(), self.document.budget)?;
+        let units = Units { viewport: [0, 1].map(|axis| Some(bounds.max[axis] - bounds.min[axis])), ..styled.units };
+        let placement = outer * own_transform(styled, &units, Vec2::new(bounds.min[0], bounds.min[1]))?;
+        let outlines = self.drawing.outlines[first..].iter_mut().map(|outline| &mut outline.transform);
+        let windows = self.drawing.windows[first_window..].iter_mut().map(|window| &mut window.transform);
+        outlines.chain(windows).for_each(|transform| *transform = placement * *transform);
+        Ok(())
+    }
+
+    fn copy(&mut self, link: &Styled, mut context: Context) -> Result<()> {
+        let Some(target) = self.document.target(link.element) else {
+            self.note("use was skipped where it names no element of this file", link.element);
+            return Ok(());
+        };
+        let [x, y] = link.point("x", "y")?;
+        context.transform *= Affine::translate((x, y));
+        context.copy = Some(context.copy.flatten().or_else(|| id(link)));
+        self.visit(target, &context, Some(link))
+    }
+
+    fn viewport(&mut self, styled: &Styled, mut context: Context, link: Option<&Styled>) -> Result<()> {
+        let view = styled.parsed("viewBox", view_box)?;
+        let size = |name, axis, along: usize| {
+            let given = link.map(|link| link.size(name, axis)).transpose()?.flatten().or(styled.size(name, axis)?);
+            Ok(given.or(styled.units.viewport[along]).or(view.map(|view| view[2 + along])))
+        };
+        let size: [Result<_>; 2] = [size("width", Axis::X, 0), size("height", Axis::Y, 1)];
+        let ([width, height], [x, y]) = (size, styled.point("x", "y")?);
+        let (size, outer, first) = ([width?, height?], context.transform, self.drawing.outlines.len());
+        let [width, height] = size.map(|side| side.unwrap_or(f64::MAX));
+        if width == 0.0 || height == 0.0 || view.is_some_and(|view| view[2..].contains(&0.0)) {
+            return Ok(());
+        }
+        let frame = Rect::new(x, y, x + width, y + height);
+        context.units.viewport = view.map_or(size, |[_, _, width, height]| [Some(width), Some(height)]);
+        context.transform *= match view {
+            Some(view) => fit(view, frame, styled.style.get("preserveAspectRatio"))
+                .map_err(|complaint| styled.fault("preserveAspectRatio", complaint))?,
+            None => Affine::translate((x, y)),
+        };
+        self.children(styled.element, &context)?;
+        let outlines = first..self.drawing.outlines.len();
+        if !outlines.is_empty() && !styled.style.is("overflow", "visible") && !styled.style.is("overflow", "auto") {
+            self.drawing.windows.push(Window { outlines, frame, transform: outer });
+        }
+        Ok(())
+    }
+
+    fn shape(&mut self, shape: &Styled, context: Context) -> Result<()> {
+        if !context.visible {
+            return Ok(());
+        }
+        let (path, own_id) = match self.traced.get(&shape.element) {
+            Some((units, path, id)) if *units == shape.units => (*path, id.clone()),
+            _ => {
+                shape.trace(&mut self.drawing.paths, self.document.budget)?;
+                (self.drawing.paths.len() as u32 - 1, id(shape))
+            }
+        };
+        if context.copy.is_some() {
+            self.traced.insert(shape.element, (shape.units, path, own_id.clone()));
+        }
+        let name = shape.tree.element(shape.element).name;
+        if context.markers.contains(&true) && matches!(name, "path" | "line" | "polyline" | "polygon") {
+            self.note("markers were skipped", shape.element);
+        }
+        let animations =
+            shape.tree.children(shape.element).filter_map(|child| skipped_kind(shape.tree.element(child).name));
+        animations.take(1).for_each(|note| self.note(note, shape.element));
+        let fill = if context.painted && context.opaque { context.rule } else { Fill::None };
+        let id = context.copy.flatten().or(own_id);
+        // A browser draws nothing under a transform that flattens the plane, and the path would be a stray line here.
+        let [a, b, c, d, ..] = context.transform.as_coeffs();
+        if !((a == 0.0 || d == 0.0) && (b == 0.0 || c == 0.0)) {
+            self.drawing.outlines.push(Outline { path, transform: context.transform, fill, id });
+        }
+        Ok(())
+    }
+
+    fn note(&mut self, note: &'static str, element: u32) {
+        match self.notes.iter_mut().find(|(known, ..)| *known == note) {
+            Some((.., count)) => *count += 1,
+            None => self.notes.push((note, element, 1)),
+        }
+    }
+}
+
+fn id(styled: &Styled) -> Option<Arc<str>> {
+    styled.tree.attribute(styled.element, "id").map(Arc::from)
+}
+
+/// Percentages and the origin go by the box that has its corner at `corner`, and its size in `units`.
+fn own_transform(styled: &Styled, units: &Units, corner: Vec2) -> Result<Affine> {
+    let Some(map) = styled.parsed("transform", |text| transform(text, units))? else { return Ok(Affine::IDENTITY) };
+    let origin = styled.parsed("transform-origin", |text| origin(text, units))?;
+    Ok(about(map, corner + origin.unwrap_or_default()))
+}
+
+/// The root's size only gives percentages a meaning, so one that is not understood is a fault only where they are used.
+fn root_viewport(root: &Styled) -> [Option<f64>; 2] {
+    match root.parsed("viewBox", view_box) {
+        Ok(Some([_, _, width, height])) => [Some(width), Some(height)],
+        _ => [root.size("width", Axis::X), root.size("height", Axis::Y)].map(|size| size.ok().flatten()),
+    }
+}

@@ -1,0 +1,134 @@
+//! The outline of each kind of shape.
+
+use super::path::path_steps;
+use super::style::Style;
+use super::tree::Tree;
+use super::viewport::{Axis, Complaint, Units};
+use crate::base::{Budget, Code, Error, Lists, Result};
+use crate::model::Step;
+use svgtypes::NumberListParser;
+
+pub fn is_shape(name: &str) -> bool {
+    matches!(name, "path" | "line" | "rect" | "polyline" | "polygon" | "circle" | "ellipse")
+}
+
+/// An element with all that gives its lengths a value.
+pub struct Styled<'a> {
+    pub tree: &'a Tree<'a>,
+    pub element: u32,
+    pub style: Style<'a>,
+    pub units: Units,
+}
+
+impl Styled<'_> {
+    pub fn fault(&self, attribute: &str, complaint: Complaint) -> Error {
+        self.tree.error(self.element, Code::Malformed, &format!("{attribute}: {complaint}"))
+    }
+
+    /// Reads an attribute or property, if it has a value.
+    pub fn parsed<T>(&self, name: &str, parse: impl FnOnce(&str) -> Result<T, Complaint>) -> Result<Option<T>> {
+        let text = self.style.get(name).filter(|text| !matches!(*text, "auto" | "none" | "initial"));
+        text.map(parse).transpose().map_err(|complaint| self.fault(name, complaint))
+    }
+
+    pub fn point(&self, x: &str, y: &str) -> Result<[f64; 2]> {
+        let length = |name, axis| self.parsed(name, |text| self.units.length(text, axis));
+        Ok([length(x, Axis::X)?.unwrap_or(0.0), length(y, Axis::Y)?.unwrap_or(0.0)])
+    }
+
+    pub fn size(&self, name: &str, axis: Axis) -> Result<Option<f64>> {
+        self.parsed(name, |text| match self.units.length(text, axis)? {
+            size if size < 0.0 => Err(format!("{size} is negative, which SVG does not allow")),
+            size => Ok(size),
+        })
+    }
+
+    /// Adds the shape's path, which is empty if the shape has no size.
+    pub fn trace(&self, paths: &mut Lists<Step>, budget: &Budget) -> Result<()> {
+        let mut add = |step| {
+            paths.push_item(step);
+            budget.admit_cells(paths.items().len(), "the drawing")?;
+            budget.tick(paths.items().len())
+        };
+        match self.tree.element(self.element).name {
+            "path" => self.path(&mut add)?,
+            "polyline" => self.polyline(false, &mut add)?,
+            "polygon" => self.polyline(true, &mut add)?,
+            "line" => add(Step::Move(self.point("x1", "y1")?)).and(add(Step::Line(self.point("x2", "y2")?)))?,
+            "rect" => self.rect(&mut add)?,
+            "circle" => self.ellipse([self.size("r", Axis::Diagonal)?.unwrap_or(0.0); 2], &mut add)?,
+            _ => self.ellipse(self.radii()?, &mut add)?,
+        }
+        paths.close();
+        Ok(())
+    }
+
+    fn path(&self, add: &mut impl FnMut(Step) -> Result<()>) -> Result<()> {
+        let data = self.style.get("d").filter(|data| *data != "none").unwrap_or_default();
+        let in_css = data.strip_prefix("path(").and_then(|call| call.strip_suffix(')'));
+        let data = in_css.map_or(data, |argument| argument.trim().trim_matches(['"', '\'']));
+        path_steps(data).try_for_each(|step| add(step.map_err(|cause| self.fault("d", cause.to_string()))?))
+    }
+
+    fn polyline(&self, closed: bool, add: &mut impl FnMut(Step) -> Result<()>) -> Result<()> {
+        let numbers = NumberListParser::from(self.style.get("points").unwrap_or_default());
+        let mut numbers = numbers.map(|number| number.map_err(|cause| self.fault("points", cause.to_string())));
+        let mut is_begun = false;
+        while let Some(x) = numbers.next().transpose()? {
+            let y = numbers.next().ok_or_else(|| self.fault("points", "the last x has no y".to_owned()))??;
+            add(if is_begun { Step::Line([x, y]) } else { Step::Move([x, y]) })?;
+            is_begun = true;
+        }
+        if closed && is_begun { add(Step::Close) } else { Ok(()) }
+    }
+
+    /// Either radius stands for both.
+    fn radii(&self) -> Result<[f64; 2]> {
+        let (rx, ry) = (self.size("rx", Axis::X)?, self.size("ry", Axis::Y)?);
+        Ok([rx.or(ry), ry.or(rx)].map(Option::unwrap_or_default))
+    }
+
+    fn rect(&self, add: &mut impl FnMut(Step) -> Result<()>) -> Result<()> {
+        let [width, height] =
+            [self.size("width", Axis::X)?, self.size("height", Axis::Y)?].map(Option::unwrap_or_default);
+        let ([left, top], [rx, ry]) = (self.point("x", "y")?, self.radii()?);
+        let (right, bottom) = (left + width, top + height);
+        if width == 0.0 || height == 0.0 {
+            return Ok(());
+        }
+        if rx == 0.0 || ry == 0.0 {
+            let sides = [[right, top], [right, bottom], [left, bottom]].map(Step::Line);
+            return [Step::Move([left, top])].into_iter().chain(sides).chain([Step::Close]).try_for_each(add);
+        }
+        // Where two corners take up a whole side they meet in one point, whatever the rounding.
+        let straight = |low: f64, size: f64, radius: f64| {
+            if 2.0 * radius < size {
+                (radius, [low + radius, low + size - radius])
+            } else {
+                (size / 2.0, [low + size / 2.0; 2])
+            }
+        };
+        let ((rx, [x0, x1]), (ry, [y0, y1])) = (straight(left, width, rx), straight(top, height, ry));
+        add(Step::Move([x0, top]))?;
+        let corners = [
+            ([x1, top], [right, y0]),
+            ([right, y1], [x1, bottom]),
+            ([x0, bottom], [left, y1]),
+            ([left, y0], [x0, top]),
+        ];
+        corners.into_iter().flat_map(|(from, to)| [Step::Line(from), quarter([rx, ry], to)]).try_for_each(add)
+    }
+
+    fn ellipse(&self, [rx, ry]: [f64; 2], add: &mut impl FnMut(Step) -> Result<()>) -> Result<()> {
+        let [x, y] = self.point("cx", "cy")?;
+        if rx == 0.0 || ry == 0.0 {
+            return Ok(());
+        }
+        add(Step::Move([x + rx, y]))?;
+        [[x, y + ry], [x - rx, y], [x, y - ry], [x + rx, y]].into_iter().try_for_each(|end| add(quarter([rx, ry], end)))
+    }
+}
+
+fn quarter(radii: [f64; 2], end: [f64; 2]) -> Step {
+    Step::Arc { radii, degrees: 0.0, large: false, sweep: true, end }
+}

@@ -1,0 +1,115 @@
+//! The steps of a path in the drawing's own frame, and the points that stand for them.
+
+use super::Step;
+use super::arc::{Arc, Bend};
+use crate::geometry::Bounds;
+use crate::geometry::vector::{dot, length, lerp, sub};
+use kurbo::{Affine, CubicBez, ParamCurveExtrema, Point};
+
+pub struct Curve {
+    pub course: Course,
+    /// As typed, but for the transform.
+    pub end: [f64; 2],
+}
+
+/// How a curve gets to its end.
+pub enum Course {
+    Jump,
+    Straight,
+    Bezier([[f64; 2]; 4]),
+    Arc(Arc),
+}
+
+pub fn curves(steps: &[Step], transform: Affine) -> impl Iterator<Item = Curve> {
+    let place = move |[x, y]: [f64; 2]| {
+        let point = transform * Point::new(x, y);
+        [point.x, point.y]
+    };
+    let quadratic = move |from, control, to| {
+        Course::Bezier([from, lerp(from, control, 2.0 / 3.0), lerp(to, control, 2.0 / 3.0), to].map(place))
+    };
+    let (mut start, mut from) = ([0.0; 2], [0.0; 2]);
+    steps.iter().map(move |&step| {
+        let (course, to) = match step {
+            Step::Move(to) => {
+                start = to;
+                (Course::Jump, to)
+            }
+            Step::Line(to) => (Course::Straight, to),
+            Step::Close => (Course::Straight, start),
+            Step::Quadratic([control, to]) => (quadratic(from, control, to), to),
+            Step::Cubic([first, second, to]) => (Course::Bezier([from, first, second, to].map(place)), to),
+            Step::Arc { radii, degrees, large, sweep, end } => {
+                let course = match Bend::between([from, end], radii, degrees, large, sweep) {
+                    Bend::Straight => Course::Straight,
+                    Bend::Parabola { control } => quadratic(from, control, end),
+                    Bend::Elliptic(arc) => Course::Arc(arc.transformed(transform)),
+                };
+                (course, end)
+            }
+        };
+        from = to;
+        Curve { course, end: place(to) }
+    })
+}
+
+impl Curve {
+    /// Of all but the start, which is the end of the curve before.
+    pub fn bounds(&self) -> Bounds<2> {
+        match &self.course {
+            Course::Jump | Course::Straight => Bounds::at(self.end),
+            Course::Arc(arc) => Bounds::of(arc.extremes().chain([self.end])),
+            Course::Bezier(controls) => {
+                let [a, b, c, d] = controls.map(|[x, y]| Point::new(x, y));
+                let frame = CubicBez::new(a, b, c, d).bounding_box();
+                Bounds { min: [frame.x0, frame.y0], max: [frame.x1, frame.y1] }
+            }
+        }
+    }
+
+    /// How many points [`Self::flatten`] adds. It may be beyond any integer.
+    pub fn point_count(&self, flatness: f64) -> f64 {
+        match &self.course {
+            Course::Jump | Course::Straight => 1.0,
+            Course::Arc(arc) => arc.inner_count(flatness) + 1.0,
+            Course::Bezier(controls) => chord_count(controls, flatness),
+        }
+    }
+
+    /// Adds the points after the start, the end last.
+    pub fn flatten(&self, flatness: f64, points: &mut Vec<[f64; 2]>) {
+        match &self.course {
+            Course::Jump | Course::Straight => {}
+            Course::Arc(arc) => arc.inner_points(flatness, points),
+            &Course::Bezier([a, b, c, d]) => {
+                // Neighbours draw their common border in opposite directions, and must get the same points.
+                let is_reversed = [d, c] < [a, b];
+                let controls = if is_reversed { [d, c, b, a] } else { [a, b, c, d] };
+                let count = chord_count(&controls, flatness) as usize;
+                let steps = (1..count).map(|step| if is_reversed { count - step } else { step });
+                points.extend(steps.map(|step| bezier_point(controls, step as f64 / count as f64)));
+            }
+        }
+        points.push(self.end);
+    }
+}
+
+/// Equal steps `h` of the parameter stray by at most `h² / 8` times the greatest second derivative.
+fn chord_count(&[a, b, c, d]: &[[f64; 2]; 4], flatness: f64) -> f64 {
+    // Drawing programs write straight lines as curves, which the bound below would cut up.
+    let chord = sub(d, a);
+    let near_chord = |control| {
+        let share = dot(sub(control, a), chord) / dot(chord, chord).max(f64::MIN_POSITIVE);
+        length(sub(control, lerp(a, d, share.clamp(0.0, 1.0)))) <= flatness
+    };
+    if near_chord(b) && near_chord(c) {
+        return 1.0;
+    }
+    let bend = |a, b, c| length(sub(sub(a, b), sub(b, c)));
+    (0.75 * bend(a, b, c).max(bend(b, c, d)) / flatness).sqrt().ceil().max(1.0)
+}
+
+fn bezier_point([a, b, c, d]: [[f64; 2]; 4], share: f64) -> [f64; 2] {
+    let middle = lerp(b, c, share);
+    lerp(lerp(lerp(a, b, share), middle, share), lerp(middle, lerp(c, d, share), share), share)
+}

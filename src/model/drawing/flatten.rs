@@ -1,0 +1,127 @@
+//! Turns a drawing's curves into polylines. The points are counted before any is made.
+
+use super::curve::{Course, Curve, curves};
+use super::{Drawing, Outline, Window};
+use crate::base::{Budget, Code, Error, Lists, Result};
+use crate::geometry::predicates::orient2d;
+use crate::geometry::{Bounds, MAX_COORDINATE, Sign};
+use crate::model::{Figure, Fill, Outlines};
+use kurbo::Point;
+use rayon::prelude::*;
+use std::ops::Range;
+
+/// Of the drawing's longer side.
+const DEFAULT_FLATNESS: f64 = 1e-4;
+/// The outlines that one task takes.
+const BATCH: usize = 512;
+
+impl Drawing {
+    /// `flatness` is how far a flattened curve may stray; by default 1e-4 of the drawing's longer side.
+    pub fn flatten(&self, flatness: Option<f64>, budget: &Budget) -> Result<Outlines> {
+        let bounds = self.in_batches(|outlines| self.bounds(outlines, budget))?;
+        let side = bounds.iter().fold(Bounds::EMPTY, |all, bounds| all.union(bounds)).longest_side();
+        let flatness = flatness.unwrap_or(DEFAULT_FLATNESS * side);
+
+        let counts = self.in_batches(|outlines| {
+            let mut count = 0.0;
+            self.for_each_curve(outlines, budget, |curve| count += curve.point_count(flatness)).map(|()| count)
+        })?;
+        let what = format!("the drawing, at a flatness of {flatness:e},");
+        budget.admit_cells((2.0 * counts.iter().sum::<f64>()) as usize, &what)?;
+
+        let mut whole = Outlines { warnings: self.warnings.clone(), ..Outlines::default() };
+        self.in_batches(|outlines| self.polylines(outlines, flatness, budget))?
+            .into_iter()
+            .for_each(|part| whole.append(part));
+        for window in &self.windows {
+            budget.check()?;
+            if overflows(window, &whole, flatness) {
+                let warning = "a symbol or nested svg reaches out of its viewport, and was not clipped to it";
+                whole.warnings.push(warning.to_owned());
+                break;
+            }
+        }
+        Ok(whole)
+    }
+
+    /// The box round some of the outlines.
+    pub fn bounds(&self, outlines: Range<usize>, budget: &Budget) -> Result<Bounds<2>> {
+        let (mut bounds, mut in_range) = (Bounds::EMPTY, true);
+        self.for_each_curve(outlines, budget, |curve| {
+            let own = curve.bounds();
+            in_range &= [own.min, own.max, curve.end].as_flattened().iter().all(|x| x.abs() <= MAX_COORDINATE);
+            bounds = bounds.union(&own);
+        })?;
+        if !in_range {
+            let detail = "the drawing has a coordinate beyond ±1e40 once its transforms are applied; scale it down";
+            return Err(Error::new(Code::BadCoordinate, detail));
+        }
+        Ok(bounds)
+    }
+
+    fn in_batches<T: Send>(&self, work: impl Fn(Range<usize>) -> Result<T> + Sync) -> Result<Vec<T>> {
+        let count = self.outlines.len();
+        let batch = |batch: usize| work(batch * BATCH..count.min((batch + 1) * BATCH));
+        (0..count.div_ceil(BATCH)).into_par_iter().map(batch).collect()
+    }
+
+    fn curves_of(&self, outline: &Outline) -> impl Iterator<Item = Curve> {
+        curves(&self.paths[outline.path as usize], outline.transform)
+    }
+
+    fn for_each_curve(&self, outlines: Range<usize>, budget: &Budget, mut visit: impl FnMut(Curve)) -> Result<()> {
+        let all = self.outlines[outlines].iter().flat_map(|outline| self.curves_of(outline));
+        all.enumerate().try_for_each(|(step, curve)| budget.tick(step).map(|()| visit(curve)))
+    }
+
+    fn polylines(&self, outlines: Range<usize>, flatness: f64, budget: &Budget) -> Result<Outlines> {
+        let (mut flat, mut points, mut work) = (Outlines::default(), Vec::new(), 0);
+        for index in outlines {
+            let (outline, first) = (&self.outlines[index], flat.paths.len());
+            for curve in self.curves_of(outline) {
+                if matches!(curve.course, Course::Jump) {
+                    finish_polyline(&mut points, &mut flat.paths);
+                }
+                let before = points.len();
+                curve.flatten(flatness, &mut points);
+                work += points.len() - before;
+                if work > 1 << 14 {
+                    work = 0;
+                    budget.check()?;
+                }
+            }
+            finish_polyline(&mut points, &mut flat.paths);
+            let paths = first..flat.paths.len();
+            // A stroke that nobody took the default paint from is linework all the same.
+            let fill =
+                if paths.clone().any(|path| can_hold_area(&flat.paths[path])) { outline.fill } else { Fill::None };
+            if !paths.is_empty() {
+                let paths = paths.start as u32..paths.end as u32;
+                flat.figures.push(Figure { paths, fill, index: index as u32, id: outline.id.clone() });
+            }
+        }
+        Ok(flat)
+    }
+}
+
+fn finish_polyline(points: &mut Vec<[f64; 2]>, paths: &mut Lists<[f64; 2]>) {
+    points.dedup();
+    if points.len() > 1 {
+        paths.push(points.iter().copied());
+    }
+    points.clear();
+}
+
+fn can_hold_area(polyline: &[[f64; 2]]) -> bool {
+    polyline[2..].iter().any(|&point| orient2d(polyline[0], polyline[1], point) != Sign::Zero)
+}
+
+fn overflows(window: &Window, flat: &Outlines, flatness: f64) -> bool {
+    let position = |outline: usize| flat.figures.partition_point(|figure| (figure.index as usize) < outline);
+    let figures = &flat.figures[position(window.outlines.start)..position(window.outlines.end)];
+    let inverse = window.transform.inverse();
+    let slack = flatness * inverse.determinant().abs().sqrt();
+    let frame = window.frame.inflate(slack, slack);
+    let paths = figures.iter().flat_map(|figure| figure.paths.clone());
+    paths.flat_map(|path| &flat.paths[path as usize]).any(|&[x, y]| !frame.contains(inverse * Point::new(x, y)))
+}

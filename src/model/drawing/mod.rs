@@ -1,0 +1,64 @@
+//! Figures with curves, as SVG has them.
+
+mod arc;
+mod curve;
+mod flatten;
+
+use super::Fill;
+use crate::base::Lists;
+use kurbo::{Affine, Rect};
+use std::ops::Range;
+use std::sync::Arc;
+
+/// One step of a path, in absolute coordinates. Its end comes last.
+#[derive(Clone, Copy, Debug)]
+pub enum Step {
+    Move([f64; 2]),
+    Line([f64; 2]),
+    Quadratic([[f64; 2]; 2]),
+    Cubic([[f64; 2]; 3]),
+    /// A piece of an ellipse whose first axis is turned by `degrees`.
+    Arc {
+        radii: [f64; 2],
+        degrees: f64,
+        large: bool,
+        sweep: bool,
+        end: [f64; 2],
+    },
+    Close,
+}
+
+/// A path, placed and painted.
+#[derive(Clone, Debug)]
+pub struct Outline {
+    pub path: u32,
+    pub transform: Affine,
+    pub fill: Fill,
+    pub id: Option<Arc<str>>,
+}
+
+/// A viewport, which in a browser hides what its outlines have outside it.
+#[derive(Clone, Debug)]
+pub struct Window {
+    pub outlines: Range<usize>,
+    pub frame: Rect,
+    pub transform: Affine,
+}
+
+#[derive(Debug, Default)]
+pub struct Drawing {
+    /// Each starts with a move. Copies of a shape share its path.
+    pub paths: Lists<Step>,
+    pub outlines: Vec<Outline>,
+    pub windows: Vec<Window>,
+    /// What the reader skipped.
+    pub warnings: Vec<String>,
+}
+
+/// The cosine and sine of an angle, exact at the quarter turns, so that what is flush stays flush.
+pub fn direction(degrees: f64) -> [f64; 2] {
+    let degrees = degrees % 360.0;
+    let quarters = (degrees / 90.0).round();
+    let (sin, cos) = (degrees - 90.0 * quarters).to_radians().sin_cos();
+    [[cos, sin], [-sin, cos], [-cos, -sin], [sin, -cos]][(quarters as i32).rem_euclid(4) as usize]
+}
