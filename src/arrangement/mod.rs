@@ -1,16 +1,42 @@
 //! Cuts the plane along segments, or space along faces, into atoms.
 
+mod enclosed;
+mod enclosure;
 mod plane;
 mod scene;
 mod space;
 mod subdivision;
+mod winding;
 
 pub use scene::{Region, Rule, Scene};
-pub use subdivision::{Extract, Extraction, OUTSIDE, Subdivision};
+pub use subdivision::{Extract, Extraction, OUTSIDE, Subdivision, each_atom_a_cell};
 
-use crate::base::{Budget, Result};
+use crate::base::{Budget, Code, Error, Result};
+use space::Outcome;
 
 /// Cuts the scene's space along its facets, and says which regions hold each atom.
 pub fn arrange(scene: &Scene, tolerance: f64, budget: &Budget) -> Result<Box<dyn Subdivision>> {
-    todo!("resolve the enclosed regions, then plane::subdivide or space::subdivide")
+    let mut enclosed: Vec<bool> = scene.regions.iter().map(|region| region.rule == Rule::Enclosed).collect();
+    loop {
+        let outcome = if enclosed.contains(&true) {
+            enclosed::subdivide_resolved(scene, &enclosed, tolerance, budget)?
+        } else {
+            subdivide(scene, tolerance, budget)?
+        };
+        let open = match outcome {
+            Outcome::Cut(subdivision) => return Ok(subdivision),
+            Outcome::Open(regions) => regions,
+        };
+        if open.iter().all(|&region| enclosed[region as usize]) {
+            return Err(Error::new(Code::Internal, "the boundary of what a surface encloses proved open"));
+        }
+        open.iter().for_each(|&region| enclosed[region as usize] = true);
+    }
+}
+
+fn subdivide(scene: &Scene, tolerance: f64, budget: &Budget) -> Result<Outcome> {
+    match scene.points.dimension {
+        3 => space::subdivide(scene, tolerance, budget),
+        _ => Ok(Outcome::Cut(plane::subdivide(scene, tolerance, budget)?)),
+    }
 }

@@ -2,6 +2,7 @@
 
 use crate::complex::Faces;
 use crate::geometry::Points;
+use std::sync::Arc;
 
 /// The facets that cut: segments among 2D points, faces among 3D ones. Nothing need be welded or distinct.
 #[derive(Clone, Debug, Default)]
@@ -14,6 +15,24 @@ pub struct Scene {
     /// Per facet, the region that it bounds, or `NONE` if it only cuts.
     pub bounded: Vec<u32>,
     pub regions: Vec<Region>,
+    /// Any one region of an operand may stand for all of its regions that hold an atom. Deeply nested shapes then
+    /// cost no more than flat ones.
+    pub operands_suffice: bool,
+    /// For messages. Empty where there is just one model.
+    pub operand_names: Arc<Vec<String>>,
+}
+
+impl Scene {
+    /// Appends the outline of another scene's facet, with its vertices numbered anew.
+    pub(super) fn copy_facet(&mut self, from: &Self, facet: usize, mut renumber: impl FnMut(u32) -> u32) {
+        if from.points.dimension != 3 {
+            return self.segments.push(from.segments[facet].map(renumber));
+        }
+        for ring in from.faces.loops_of(facet) {
+            self.faces.loops.push(ring.iter().map(|&vertex| renumber(vertex)));
+        }
+        self.faces.close();
+    }
 }
 
 /// A set of atoms, given by the facets round it: an operand, one of its shapes, or one of its cells.

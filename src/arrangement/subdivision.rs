@@ -1,6 +1,6 @@
 //! What the plane and space have in common once they are cut.
 
-use crate::base::{Budget, Lists, Result};
+use crate::base::{Budget, Lists, NONE, Result};
 use crate::complex::Complex;
 
 /// The unbounded atom.
@@ -31,6 +31,12 @@ pub struct Extraction<'a> {
     /// Merge coplanar faces and collinear edges that separate nothing.
     pub simplify: bool,
     pub with_sources: bool,
+}
+
+/// The `cell_of_atom` and `cell_count` that keep every bounded atom as it is.
+pub fn each_atom_a_cell(subdivision: &dyn Subdivision) -> (Vec<u32>, usize) {
+    let count = subdivision.regions().len() - 1;
+    (std::iter::once(NONE).chain(0..count as u32).collect(), count)
 }
 
 pub struct Extract {

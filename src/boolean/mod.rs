@@ -1,1 +1,11 @@
-//! Boolean expressions over operands, evaluated on atoms.
+//! Boolean expressions, and their values as sets of atoms.
+
+mod atom_set;
+mod expression;
+mod labels;
+mod parser;
+
+pub use atom_set::AtomSet;
+pub use expression::Expression;
+pub use labels::Labels;
+pub use parser::Operands;

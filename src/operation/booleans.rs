@@ -1,13 +1,93 @@
 //! Arrangements and Booleans.
 
-use super::*;
-use crate::base::{Budget, Result};
+use super::overlay::Overlay;
+use super::prepare::{prepare, prepare_operands};
+use super::{BooleanQuery, BooleanResult, Booleans, Field, Options, Output, Report, Value};
+use crate::arrangement::{OUTSIDE, each_atom_a_cell};
+use crate::base::{Budget, NONE, Result};
+use crate::boolean::{Expression, Labels, Operands};
 use crate::model::Model;
+use std::cell::LazyCell;
+use std::sync::Arc;
 
 pub fn arrangement(model: Model, options: &Options, budget: &Budget) -> Result<Report> {
-    todo!()
+    let (shape, annotations) = prepare(model, options, budget)?;
+    let overlay = Overlay::new(vec![shape], Arc::default(), annotations, options, budget)?;
+    overlay.report(&each_atom_a_cell(&*overlay.subdivision), options.keep_dangling, &options.fields, budget)
 }
 
 pub fn booleans(query: BooleanQuery, options: &Options, budget: &Budget) -> Result<Booleans> {
-    todo!()
+    let (names, models): (Vec<_>, Vec<_>) = query.operands.into_iter().unzip();
+    let expressions = parse_all(&names, &query.expressions, budget)?;
+    let (shapes, annotations) = prepare_operands(&names, models, options, budget)?;
+    let names = Arc::new(names);
+    let overlay = Overlay::new(shapes, Arc::clone(&names), annotations, options, budget)?;
+    let labels = Labels::new(&*overlay.subdivision, &overlay.regions, names.len());
+    let cells =
+        LazyCell::new(|| if options.all_walls { each_atom_a_cell(&*overlay.subdivision) } else { labels.cells() });
+    let complex =
+        (options.output != Output::Models).then(|| measured(&overlay, &cells, options, budget)).transpose()?;
+
+    let (mut results, mut size) = (Vec::with_capacity(expressions.len()), 0);
+    for (text, expression) in query.expressions.into_iter().zip(&expressions) {
+        budget.check()?;
+        let set = labels.evaluate(expression, budget)?;
+        let unbounded = set.contains(OUTSIDE);
+        let mut result = BooleanResult { expression: text, chain: None, unbounded, measure: 0.0, model: None };
+        if let Some((_, measures)) = &complex {
+            let chain = cells_of((0..cells.0.len() as u32).filter(|&atom| set.contains(atom)), &cells.0);
+            result.measure = chain.iter().fold(0.0, |sum, &cell| sum + measures[cell as usize]);
+            size += chain.len();
+            result.chain = Some(chain);
+        }
+        if options.output != Output::Chains {
+            // Only an unbounded result can hold an atom that has become part of the outside.
+            let pieces = labels.pieces(|atom| set.contains(atom) && !(unbounded && cells.0[atom as usize] == NONE));
+            let model = overlay.report(&pieces, false, &options.fields, budget)?;
+            result.measure = model.measure;
+            size += model.counts.iter().sum::<usize>();
+            result.model = Some(model);
+        }
+        budget.admit_cells(size, "the results together")?;
+        results.push(result);
+    }
+    let operand =
+        |(index, name): (usize, &String)| (name.clone(), cells_of(labels.atoms_of(index).iter().copied(), &cells.0));
+    let atoms = complex.map(|(report, _)| (report, names.iter().enumerate().map(operand).collect()));
+    Ok(Booleans { atoms, results })
+}
+
+fn parse_all(names: &[String], texts: &[String], budget: &Budget) -> Result<Vec<Expression>> {
+    let operands = Operands::new(names)?;
+    let parse = |(index, text): (usize, &String)| {
+        budget.check()?;
+        operands.parse(text).map_err(|error| error.at_pointer(format!("/expressions/{index}")))
+    };
+    texts.iter().enumerate().map(parse).collect()
+}
+
+/// The whole complex, and the measures of its cells whether or not they are sent.
+fn measured(
+    overlay: &Overlay,
+    cells: &(Vec<u32>, usize),
+    options: &Options,
+    budget: &Budget,
+) -> Result<(Report, Vec<f64>)> {
+    let mut fields = options.fields.clone();
+    fields.extend((!options.wants(Field::Measures)).then_some(Field::Measures));
+    let mut report = overlay.report(cells, options.keep_dangling, &fields, budget)?;
+    let measures = report.fields.iter().find_map(|entry| match entry {
+        (Field::Measures, Value::Numbers(measures)) => Some(measures.clone()),
+        _ => None,
+    });
+    report.fields.retain(|(field, _)| options.wants(*field));
+    Ok((report, measures.unwrap_or_default()))
+}
+
+/// The cells that hold the atoms, in rising order.
+fn cells_of(atoms: impl Iterator<Item = u32>, cell_of_atom: &[u32]) -> Vec<u32> {
+    let mut cells: Vec<_> = atoms.map(|atom| cell_of_atom[atom as usize]).filter(|&cell| cell != NONE).collect();
+    cells.sort_unstable();
+    cells.dedup();
+    cells
 }

@@ -4,6 +4,7 @@ mod answer;
 mod booleans;
 mod metrics;
 mod options;
+mod overlay;
 mod prepare;
 mod query;
 mod report;

@@ -1,0 +1,99 @@
+//! Arranges a scene in which some regions are given only by what they enclose.
+
+use super::enclosure::{Enclosure, enclosure};
+use super::space::Outcome;
+use super::{Extract, Extraction, Rule, Scene, Subdivision, subdivide};
+use crate::base::{Budget, Code, Error, Lists, NONE, Result};
+use rayon::prelude::*;
+
+/// Replaces the facets of each `enclosed` region by the oriented boundary of what they enclose, and subdivides.
+pub fn subdivide_resolved(scene: &Scene, enclosed: &[bool], tolerance: f64, budget: &Budget) -> Result<Outcome> {
+    let is_enclosed = |region: u32| region != NONE && enclosed[region as usize];
+    let owners = scene.bounded.iter().copied().zip(0..);
+    let facets = Lists::grouped(enclosed.len(), owners.clone().filter(|&(region, _)| is_enclosed(region)));
+    let regions: Vec<_> = (0..enclosed.len()).filter(|&region| !facets[region].is_empty()).collect();
+    let enclose = |&region: &usize| Ok((region, enclosure(scene, &facets[region], tolerance, budget)?));
+    let enclosures = regions.par_iter().map(enclose).collect::<Result<Vec<_>>>()?;
+
+    let (points, regions) = (scene.points.clone(), scene.regions.clone());
+    let mut resolved = Scene { points, regions, operands_suffice: scene.operands_suffice, ..Scene::default() };
+    let mut sources = Lists::default();
+    for (region, facet) in owners.filter(|&(region, _)| !is_enclosed(region)) {
+        resolved.copy_facet(scene, facet as usize, |vertex| vertex);
+        resolved.bounded.push(region);
+        sources.push([facet]);
+    }
+    for (region, Enclosure { scene: part, sources: part_sources, .. }) in &enclosures {
+        let shift = resolved.points.len() as u32;
+        resolved.points.coordinates.extend_from_slice(&part.points.coordinates);
+        (0..part.bounded.len()).for_each(|facet| resolved.copy_facet(part, facet, |vertex| vertex + shift));
+        resolved.bounded.extend(part.bounded.iter().map(|&own| if own == NONE { NONE } else { *region as u32 }));
+        sources.append(part_sources);
+    }
+    let flagged = resolved.regions.iter_mut().zip(enclosed).filter(|(_, enclosed)| **enclosed);
+    flagged.for_each(|(region, _)| region.rule = Rule::NonZero);
+
+    let mut warnings = judge_openings(scene, &resolved, &enclosures)?;
+    Ok(match subdivide(&resolved, tolerance, budget)? {
+        Outcome::Cut(inner) => {
+            warnings.extend_from_slice(inner.warnings());
+            Outcome::Cut(Box::new(Resolved { inner, sources, warnings }))
+        }
+        open => open,
+    })
+}
+
+/// One warning for each operand that lost a part, or the error if it has nothing left.
+fn judge_openings(scene: &Scene, resolved: &Scene, enclosures: &[(usize, Enclosure)]) -> Result<Vec<String>> {
+    let operand_of = |region: usize| scene.regions[region].operand as usize;
+    let mut has_boundary = vec![false; (0..scene.regions.len()).map(operand_of).max().map_or(0, |last| last + 1)];
+    for &region in resolved.bounded.iter().filter(|&&region| region != NONE) {
+        has_boundary[operand_of(region as usize)] = true;
+    }
+    let mut openings: Vec<_> =
+        enclosures.iter().filter_map(|(region, part)| Some((operand_of(*region), part.opening.as_ref()?))).collect();
+    openings.dedup_by_key(|(operand, _)| *operand);
+    let judge = |(operand, point): (usize, &Vec<f64>)| {
+        let name = scene.operand_names.get(operand);
+        if has_boundary[operand] {
+            let subject = name.map_or(String::new(), |name| format!("operand {name:?}: "));
+            return Ok(format!("{subject}parts that enclose nothing were dropped, one of them at {point:?}"));
+        }
+        let detail = format!("the model is open at {point:?} and encloses nothing; close the gap or raise `tolerance`");
+        let error = Error::new(Code::OpenBoundary, detail).at_point(point);
+        Err(if let Some(name) = name { error.in_operand(name) } else { error })
+    };
+    openings.into_iter().map(judge).collect()
+}
+
+/// The subdivision of a resolved scene, which answers in terms of the original one.
+struct Resolved {
+    inner: Box<dyn Subdivision>,
+    /// Per facet of the resolved scene, the original facets.
+    sources: Lists<u32>,
+    warnings: Vec<String>,
+}
+
+impl Subdivision for Resolved {
+    fn regions(&self) -> &Lists<u32> {
+        self.inner.regions()
+    }
+
+    fn walls(&self) -> &[[u32; 2]] {
+        self.inner.walls()
+    }
+
+    fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+
+    fn extract(&self, extraction: &Extraction, budget: &Budget) -> Result<Extract> {
+        let Extract { complex, sources } = self.inner.extract(extraction, budget)?;
+        let sources = Lists::par_build(sources.len(), |facet, list| {
+            list.extend(sources[facet].iter().flat_map(|&resolved| &self.sources[resolved as usize]));
+            list.sort_unstable();
+            list.dedup();
+        });
+        Ok(Extract { complex, sources })
+    }
+}

@@ -1,0 +1,148 @@
+//! What loose linework or sheets enclose, found by arranging them alone.
+
+use super::space::Outcome;
+use super::{Extract, Extraction, Scene, each_atom_a_cell, subdivide};
+use crate::base::{Budget, Code, DisjointSets, Error, Lists, NONE, Result};
+use crate::complex::{Cells, Complex, Signed};
+use crate::geometry::Points;
+use rustc_hash::FxHashMap;
+
+/// The facets of one region, cut and oriented.
+pub struct Enclosure {
+    /// Its `bounded` is 0 for a facet of the boundary and `NONE` for an inner wall.
+    pub scene: Scene,
+    /// Per facet, the facets of the original scene that it lies on.
+    pub sources: Lists<u32>,
+    /// Where some part was dropped since it encloses nothing, a point on its opening.
+    pub opening: Option<Vec<f64>>,
+}
+
+pub fn enclosure(scene: &Scene, facets: &[u32], tolerance: f64, budget: &Budget) -> Result<Enclosure> {
+    let alone = excerpt(scene, facets);
+    let Outcome::Cut(subdivision) = subdivide(&alone, tolerance, budget)? else {
+        return Err(Error::new(Code::Internal, "a scene without regions had an open one"));
+    };
+    let (cell_of_atom, cell_count) = each_atom_a_cell(&*subdivision);
+    let extraction = Extraction {
+        cell_of_atom: &cell_of_atom,
+        cell_count,
+        keep_dangling: true,
+        simplify: false,
+        with_sources: true,
+    };
+    let Extract { complex, sources } = subdivision.extract(&extraction, budget)?;
+    let sides = sides(&complex.cells);
+    let inside = inside_cells(&complex.cells, &sides);
+    let is_inside = |cell: u32| cell != NONE && inside[cell as usize];
+
+    let opening = opening(&complex, &sides);
+    let (mut kept, mut kept_sources) = (Scene::default(), Lists::default());
+    for (facet, &[behind, before]) in (0..).zip(&sides) {
+        budget.tick(facet as usize)?;
+        if is_inside(behind) || is_inside(before) {
+            push_facet(&mut kept, &complex.cells, Signed::new(facet, is_inside(behind)));
+            kept.bounded.push(if is_inside(behind) && is_inside(before) { NONE } else { 0 });
+            kept_sources.push(sources[facet as usize].iter().map(|&source| facets[source as usize]));
+        }
+    }
+    kept.points = complex.points;
+    Ok(Enclosure { scene: kept, sources: kept_sources, opening })
+}
+
+/// The given facets with just their points, bounding nothing.
+fn excerpt(scene: &Scene, facets: &[u32]) -> Scene {
+    let mut points = Points { dimension: scene.points.dimension, coordinates: Vec::new() };
+    let mut numbers = FxHashMap::default();
+    let mut part = Scene { bounded: vec![NONE; facets.len()], ..Scene::default() };
+    for &facet in facets {
+        part.copy_facet(scene, facet as usize, |vertex| {
+            *numbers.entry(vertex).or_insert_with(|| {
+                points.coordinates.extend_from_slice(scene.points.get(vertex as usize));
+                points.len() as u32 - 1
+            })
+        });
+    }
+    Scene { points, ..part }
+}
+
+/// Per facet, the cell that it bounds forwards and the one that it bounds backwards, or `NONE`.
+fn sides(cells: &Cells) -> Vec<[u32; 2]> {
+    let mut sides = vec![[NONE; 2]; cells.count(cells.dimension - 1)];
+    for cell in 0..cells.count(cells.dimension) {
+        let boundary = if cells.dimension == 2 { cells.faces.items_of(cell) } else { &cells.solids[0][cell] };
+        boundary.iter().for_each(|facet| sides.as_flattened_mut()[facet.0 as usize] = cell as u32);
+    }
+    sides
+}
+
+fn corners(cells: &Cells, facet: usize) -> impl Iterator<Item = u32> {
+    let (ends, edges): (&[u32], &[Signed]) =
+        if cells.dimension == 2 { (&cells.edges[facet], &[]) } else { (&[], cells.faces.items_of(facet)) };
+    ends.iter().copied().chain(edges.iter().map(|&edge| cells.tail(edge)))
+}
+
+/// Per cell, whether an odd number of components lie round it. Dangling facets connect nothing.
+fn inside_cells(cells: &Cells, sides: &[[u32; 2]]) -> Vec<bool> {
+    let walls = || sides.iter().enumerate().filter(|(_, [behind, before])| behind != before);
+    let mut components = DisjointSets::new(cells.vertex_count);
+    for (facet, _) in walls() {
+        corners(cells, facet).reduce(|first, corner| {
+            components.union(first, corner);
+            first
+        });
+    }
+    let components = components.into_roots();
+    // Cells, the outside and components are the nodes of a tree, in which a component links the cell round it to
+    // those within.
+    let outside = cells.count(cells.dimension) as u32;
+    let mut links = Vec::with_capacity(4 * sides.len());
+    for (facet, sides) in walls() {
+        for component in corners(cells, facet).take(1).map(|corner| outside + 1 + components[corner as usize]) {
+            links.extend(
+                sides.iter().flat_map(|&cell| [(cell.min(outside), component), (component, cell.min(outside))]),
+            );
+        }
+    }
+    let links = Lists::grouped(outside as usize + 1 + cells.vertex_count, links.into_iter());
+    let mut depths = vec![NONE; links.len()];
+    depths[outside as usize] = 0;
+    let mut pending = vec![outside as usize];
+    while let Some(node) = pending.pop() {
+        for &next in &links[node] {
+            if depths[next as usize] == NONE {
+                depths[next as usize] = depths[node] + 1;
+                pending.push(next as usize);
+            }
+        }
+    }
+    depths[..outside as usize].iter().map(|depth| depth % 4 == 2).collect()
+}
+
+fn push_facet(scene: &mut Scene, cells: &Cells, facet: Signed) {
+    if cells.dimension == 2 {
+        return scene.segments.push([cells.tail(facet), cells.head(facet)]);
+    }
+    for ring in cells.faces.loops_of(facet.cell()) {
+        let vertices = ring.iter().map(|&edge| cells.tail(edge));
+        if facet.is_forward() { scene.faces.loops.push(vertices) } else { scene.faces.loops.push(vertices.rev()) }
+    }
+    scene.faces.close();
+}
+
+/// If facets dangle: a free end or the middle of an edge with one face, or failing that any point of their rim.
+fn opening(complex: &Complex, sides: &[[u32; 2]]) -> Option<Vec<f64>> {
+    let Complex { points, cells } = complex;
+    let ridges = |facet: usize| -> smallvec::SmallVec<[usize; 8]> {
+        match cells.dimension {
+            2 => cells.edges[facet].iter().map(|&end| end as usize).collect(),
+            _ => cells.faces.items_of(facet).iter().map(|edge| edge.cell()).collect(),
+        }
+    };
+    let mut dangling = (0..sides.len()).filter(|&facet| sides[facet][0] == sides[facet][1]).peekable();
+    dangling.peek()?;
+    let mut uses = vec![0u32; cells.count(cells.dimension - 2)];
+    (0..sides.len()).flat_map(ridges).for_each(|ridge| uses[ridge] += 1);
+    let ridge = dangling.flat_map(ridges).min_by_key(|&ridge| uses[ridge])?;
+    let [from, to] = if cells.dimension == 2 { [ridge; 2] } else { cells.edges[ridge].map(|end| end as usize) };
+    Some(points.get(from).iter().zip(points.get(to)).map(|(a, b)| a.midpoint(*b)).collect())
+}

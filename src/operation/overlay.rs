@@ -1,0 +1,125 @@
+//! Shapes arranged together, from which complexes are reported with their sources and parents.
+
+use super::report::{Annotations, report};
+use super::{Field, Options, Report, Value};
+use crate::arrangement::{Extract, Extraction, Region, Subdivision, arrange};
+use crate::base::{Budget, Code, Error, Lists, NONE, Result};
+use crate::model::{Origin, Purpose, Shape, Stage};
+use std::sync::Arc;
+
+pub struct Overlay<'a> {
+    pub subdivision: Box<dyn Subdivision>,
+    pub regions: Vec<Region>,
+    options: &'a Options,
+    annotations: Annotations,
+    names: Arc<Vec<String>>,
+    facet_origins: Arc<Vec<Origin>>,
+    cell_origins: Arc<Vec<Origin>>,
+    /// Per region, its place in `cell_origins` or `NONE`.
+    origin_of_region: Vec<u32>,
+}
+
+impl<'a> Overlay<'a> {
+    /// With `names` the shapes are the operands of a Boolean. Without, all their facets only cut.
+    pub fn new(
+        shapes: Vec<Shape>,
+        names: Arc<Vec<String>>,
+        mut annotations: Annotations,
+        options: &'a Options,
+        budget: &Budget,
+    ) -> Result<Self> {
+        let purpose = Purpose {
+            region: !names.is_empty(),
+            inner_walls: names.is_empty() || options.all_walls,
+            parents: options.wants(Field::Parents),
+            sources: options.wants(Field::Sources),
+        };
+        let Stage { mut scene, facet_origins, region_origins } = stage(shapes, &names, purpose, budget)?;
+        scene.operands_suffice = !purpose.parents;
+        scene.operand_names = Arc::clone(&names);
+        let subdivision = arrange(&scene, annotations.tolerance, budget)?;
+        annotations.warnings.extend_from_slice(subdivision.warnings());
+
+        let (mut cell_origins, mut origin_of_region) = (Vec::new(), vec![NONE; scene.regions.len()]);
+        for (place, origin) in origin_of_region.iter_mut().zip(region_origins) {
+            if let Some(origin) = origin {
+                *place = cell_origins.len() as u32;
+                cell_origins.push(origin);
+            }
+        }
+        let (facet_origins, cell_origins) = (Arc::new(facet_origins), Arc::new(cell_origins));
+        let regions = scene.regions;
+        Ok(Self { subdivision, regions, options, annotations, names, facet_origins, cell_origins, origin_of_region })
+    }
+
+    /// The complex of the given cells: per atom its cell or `NONE`, and their number.
+    pub fn report(
+        &self,
+        (cell_of_atom, cell_count): &(Vec<u32>, usize),
+        keep_dangling: bool,
+        fields: &[Field],
+        budget: &Budget,
+    ) -> Result<Report> {
+        let (simplify, with_sources) = (self.options.simplify, fields.contains(&Field::Sources));
+        let extraction = Extraction { cell_of_atom, cell_count: *cell_count, keep_dangling, simplify, with_sources };
+        let Extract { complex, sources } = self.subdivision.extract(&extraction, budget)?;
+        let facet_sources = |facet: usize, list: &mut Vec<u32>| list.extend_from_slice(&sources[facet]);
+        let annotations = Annotations {
+            warnings: self.annotations.warnings.clone(),
+            sources: with_sources.then(|| self.origins(sources.len(), &self.facet_origins, facet_sources)),
+            parents: fields.contains(&Field::Parents).then(|| self.parents(cell_of_atom, *cell_count)),
+            ..self.annotations
+        };
+        report(complex, annotations, fields, budget)
+    }
+
+    fn parents(&self, cell_of_atom: &[u32], cell_count: usize) -> Value {
+        let atoms = Lists::grouped(cell_count, cell_of_atom.iter().copied().zip(0..).filter(|&(cell, _)| cell != NONE));
+        self.origins(cell_count, &self.cell_origins, |cell, list| {
+            let regions = atoms[cell].iter().flat_map(|&atom: &u32| &self.subdivision.regions()[atom as usize]);
+            list.extend(regions.map(|&region| self.origin_of_region[region as usize]).filter(|&place| place != NONE));
+        })
+    }
+
+    /// Lists of places in `origins`, each in order and naming no input element twice.
+    fn origins(&self, count: usize, origins: &Arc<Vec<Origin>>, fill: impl Fn(usize, &mut Vec<u32>) + Sync) -> Value {
+        let lists = Lists::par_build(count, |index, list| {
+            fill(index, list);
+            list.sort_unstable_by_key(|&place| &origins[place as usize]);
+            list.dedup_by_key(|place| &origins[*place as usize]);
+        });
+        Value::Origins { lists, origins: Arc::clone(origins), operands: Arc::clone(&self.names) }
+    }
+}
+
+fn stage(shapes: Vec<Shape>, names: &[String], purpose: Purpose, budget: &Budget) -> Result<Stage> {
+    let mut stage = Stage::default();
+    let stated = shapes.iter().map(|shape| shape.points.dimension).find(|dimension| matches!(dimension, 2 | 3));
+    for (operand, shape) in shapes.into_iter().enumerate().filter(|(_, shape)| !shape.points.is_empty()) {
+        budget.tick(operand)?;
+        let entered =
+            require_facets(&shape, purpose).and_then(|()| shape.enter(&mut stage, operand as u32, purpose, budget));
+        entered.map_err(|error| if let Some(name) = names.get(operand) { error.in_operand(name) } else { error })?;
+    }
+    if stage.scene.points.is_empty() {
+        stage.scene.points.dimension = stated.unwrap_or(2);
+    }
+    Ok(stage)
+}
+
+fn require_facets(shape: &Shape, purpose: Purpose) -> Result<()> {
+    let dimension = shape.points.dimension;
+    if !matches!(dimension, 2 | 3) {
+        let detail = format!(
+            "the points have {dimension} coordinates, and only the plane and space can be cut; \
+             add or drop coordinates with `embed`"
+        );
+        return Err(Error::new(Code::DimensionMismatch, detail));
+    }
+    if purpose.region && shape.cell_dimension() + 1 < dimension {
+        let needed = if dimension == 2 { "edges" } else { "faces" };
+        let detail = format!("the model has no {needed}, so it encloses nothing; give it a closed boundary");
+        return Err(Error::new(Code::OpenBoundary, detail).at_point(shape.points.get(0)));
+    }
+    Ok(())
+}
