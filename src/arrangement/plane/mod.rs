@@ -1,8 +1,73 @@
 //! The arrangement of segments.
+//!
+//! Vertices are `f64` throughout. `noding` turns the scene into a graph whose edges meet only at their ends, as the
+//! coordinates are written. `atoms` finds that graph's faces, and `extract` draws complexes from them.
 
-use super::{Scene, Subdivision};
-use crate::base::{Budget, Result};
+mod atoms;
+mod batches;
+mod crossing;
+mod crowd;
+mod cycles;
+mod extract;
+mod graph;
+mod intake;
+mod landing;
+mod loops;
+mod meeting;
+mod nesting;
+mod noding;
+mod numbering;
+mod rings;
+mod search;
+mod split;
+mod straighten;
 
+use super::winding::flood;
+use super::{Extract, Extraction, Scene, Subdivision};
+use crate::base::{Budget, Lists, NONE, Result};
+use atoms::Atoms;
+use graph::Graph;
+use rings::Rings;
+use straighten::Clearance;
+
+struct Plane {
+    graph: Graph,
+    rings: Rings,
+    atoms: Atoms,
+    clearance: Clearance,
+    regions: Lists<u32>,
+    warnings: Vec<String>,
+}
+
+/// Takes no `Rule::Enclosed` region.
 pub fn subdivide(scene: &Scene, tolerance: f64, budget: &Budget) -> Result<Box<dyn Subdivision>> {
-    todo!()
+    let mut graph = intake::graph_of(scene, tolerance, budget)?;
+    let (clearance, warnings) = noding::node(&mut graph, tolerance, budget)?;
+    let rings = Rings::new(&graph, budget)?;
+    let atoms = Atoms::new(&graph, &rings, budget)?;
+    let changes = |wall: usize| {
+        let segments = graph.segments_along(graph.edges[atoms.wall_edges[wall] as usize].strand);
+        let changes = segments.map(|segment| (scene.bounded[segment.cell()], i32::from(segment.coefficient())));
+        changes.filter(|&(region, _)| region != NONE)
+    };
+    let regions = flood(scene, atoms.count, &atoms.walls, changes, budget)?;
+    Ok(Box::new(Plane { graph, rings, atoms, clearance, regions, warnings }))
+}
+
+impl Subdivision for Plane {
+    fn regions(&self) -> &Lists<u32> {
+        &self.regions
+    }
+
+    fn walls(&self) -> &[[u32; 2]] {
+        &self.atoms.walls
+    }
+
+    fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+
+    fn extract(&self, extraction: &Extraction, budget: &Budget) -> Result<Extract> {
+        extract::extract(self, extraction, budget)
+    }
 }

@@ -1,0 +1,88 @@
+//! Parallel passes over flat arrays, in batches of a fixed size, so that no result depends on the thread count.
+
+use crate::base::{Budget, Result};
+use rayon::prelude::*;
+use std::ops::Range;
+use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
+
+pub const BATCH: usize = 4096;
+/// How many light steps go between two looks at the budget.
+const STRETCH: usize = 1 << 20;
+
+/// One result for each batch of `0..count`.
+pub fn in_batches<T: Send>(count: usize, budget: &Budget, work: impl Fn(Range<usize>) -> T + Sync) -> Result<Vec<T>> {
+    if count <= BATCH {
+        return Ok(vec![work(0..count)]);
+    }
+    let run = |batch: usize| budget.check().map(|()| work(batch * BATCH..count.min((batch + 1) * BATCH)));
+    (0..count.div_ceil(BATCH)).into_par_iter().map(run).collect()
+}
+
+/// The values of a function on `0..count`.
+pub fn tabulate<T: Send>(count: usize, budget: &Budget, value: impl Fn(usize) -> T + Sync) -> Result<Vec<T>> {
+    if count <= BATCH {
+        return Ok((0..count).map(value).collect());
+    }
+    let mut values = Vec::with_capacity(count);
+    for start in (0..count).step_by(STRETCH) {
+        budget.check()?;
+        values.par_extend((start..count.min(start + STRETCH)).into_par_iter().with_min_len(BATCH).map(&value));
+    }
+    Ok(values)
+}
+
+/// What `fill` appends for each batch of `0..count`, in one vector.
+pub fn gather<T: Copy + Send + Sync>(
+    count: usize,
+    budget: &Budget,
+    fill: impl Fn(Range<usize>, &mut Vec<T>) + Sync,
+) -> Result<Vec<T>> {
+    let parts = in_batches(count, budget, |range| {
+        let mut part = Vec::new();
+        fill(range, &mut part);
+        part
+    })?;
+    joined(parts, budget)
+}
+
+pub fn joined<T: Copy>(mut parts: Vec<Vec<T>>, budget: &Budget) -> Result<Vec<T>> {
+    if parts.len() == 1 {
+        return Ok(parts.remove(0));
+    }
+    let mut whole = Vec::with_capacity(parts.iter().map(Vec::len).sum());
+    for part in parts {
+        budget.check()?;
+        whole.extend_from_slice(&part);
+    }
+    Ok(whole)
+}
+
+/// Indices that the batches of one pass may write in any order. The end of the pass publishes them.
+pub struct Slots(Vec<AtomicU32>);
+
+impl Slots {
+    pub fn new(count: usize, budget: &Budget, value: impl Fn(usize) -> u32 + Sync) -> Result<Self> {
+        tabulate(count, budget, |index| AtomicU32::new(value(index))).map(Self)
+    }
+
+    #[inline]
+    pub fn get(&self, index: u32) -> u32 {
+        self.0[index as usize].load(Relaxed)
+    }
+
+    #[inline]
+    pub fn set(&self, index: u32, value: u32) {
+        self.0[index as usize].store(value, Relaxed);
+    }
+
+    #[inline]
+    pub fn swap(&self, index: u32, value: u32) -> u32 {
+        self.0[index as usize].swap(value, Relaxed)
+    }
+
+    /// Stores `value` if it `beats` the one that is there.
+    #[inline]
+    pub fn improve(&self, index: u32, value: u32, beats: impl Fn(u32) -> bool) {
+        _ = self.0[index as usize].fetch_update(Relaxed, Relaxed, |old| beats(old).then_some(value));
+    }
+}

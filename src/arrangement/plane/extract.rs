@@ -1,0 +1,125 @@
+//! Draws a complex from the atoms.
+
+use super::Plane;
+use super::batches::{Slots, gather};
+use super::loops::{faces, link_at_vertex};
+use super::numbering::Numbering;
+use super::straighten::straighten;
+use crate::arrangement::{Extract, Extraction};
+use crate::base::{Budget, Lists, NONE, Result};
+use crate::complex::{Cells, Complex};
+use crate::geometry::Points;
+use rayon::prelude::*;
+
+pub fn extract(plane: &Plane, extraction: &Extraction, budget: &Budget) -> Result<Extract> {
+    let drawing = Drawing::new(plane, extraction, budget)?;
+    let Drawing { edges, .. } = &drawing;
+    let graph = &plane.graph;
+    let successors = Slots::new(2 * graph.edges.len(), budget, |_| NONE)?;
+    let (vertices, straight) = drawing.visit_vertices(&successors, budget)?;
+    budget.admit_cells(vertices.count() + edges.count() + extraction.cell_count, "the arrangement")?;
+    let cells = Cells {
+        dimension: 2,
+        vertex_count: vertices.count(),
+        faces: faces(graph, &successors, edges, |half| drawing.cell(half), extraction.cell_count, budget)?,
+        edges: edges.select(budget, |edge| graph.ends(edge).map(|end| vertices.number(end)))?,
+        solids: Vec::new(),
+        dangling: if extraction.keep_dangling { drawing.dangling(budget)? } else { Vec::new() },
+    };
+    let points = Points::from_arrays(vertices.select(budget, |vertex| graph.point(vertex))?);
+    let sources = if extraction.with_sources { drawing.sources(budget)? } else { Lists::default() };
+    let mut extract = Extract { complex: Complex { points, cells }, sources };
+    if !straight.is_empty() {
+        let straight: Vec<_> = straight.iter().map(|&vertex| vertices.number(vertex)).collect();
+        straighten(&mut extract, &straight, plane.clearance.slack(extraction.simplify), budget)?;
+    }
+    Ok(extract)
+}
+
+struct Drawing<'a> {
+    plane: &'a Plane,
+    extraction: &'a Extraction<'a>,
+    /// Those that are drawn.
+    edges: Numbering,
+}
+
+impl<'a> Drawing<'a> {
+    fn new(plane: &'a Plane, extraction: &'a Extraction, budget: &Budget) -> Result<Self> {
+        let edges = Numbering::new(plane.graph.edges.len(), budget, |edge| {
+            let [left, right] = plane.atoms.sides.as_chunks().0[edge as usize];
+            let cell = |atom: u32| extraction.cell_of_atom[atom as usize];
+            if left == right { extraction.keep_dangling } else { cell(left) != cell(right) }
+        })?;
+        Ok(Self { plane, extraction, edges })
+    }
+
+    /// The cell on the left of a half-edge that does not dangle.
+    #[inline]
+    fn cell(&self, half: u32) -> u32 {
+        self.extraction.cell_of_atom[self.plane.atoms.sides[half as usize] as usize]
+    }
+
+    #[inline]
+    fn dangles(&self, half: u32) -> bool {
+        self.plane.atoms.sides[half as usize] == self.plane.atoms.sides[half as usize ^ 1]
+    }
+
+    /// Links the loops, and finds the vertices that are drawn and those of them that may be left out.
+    fn visit_vertices(&self, successors: &Slots, budget: &Budget) -> Result<(Numbering, Vec<u32>)> {
+        let (graph, rings) = (&self.plane.graph, &self.plane.rings);
+        let drawn = Slots::new(graph.points.len(), budget, |_| 0)?;
+        let straight = gather(graph.points.len(), budget, |vertices, straight| {
+            let (mut spokes, mut wedges) = (Vec::new(), Vec::new());
+            for vertex in vertices.map(|vertex| vertex as u32) {
+                spokes.clear();
+                rings.round(vertex).filter(|half| self.edges.keeps(half / 2)).for_each(|half| spokes.push(half));
+                if spokes.is_empty() {
+                    continue;
+                }
+                drawn.set(vertex, 1);
+                if matches!(spokes[..], [first, second] if self.is_straight(vertex, [first, second])) {
+                    straight.push(vertex);
+                }
+                if self.extraction.keep_dangling {
+                    spokes.retain(|&half| !self.dangles(half));
+                }
+                link_at_vertex(&spokes, |half| self.cell(half), &mut wedges, successors);
+            }
+        })?;
+        Ok((Numbering::new(graph.points.len(), budget, |vertex| drawn.get(vertex) == 1)?, straight))
+    }
+
+    /// Without `simplify`, only a crossing with walls that are now dissolved is left out.
+    #[inline]
+    fn is_straight(&self, vertex: u32, spokes: [u32; 2]) -> bool {
+        let Plane { graph, rings, clearance, .. } = self.plane;
+        let (simplify, computed) = (self.extraction.simplify, vertex >= graph.first_computed);
+        (simplify || computed && !rings.round(vertex).any(|half| self.dangles(half)))
+            && clearance.is_straight(graph.point(vertex), spokes.map(|half| graph.head_point(half)), computed, simplify)
+    }
+
+    fn dangling(&self, budget: &Budget) -> Result<Vec<[u32; 2]>> {
+        let Plane { graph, atoms, .. } = self.plane;
+        let round_trees = atoms.place_trees(graph, budget)?;
+        let mut dangling = gather(graph.edges.len(), budget, |edges, dangling| {
+            for edge in edges.map(|edge| edge as u32).filter(|edge| self.dangles(2 * edge)) {
+                let side = atoms.sides[2 * edge as usize];
+                let atom = (side as usize).checked_sub(atoms.count).map_or(side, |tree| round_trees[tree]);
+                let cell = self.extraction.cell_of_atom[atom as usize];
+                dangling.extend((cell != NONE).then(|| [cell, self.edges.number(edge)]));
+            }
+        })?;
+        dangling.par_sort_unstable();
+        Ok(dangling)
+    }
+
+    fn sources(&self, budget: &Budget) -> Result<Lists<u32>> {
+        let graph = &self.plane.graph;
+        let strands = self.edges.select(budget, |edge| graph.edges[edge as usize].strand)?;
+        Ok(Lists::par_build(strands.len(), |edge, list| {
+            list.extend(graph.segments_along(strands[edge]).map(|segment| segment.cell() as u32));
+            list.sort_unstable();
+            list.dedup();
+        }))
+    }
+}

@@ -1,0 +1,81 @@
+//! From a scene to a graph with welded vertices and distinct edges.
+
+use super::batches::{BATCH, tabulate};
+use super::graph::{Edge, Graph, Point};
+use super::numbering::Numbering;
+use crate::arrangement::Scene;
+use crate::base::{Budget, NONE, Result};
+use crate::complex::Signed;
+use crate::geometry::{Bounds, weld};
+use rayon::prelude::*;
+
+/// Fewer edges stay in the cache in any order.
+const SORTED_FROM: usize = 4096;
+
+pub fn graph_of(scene: &Scene, tolerance: f64, budget: &Budget) -> Result<Graph> {
+    let given: &[Point] = scene.points.as_arrays();
+    // A point is needed by a segment that has a length, unless the segment before ends at an equal one.
+    let mut needed = vec![false; given.len()];
+    let mut edges: Vec<Edge> = Vec::with_capacity(scene.segments.len());
+    for (index, &[mut from, to]) in scene.segments.iter().enumerate() {
+        budget.tick(index)?;
+        if given[from as usize] == given[to as usize] {
+            continue;
+        }
+        if let Some(last) = edges.last().filter(|last| given[last.ends[1] as usize] == given[from as usize]) {
+            from = last.ends[1];
+        }
+        (needed[from as usize], needed[to as usize]) = (true, true);
+        edges.push(Edge { ends: [from, to], strand: Signed::new(index as u32, true), dirty: true });
+    }
+    let kept = Numbering::new(given.len(), budget, |vertex| needed[vertex as usize])?;
+    if kept.count() < given.len() {
+        edges.par_iter_mut().with_min_len(BATCH).for_each(|edge| edge.ends = edge.ends.map(|end| kept.number(end)));
+    }
+    // Adding zero turns -0 into 0.
+    let points = kept.select(budget, |vertex| given[vertex as usize].map(|x| x + 0.0))?;
+    let mut graph = Graph::new(points, edges, scene.segments.len());
+    if let Some(roots) = weld(&graph.points, tolerance, budget)? {
+        graph.merge_vertices(&roots);
+    }
+    graph.merge_edges(|_| true, budget)?;
+    if is_scattered(&graph.edges) {
+        sort_in_space(&mut graph, budget)?;
+    }
+    Ok(graph)
+}
+
+/// Polylines are already in an order that keeps neighbours together in memory.
+fn is_scattered(edges: &[Edge]) -> bool {
+    let breaks = || edges.windows(2).filter(|pair| pair[0].ends[1] != pair[1].ends[0]).count();
+    edges.len() >= SORTED_FROM && breaks() > edges.len() / 2
+}
+
+/// Puts the edges in order along a Morton curve, and numbers the points as the edges reach them.
+fn sort_in_space(graph: &mut Graph, budget: &Budget) -> Result<()> {
+    let frame = Bounds::of(graph.points.iter().copied());
+    let scale = f64::from(u16::MAX) / frame.longest_side();
+    let mut keys = tabulate(graph.edges.len(), budget, |edge| {
+        let centre = Bounds::of(graph.segment(edge as u32)).centre();
+        let spread = |axis: usize| {
+            let steps = [(8, 0x00ff_00ff), (4, 0x0f0f_0f0f), (2, 0x3333_3333), (1, 0x5555_5555)];
+            let step = u64::from(((centre[axis] - frame.min[axis]) * scale) as u16);
+            steps.iter().fold(step, |bits, (shift, mask)| (bits | bits << shift) & mask)
+        };
+        (spread(0) | spread(1) << 1) << 32 | edge as u64
+    })?;
+    keys.par_sort_unstable();
+    let mut edges = tabulate(keys.len(), budget, |place| graph.edges[keys[place] as u32 as usize])?;
+    let (mut numbers, mut order) = (vec![NONE; graph.points.len()], Vec::with_capacity(graph.points.len()));
+    for (step, end) in edges.iter_mut().flat_map(|edge| &mut edge.ends).enumerate() {
+        budget.tick(step)?;
+        if numbers[*end as usize] == NONE {
+            numbers[*end as usize] = order.len() as u32;
+            order.push(*end);
+        }
+        *end = numbers[*end as usize];
+    }
+    graph.points = tabulate(order.len(), budget, |vertex| graph.point(order[vertex]))?;
+    (graph.first_computed, graph.edges) = (order.len() as u32, edges);
+    Ok(())
+}

@@ -1,0 +1,191 @@
+//! How two edges meet: they cross, an end of one comes near the other, or not at all.
+
+use super::crossing::crossing;
+use super::graph::{Graph, Point};
+use crate::base::{Budget, Result};
+use crate::geometry::predicates::orient2d;
+use crate::geometry::vector::{dot, length, sub, wedge};
+use crate::geometry::{Bounds, Sign};
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
+/// The distances that one round works with.
+#[derive(Clone, Copy, Debug)]
+pub struct Reach {
+    /// A vertex this near an edge lands on it.
+    pub snap: f64,
+    /// Well over what rounding can move a point or change a distance by.
+    pub noise: f64,
+    /// The edges were rounded before, so a crossing within the noise of an end is the work of rounding.
+    pub repairing: bool,
+    pub seeks_hubs: bool,
+}
+
+impl Reach {
+    /// Edges that stay further apart than this are unaffected by rounding. Twice the snapping distance catches the
+    /// flat triangle that two edges make when they start from the ends of a third and cross just above it.
+    #[inline]
+    pub fn watch(&self) -> f64 {
+        2.0 * self.snap + self.noise
+    }
+
+    pub fn touches(&self, point: Point, [a, b]: [Point; 2]) -> bool {
+        let distance = distance_to_segment(point, [a, b]);
+        if self.snap > 0.0 && distance <= self.snap {
+            return true;
+        }
+        distance <= self.noise && Bounds::of([a, b]).overlaps(&Bounds::at(point)) && orient2d(a, b, point) == Sign::Zero
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Crossing {
+    pub point: Point,
+    pub edges: [u32; 2],
+    /// At most the sine of their angle.
+    pub sine: f32,
+}
+
+/// A vertex within the watched distance of an edge that it is no end of.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Approach {
+    pub vertex: u32,
+    pub edge: u32,
+    /// An edge that the vertex is an end of.
+    pub own_edge: u32,
+    pub lands: bool,
+}
+
+/// A point that many edges run through.
+#[derive(Clone, Debug)]
+pub struct Hub {
+    pub point: Point,
+    pub edges: Vec<u32>,
+}
+
+#[derive(Debug, Default)]
+pub struct Found {
+    pub crossings: Vec<Crossing>,
+    pub approaches: Vec<Approach>,
+    /// If there is one, the search was cut short round it.
+    pub hubs: Vec<Hub>,
+    /// How much of this is in the tester's count.
+    admitted: usize,
+}
+
+impl Found {
+    pub fn of_hub(hub: Hub) -> Self {
+        Self { hubs: vec![hub], ..Self::default() }
+    }
+
+    pub fn absorb(&mut self, mut other: Self) {
+        self.crossings.append(&mut other.crossings);
+        self.approaches.append(&mut other.approaches);
+        self.hubs.append(&mut other.hubs);
+        self.admitted += other.admitted;
+    }
+}
+
+pub struct Tester<'a> {
+    pub graph: &'a Graph,
+    pub reach: Reach,
+    pub budget: &'a Budget,
+    cell_count: AtomicUsize,
+}
+
+impl<'a> Tester<'a> {
+    pub fn new(graph: &'a Graph, reach: Reach, budget: &'a Budget) -> Self {
+        Self { graph, reach, budget, cell_count: AtomicUsize::new(graph.edges.len()) }
+    }
+
+    /// Consults the budget. A crossing makes a vertex, two edges and a face.
+    pub fn admit(&self, found: &mut Found) -> Result<()> {
+        let cells = 4 * found.crossings.len() + found.approaches.len();
+        let new = cells.saturating_sub(std::mem::replace(&mut found.admitted, cells));
+        self.budget.admit_cells(self.cell_count.fetch_add(new, Relaxed) + new, "the crossings of the segments")?;
+        self.budget.check()
+    }
+
+    /// Records what happens in `cell`, which holds its lower sides but not its upper ones.
+    #[inline]
+    pub fn meet(&self, edges: [u32; 2], cell: &Bounds<2>, found: &mut Found) {
+        let ([a, b], [c, d]) = (self.graph.segment(edges[0]), self.graph.segment(edges[1]));
+        let (first, second) = (sub(b, a), sub(d, c));
+        let sizes = [first[0].abs() + first[1].abs(), second[0].abs() + second[1].abs()];
+        let limits = [sizes[0] * self.reach.watch() + UNDERFLOW, sizes[1] * self.reach.watch() + UNDERFLOW];
+        let (from_c, from_d) = (wedge(first, sub(c, a)), wedge(first, sub(d, a)));
+        let (from_a, from_b) = (wedge(second, sub(a, c)), wedge(second, sub(b, c)));
+        let aside = |p: f64, q: f64, limit: f64| (p > limit) & (q > limit) | (p < -limit) & (q < -limit);
+        if aside(from_c, from_d, limits[0]) | aside(from_a, from_b, limits[1]) {
+            return;
+        }
+        let near_line =
+            [[from_a, from_b].map(|x| x.abs() <= limits[1]), [from_c, from_d].map(|x| x.abs() <= limits[0])];
+        if near_line != [[false; 2]; 2] && !self.cross_closely(edges, near_line, cell, found) {
+            return;
+        }
+        let point = crossing([a, b], [c, d]);
+        if owns(cell, point) {
+            let sine = (wedge(first, second).abs() / (sizes[0] * sizes[1] + UNDERFLOW)) as f32;
+            found.crossings.push(Crossing { point, edges, sine });
+        }
+    }
+
+    /// Records the ends that approach the other edge, and says whether the edges must still be cut at a crossing.
+    fn cross_closely(&self, edges: [u32; 2], near_line: [[bool; 2]; 2], cell: &Bounds<2>, found: &mut Found) -> bool {
+        let ends = [self.graph.ends(edges[0]), self.graph.ends(edges[1])];
+        let segments = [self.graph.segment(edges[0]), self.graph.segment(edges[1])];
+        let mut record = |own: usize, end: usize, lands: bool| {
+            if owns(cell, segments[own][end]) {
+                let (edge, own_edge) = (edges[1 - own], edges[own]);
+                found.approaches.push(Approach { vertex: ends[own][end], edge, own_edge, lands });
+            }
+        };
+        let (mut joined, mut nearest) = (false, (f64::INFINITY, 0, 0));
+        for (own, end) in [(0, 0), (0, 1), (1, 0), (1, 1)] {
+            if ends[1 - own].contains(&ends[own][end]) {
+                joined = true;
+            } else if near_line[own][end] {
+                let distance = distance_to_segment(segments[own][end], segments[1 - own]);
+                if distance <= self.reach.watch() {
+                    let lands = self.reach.touches(segments[own][end], segments[1 - own]);
+                    record(own, end, lands);
+                    joined |= lands;
+                    nearest = if distance < nearest.0 { (distance, own, end) } else { nearest };
+                }
+            }
+        }
+        if joined || !cross(segments[0], segments[1]) {
+            return false;
+        }
+        // A new rounded point would bend both edges again, and in a tight bundle each bend makes more crossings.
+        let repairs = self.reach.repairing && nearest.0 <= self.reach.noise;
+        if repairs {
+            record(nearest.1, nearest.2, true);
+        }
+        !repairs
+    }
+}
+
+/// More than a product of two coordinates can lose by underflow.
+const UNDERFLOW: f64 = 1e-300;
+
+#[inline]
+fn owns(cell: &Bounds<2>, [x, y]: Point) -> bool {
+    (cell.min[0] <= x) & (x < cell.max[0]) & (cell.min[1] <= y) & (y < cell.max[1])
+}
+
+/// Whether the interiors cross, exactly.
+fn cross([a, b]: [Point; 2], [c, d]: [Point; 2]) -> bool {
+    orient2d(a, b, c) * orient2d(a, b, d) == Sign::Negative && orient2d(c, d, a) * orient2d(c, d, b) == Sign::Negative
+}
+
+pub fn distance_to_segment(point: Point, [a, b]: [Point; 2]) -> f64 {
+    let (along, from_a, from_b) = (sub(b, a), sub(point, a), sub(point, b));
+    if dot(from_a, along) <= 0.0 {
+        length(from_a)
+    } else if dot(from_b, along) >= 0.0 {
+        length(from_b)
+    } else {
+        wedge(along, from_a).abs() / length(along).max(UNDERFLOW)
+    }
+}

@@ -1,0 +1,186 @@
+//! Tests each dirty edge against all the edges near it.
+//!
+//! Edges are taken in monotone runs, which cannot meet themselves. The plane is halved until a cell has few runs,
+//! and those are swept. A run goes to every cell that its box reaches, and a meeting is reported by the one cell
+//! that holds its point. Where boxes overlap too much for halving to help, `crowd` takes over.
+
+use super::batches::gather;
+use super::crowd;
+use super::graph::Graph;
+use super::meeting::{Found, Tester};
+use crate::base::Result;
+use crate::geometry::Bounds;
+use std::ops::Range;
+
+const RUN_LENGTH: u8 = 8;
+const LEAF_SIZE: usize = 192;
+/// Fewer runs are not worth a task.
+const PARALLEL_SIZE: usize = 600;
+const SAMPLE_SIZE: usize = 31;
+/// A cut must leave at most this share of the pairs. That also bounds the depth by the logarithm of the size.
+const WORST_CUT: f64 = 0.85;
+
+const WHOLE_PLANE: Bounds<2> = Bounds { min: [f64::NEG_INFINITY; 2], max: [f64::INFINITY; 2] };
+
+/// Consecutive edges that go one way in x and one way in y.
+#[derive(Clone, Copy)]
+struct Run {
+    /// Grown by the watched distance.
+    bounds: Bounds<2>,
+    first: u32,
+    length: u8,
+    dirty: bool,
+}
+
+impl Run {
+    fn edges(&self) -> Range<u32> {
+        self.first..self.first + u32::from(self.length)
+    }
+}
+
+/// What was found, in parts that follow each other in space.
+pub fn search(tester: &Tester) -> Result<Vec<Found>> {
+    let watch = tester.reach.watch();
+    let runs =
+        gather(tester.graph.edges.len(), tester.budget, |edges, runs| runs_of(tester.graph, edges, watch, runs))?;
+    let mut parts = vec![Found::default()];
+    divide(tester, runs, WHOLE_PLANE, &mut parts)?;
+    Ok(parts)
+}
+
+fn runs_of(graph: &Graph, edges: Range<usize>, watch: f64, runs: &mut Vec<Run>) {
+    let (mut last_end, mut ways) = (0, 0);
+    for (index, edge) in edges.map(|index| (index as u32, &graph.edges[index])) {
+        let [a, b] = graph.segment(index);
+        let way = u8::from(a[0] < b[0])
+            | u8::from(a[1] < b[1]) << 1
+            | u8::from(a[0] > b[0]) << 2
+            | u8::from(a[1] > b[1]) << 3;
+        let bounds = Bounds::at(a).union(&Bounds::at(b)).grown(watch);
+        ways |= way;
+        match runs.last_mut() {
+            Some(run) if (edge.ends[0] == last_end) & (ways & ways >> 2 == 0) & (run.length < RUN_LENGTH) => {
+                (run.bounds, run.length, run.dirty) =
+                    (run.bounds.union(&bounds), run.length + 1, run.dirty | edge.dirty);
+            }
+            _ => {
+                runs.push(Run { bounds, first: index, length: 1, dirty: edge.dirty });
+                ways = way;
+            }
+        }
+        last_end = edge.ends[1];
+    }
+}
+
+/// Adds to the last of the `parts`, and may append more.
+fn divide(tester: &Tester, mut runs: Vec<Run>, cell: Bounds<2>, parts: &mut Vec<Found>) -> Result<()> {
+    if runs.first().is_some_and(|run| !run.dirty) {
+        let dirty = runs.iter().filter(|run| run.dirty).fold(Bounds::EMPTY, |all, run| all.union(&run.bounds));
+        runs.retain(|run| run.bounds.overlaps(&dirty));
+    }
+    let last = parts.len() - 1;
+    if runs.len() <= LEAF_SIZE {
+        sweep(tester, &runs, &cell, &mut parts[last]);
+        return tester.admit(&mut parts[last]);
+    }
+    tester.budget.check()?;
+    let (count, (axis, level)) = (runs.len(), choose_cut(&runs, &cell));
+    let mut upper = Vec::with_capacity(count * 5 / 8);
+    upper.extend(runs.iter().filter(|run| run.bounds.max[axis] >= level));
+    let lower_count = runs.iter().filter(|run| run.bounds.min[axis] < level).count();
+    if pairs_left([lower_count, upper.len()], count) > WORST_CUT {
+        parts.push(crowd::search(tester, runs.iter().flat_map(Run::edges), &cell)?);
+        return Ok(());
+    }
+    runs.retain(|run| run.bounds.min[axis] < level);
+    let [lower_cell, upper_cell] = halves(&cell, axis, level);
+    if count < PARALLEL_SIZE {
+        divide(tester, runs, lower_cell, parts)?;
+        return divide(tester, upper, upper_cell, parts);
+    }
+    let mut later = vec![Found::default()];
+    let outcomes =
+        rayon::join(|| divide(tester, runs, lower_cell, parts), || divide(tester, upper, upper_cell, &mut later));
+    parts.append(&mut later);
+    outcomes.0.and(outcomes.1)
+}
+
+pub fn halves(cell: &Bounds<2>, axis: usize, level: f64) -> [Bounds<2>; 2] {
+    let [mut lower, mut upper] = [*cell; 2];
+    (lower.max[axis], upper.min[axis]) = (level.min(cell.max[axis]), level.max(cell.min[axis]));
+    [lower, upper]
+}
+
+/// The share of all pairs that remain to be tested on the two sides of a cut.
+pub fn pairs_left(sides: [usize; 2], count: usize) -> f64 {
+    sides.iter().map(|&side| (side as f64 / count as f64).powi(2)).sum()
+}
+
+/// Indices spread over `0..count` by the golden ratio, which no period of the input can follow.
+pub fn sample(count: usize) -> impl Iterator<Item = usize> {
+    (1u32..).map(move |step| ((u64::from(step.wrapping_mul(0x9e37_79b9)) * count as u64) >> 32) as usize)
+}
+
+/// The median of a sample, on the axis along which it is spread widest in units of its own boxes.
+fn choose_cut(runs: &[Run], cell: &Bounds<2>) -> (usize, f64) {
+    let along = |axis: usize| {
+        let (mut centres, mut widths) = ([0.0; SAMPLE_SIZE], 0.0);
+        for (centre, index) in centres.iter_mut().zip(sample(runs.len())) {
+            let Bounds { min, max } = &runs[index].bounds;
+            let (low, high) = (min[axis].max(cell.min[axis]), max[axis].min(cell.max[axis]));
+            (*centre, widths) = (0.5 * (low + high), widths + (high - low));
+        }
+        centres.sort_unstable_by(f64::total_cmp);
+        ((centres[SAMPLE_SIZE - 3] - centres[2]) / widths, centres[SAMPLE_SIZE / 2])
+    };
+    let (x, y) = (along(0), along(1));
+    if y.0 > x.0 { (1, y.1) } else { (0, x.1) }
+}
+
+fn sweep(tester: &Tester, runs: &[Run], cell: &Bounds<2>, found: &mut Found) {
+    // The place rides in the last byte of a key that sorts as the left side does, and is never right of it.
+    let key = |x: f64| (x.to_bits() as i64 ^ (x.to_bits() as i64 >> 63 & i64::MAX)) & !0xff;
+    let mut keys = [0; LEAF_SIZE];
+    let keys = &mut keys[..runs.len()];
+    keys.iter_mut().zip(runs).zip(0..).for_each(|((slot, run), place)| *slot = key(run.bounds.min[0]) | place);
+    keys.sort_unstable();
+    let run_at = |key: i64| &runs[key as u8 as usize];
+    let spans: Vec<_> = keys.iter().map(|&key| (key, run_at(key).bounds.min[1], run_at(key).bounds.max[1])).collect();
+    let mut partners = [0u8; 256];
+    for (rank, &(own, low, high)) in spans.iter().enumerate() {
+        let (run, mut count) = (run_at(own), 0u8);
+        let end = key(run.bounds.max[0]) | 0xff;
+        for &(other, other_low, other_high) in spans[rank + 1..].iter().take_while(|span| span.0 <= end) {
+            partners[usize::from(count)] = other as u8;
+            count += u8::from((other_low <= high) & (low <= other_high));
+        }
+        for other in partners[..usize::from(count)].iter().map(|&place| &runs[usize::from(place)]) {
+            if run.dirty | other.dirty {
+                meet_runs(tester, run, other, cell, found);
+            }
+        }
+    }
+}
+
+#[inline]
+fn meet_runs(tester: &Tester, run: &Run, other: &Run, cell: &Bounds<2>, found: &mut Found) {
+    if run.length + other.length == 2 {
+        return tester.meet([run.first, other.first], cell, found);
+    }
+    let bounds = |edge: u32| {
+        let [a, b] = tester.graph.segment(edge);
+        Bounds::at(a).union(&Bounds::at(b))
+    };
+    let reaching = |run: &Run, target: &Bounds<2>| {
+        run.edges().rev().fold(0u32, |bits, edge| bits << 1 | u32::from(bounds(edge).overlaps(target)))
+    };
+    // The edges of a monotone run that reach a box follow each other.
+    let span = |run: &Run, bits: u32| run.first + bits.trailing_zeros()..run.first + u32::BITS - bits.leading_zeros();
+    let (own, others) = (span(run, reaching(run, &other.bounds)), span(other, reaching(other, &run.bounds)));
+    for edge in own {
+        let near = bounds(edge).grown(tester.reach.watch());
+        for partner in others.clone().filter(|&partner| bounds(partner).overlaps(&near)) {
+            tester.meet([edge, partner], cell, found);
+        }
+    }
+}

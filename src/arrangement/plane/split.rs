@@ -1,0 +1,95 @@
+//! Cuts edges at their crossings and landings.
+
+use super::batches::{Slots, gather, in_batches};
+use super::graph::{Edge, Graph, Point};
+use super::landing::Landing;
+use super::meeting::Crossing;
+use crate::base::{Budget, NONE, Result};
+use crate::geometry::vector::{dot, sub};
+
+/// What a round does to the edges.
+pub struct Cuts<'a> {
+    pub crossings: &'a [Crossing],
+    pub landings: &'a [Landing],
+    /// Per edge: something came within the watched distance of it. Empty if nothing did.
+    pub tight: &'a [bool],
+    pub watch: f64,
+    /// The search or its results were cut short, so what was dirty stays so.
+    pub incomplete: bool,
+}
+
+#[derive(Clone, Copy)]
+struct Stop {
+    progress: f64,
+    point: Point,
+    vertex: u32,
+    /// Of the crossing; 0 for a landing.
+    sine: f32,
+}
+
+/// Says whether any edge is left dirty.
+///
+/// The pieces of an edge are clean if it was tested against all others and rounding cannot have mattered: nothing
+/// came near it, and no stop is within the watched distance of the edge that made the next one.
+pub fn split(graph: &mut Graph, cuts: &Cuts, budget: &Budget) -> Result<bool> {
+    let (first_crossing, crossing_stops) = (graph.points.len(), 2 * cuts.crossings.len());
+    graph.points.reserve_exact(cuts.crossings.len());
+    graph.points.extend(cuts.crossings.iter().map(|crossing| crossing.point));
+    let edge_of = |stop: usize| match stop.checked_sub(crossing_stops) {
+        None => cuts.crossings[stop / 2].edges[stop % 2],
+        Some(landing) => cuts.landings[landing].edge,
+    };
+    let vertex_of = |stop: usize| match stop.checked_sub(crossing_stops) {
+        None => ((first_crossing + stop / 2) as u32, cuts.crossings[stop / 2].sine),
+        Some(landing) => (cuts.landings[landing].vertex, 0.0),
+    };
+    // Each edge's stops are linked in whatever order the threads come, and sorted afterwards.
+    let firsts = Slots::new(graph.edges.len(), budget, |_| NONE)?;
+    let links =
+        Slots::new(crossing_stops + cuts.landings.len(), budget, |stop| firsts.swap(edge_of(stop), stop as u32))?;
+    graph.edges = gather(graph.edges.len(), budget, |range, pieces| {
+        pieces.reserve(range.len() + range.len() / 4);
+        let mut stops = Vec::new();
+        for (index, edge) in range.map(|index| (index as u32, graph.edges[index])) {
+            let mut stop = firsts.get(index);
+            if stop == NONE {
+                pieces.push(Edge { dirty: edge.dirty && cuts.incomplete, ..edge });
+                continue;
+            }
+            let [a, b] = graph.segment(index);
+            stops.clear();
+            while stop != NONE {
+                let (vertex, sine) = vertex_of(stop as usize);
+                let point = graph.point(vertex);
+                stops.push(Stop { progress: dot(sub(point, a), sub(b, a)) + 0.0, point, vertex, sine });
+                stop = links.get(stop);
+            }
+            sort_along(&mut stops, sub(b, a));
+            let tight = cuts.tight.get(index as usize) == Some(&true) || are_close(&stops, cuts.watch);
+            let dirty = cuts.incomplete || !edge.dirty || tight;
+            let mut from = edge.ends[0];
+            for to in stops.iter().map(|stop| stop.vertex).chain([edge.ends[1]]) {
+                pieces.push(Edge { ends: [std::mem::replace(&mut from, to), to], strand: edge.strand, dirty });
+            }
+        }
+    })?;
+    let dirty = in_batches(graph.edges.len(), budget, |range| graph.edges[range].iter().any(|edge| edge.dirty))?;
+    Ok(dirty.contains(&true))
+}
+
+/// Rounding is monotone, so for correctly rounded crossings this is their true order.
+fn sort_along(stops: &mut [Stop], along: Point) {
+    let rest = |stop: &Stop| (stop.point[0] * along[0].signum(), stop.point[1] * along[1].signum(), stop.vertex);
+    stops.sort_unstable_by(|a, b| {
+        a.progress
+            .total_cmp(&b.progress)
+            .then_with(|| rest(a).partial_cmp(&rest(b)).unwrap_or(std::cmp::Ordering::Equal))
+    });
+}
+
+fn are_close(stops: &[Stop], watch: f64) -> bool {
+    stops.windows(2).any(|pair| {
+        let [x, y] = sub(pair[1].point, pair[0].point);
+        x.abs().max(y.abs()) * f64::from(pair[0].sine.min(pair[1].sine)) <= watch
+    })
+}
