@@ -1,77 +1,136 @@
 //! An evaluated model.
 
-use super::Model;
-use crate::arrangement::Scene;
-use crate::base::{Budget, Lists, Result};
-use crate::complex::Complex;
-use crate::geometry::Points;
+use super::body::Body;
+use crate::base::{Code, Error, Result};
+use crate::complex::Mesh;
+use crate::geometry::{MAX_COORDINATE, Points};
+use rayon::prelude::*;
 use std::sync::Arc;
+
+/// The names of nested members are joined, and each copy of a member has its own, so their length must be bounded.
+const LONGEST_NAME: usize = 1024;
 
 /// A model with its indices checked, its cells oriented and its parts placed. Nothing is intersected.
 #[derive(Clone, Debug, Default)]
 pub struct Shape {
+    /// The vertices of each member in turn.
     pub points: Points,
     pub warnings: Vec<String>,
     /// It came from SVG, whose y axis points down.
     pub y_down: bool,
+    pub(super) members: Vec<Member>,
 }
 
-/// An input element, as `sources` and `parents` name it.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Origin {
-    pub operand: u32,
-    /// The name of the model, or of the assembly's member.
-    pub member: Option<Arc<str>>,
-    pub index: u32,
-    pub id: Option<Arc<str>>,
-}
-
-/// What a shape's facets are wanted for.
-#[derive(Clone, Copy, Debug)]
-pub struct Purpose {
-    /// The model's region must be labelled (Booleans, triangulations). Otherwise every facet only cuts.
-    pub region: bool,
-    /// Inner walls are wanted. Otherwise those that are cheap to find may be left out.
-    pub inner_walls: bool,
-    /// Each input cell must be a region of its own, with an origin.
-    pub parents: bool,
-    /// Each facet must have an origin.
-    pub sources: bool,
-}
-
-/// A scene, and where in the input its parts came from.
-#[derive(Debug, Default)]
-pub struct Stage {
-    pub scene: Scene,
-    /// Per facet, if `sources` are wanted.
-    pub facet_origins: Vec<Origin>,
-    /// Per region, if `parents` are wanted: the input cell that it is.
-    pub region_origins: Vec<Option<Origin>>,
-}
-
-/// An error's pointer starts at the model. `tolerance` is the user's, for the seams of maps.
-pub fn evaluate(model: Model, flatness: Option<f64>, tolerance: Option<f64>, budget: &Budget) -> Result<Shape> {
-    todo!()
+/// One placed copy of a model that is no assembly.
+#[derive(Clone, Debug)]
+pub(super) struct Member {
+    pub name: Option<Arc<str>>,
+    pub body: Arc<Body>,
 }
 
 impl Shape {
+    pub(super) fn new(points: Points, body: Body) -> Self {
+        let member = (!points.is_empty()).then(|| Member { name: None, body: Arc::new(body) });
+        Self { points, members: member.into_iter().collect(), ..Self::default() }
+    }
+
+    /// Two points for each segment.
+    pub(super) fn from_segments(points: Points) -> Result<Self> {
+        check_coordinates(&points, |point, axis| format!("/segments/{}/{}/{axis}", point / 2, point % 2))?;
+        let edges = (0..points.len() as u32 / 2).map(|segment| [2 * segment, 2 * segment + 1]).collect();
+        let mesh = Mesh { vertex_count: points.len(), edges, ..Mesh::default() };
+        Ok(Self::new(points, mesh.into()))
+    }
+
     /// Of its top cells; 0 for bare points or nothing at all.
     pub fn cell_dimension(&self) -> usize {
-        todo!()
+        self.members.iter().map(|member| member.body.mesh.dimension()).max().unwrap_or(0)
+    }
+
+    /// About the number of its cells of all dimensions.
+    pub(super) fn size(&self) -> usize {
+        let size = |mesh: &Mesh| {
+            let edges = mesh.edges.len().max(mesh.faces.loops.items().len() / 2);
+            mesh.vertex_count + edges + (2..=mesh.dimension()).map(|k| mesh.count(k)).sum::<usize>()
+        };
+        self.members.iter().map(|member| size(&member.body.mesh)).sum()
     }
 
     /// Moves every point. A map that `mirrors` has the cells turned back to positive.
     pub fn move_points(&mut self, mirrors: bool, place: impl Fn(&mut [f64]) + Sync) {
-        todo!()
+        let dimension = self.points.dimension;
+        self.points.coordinates.par_chunks_mut(dimension.max(1)).with_min_len(8192).for_each(&place);
+        if mirrors && dimension > 1 {
+            // In space it is the faces that turn, so that those of a surface point outwards too.
+            let k = if dimension == 3 { 2 } else { dimension };
+            for member in self.members.iter_mut().filter(|member| member.body.mesh.count(k) > 0) {
+                let mesh = &mut Arc::make_mut(&mut member.body).mesh;
+                (0..mesh.count(k)).for_each(|cell| mesh.reverse(k, cell));
+            }
+        }
     }
 
-    /// Adds the facets of a shape in the plane or in space to the stage, as operand number `operand`.
-    pub fn enter(self, stage: &mut Stage, operand: u32, purpose: Purpose, budget: &Budget) -> Result<()> {
-        todo!()
+    /// Adds the members of a shape in the same space.
+    pub(super) fn append(&mut self, other: Self) {
+        self.y_down |= other.y_down;
+        if self.members.is_empty() {
+            (self.points, self.members) = (other.points, other.members);
+        } else {
+            self.points.coordinates.extend(other.points.coordinates);
+            self.members.extend(other.members);
+        }
     }
 
-    /// Welds, drops what collapsed and derives the missing cells.
-    pub fn into_complex(self, tolerance: f64, budget: &Budget) -> Result<Complex> {
-        todo!()
+    /// Puts `name` before the name of each member.
+    pub(super) fn rename(&mut self, name: &Arc<str>) -> Result<()> {
+        for member in &mut self.members {
+            let joined = member.name.as_ref().map_or_else(|| Arc::clone(name), |own| format!("{name}/{own}").into());
+            if member.name.is_some() && joined.len() > LONGEST_NAME {
+                let detail =
+                    format!("the names of nested members come to more than {LONGEST_NAME} bytes; shorten them");
+                return Err(Error::new(Code::TooComplex, detail));
+            }
+            member.name = Some(joined);
+        }
+        Ok(())
     }
+
+    /// Replaces each member, with its points, by what `rebuild` makes of it.
+    pub(super) fn rebuild(&mut self, rebuild: impl Fn(Points, Body) -> Result<(Points, Body)> + Sync) -> Result<()> {
+        let dimension = self.points.dimension;
+        let mut rest = &std::mem::take(&mut self.points.coordinates)[..];
+        let mut parts = Vec::with_capacity(self.members.len());
+        for member in self.members.drain(..) {
+            let own;
+            (own, rest) = rest.split_at(member.body.mesh.vertex_count * dimension);
+            parts.push((member, own));
+        }
+        let work = |(Member { name, body }, own): (Member, &[f64])| {
+            let (points, body) = rebuild(Points { dimension, coordinates: own.to_vec() }, Arc::unwrap_or_clone(body))?;
+            Ok((points, Member { name, body: Arc::new(body) }))
+        };
+        for outcome in parts.into_par_iter().map(work).collect::<Vec<Result<_>>>() {
+            let (points, member) = outcome?;
+            self.points.dimension = points.dimension;
+            self.points.coordinates.extend(points.coordinates);
+            self.members.push(member);
+        }
+        Ok(())
+    }
+}
+
+/// Refuses a coordinate that is not finite or out of range. `pointer` is given the point's number and the axis.
+pub(super) fn check_coordinates(points: &Points, pointer: impl FnOnce(usize, usize) -> String) -> Result<()> {
+    const BATCH: usize = 1 << 16;
+    let in_range = |x: &f64| x.abs() <= MAX_COORDINATE;
+    let batch_in_range = |batch: &[f64]| batch.iter().fold(true, |all, x| all & in_range(x));
+    if points.coordinates.par_chunks(BATCH).all(batch_in_range) {
+        return Ok(());
+    }
+    let at = points.coordinates.iter().take_while(|x| in_range(x)).count();
+    let value = points.coordinates[at];
+    let detail = format!(
+        "a coordinate comes to {value:e}, but must be a number within ±{MAX_COORDINATE:e}; scale the model down"
+    );
+    Err(Error::new(Code::BadCoordinate, detail).at_pointer(pointer(at / points.dimension, at % points.dimension)))
 }

@@ -10,6 +10,7 @@ mod polygon;
 #[cfg(test)]
 mod tests;
 
+pub use chart::Chart;
 pub use faces::face_triangles;
 pub use polygon::triangulate_polygon;
 

@@ -1,0 +1,77 @@
+//! The cells of one model, and which input elements they are.
+
+use crate::arrangement::Rule;
+use crate::base::NONE;
+use crate::complex::Mesh;
+use std::sync::Arc;
+
+/// Cells that the copies of a model share. Those that have the dimension of their space are positively oriented,
+/// unless they have a filling.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Body {
+    pub mesh: Mesh,
+    /// Per face in the plane, if the loops of any may cross or overlap. Otherwise empty.
+    pub fillings: Vec<Filling>,
+    pub labels: Labels,
+}
+
+/// How a face is filled that need not be a cell.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Filling {
+    pub rule: Rule,
+    /// Its loops were closed only to fill them. What was drawn is among the mesh's edges.
+    pub unclosed: bool,
+}
+
+/// Says which input element each cell is.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Labels {
+    /// Per dimension and cell, the element's number. Where a list is missing or empty, that is the cell's own.
+    pub numbers: Vec<Vec<u32>>,
+    /// Per number, the index and id of a figure. Empty where the number is the index.
+    pub figures: Vec<(u32, Option<Arc<str>>)>,
+}
+
+/// An input element, as `sources` and `parents` name it.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Origin {
+    pub operand: u32,
+    /// The name of the model, or of the assembly's member.
+    pub member: Option<Arc<str>>,
+    pub index: u32,
+    pub id: Option<Arc<str>>,
+}
+
+impl From<Mesh> for Body {
+    fn from(mesh: Mesh) -> Self {
+        Self { mesh, ..Self::default() }
+    }
+}
+
+impl Labels {
+    pub fn number(&self, k: usize, cell: usize) -> u32 {
+        self.numbers.get(k).and_then(|numbers| numbers.get(cell)).copied().unwrap_or(cell as u32)
+    }
+
+    pub fn origin(&self, operand: u32, member: &Option<Arc<str>>, k: usize, cell: usize) -> Origin {
+        let number = self.number(k, cell);
+        let (index, id) = self.figures.get(number as usize).cloned().unwrap_or((number, None));
+        Origin { operand, member: member.clone(), index, id }
+    }
+
+    pub fn set(&mut self, k: usize, numbers: Vec<u32>) {
+        self.numbers.resize(self.numbers.len().max(k + 1), Vec::new());
+        self.numbers[k] = numbers;
+    }
+
+    /// Follows the cells of dimension `k` to their new numbers, which rise by first appearance, or `NONE`.
+    pub fn follow(&mut self, k: usize, new_numbers: &[u32]) {
+        let mut numbers = Vec::new();
+        for (old, &new) in new_numbers.iter().enumerate() {
+            if new != NONE && new as usize == numbers.len() {
+                numbers.push(self.number(k, old));
+            }
+        }
+        self.set(k, numbers);
+    }
+}

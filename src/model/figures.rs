@@ -1,0 +1,190 @@
+//! Filled figures in the plane: read from outlines as they stand, and made into cells only where cells are needed.
+
+use super::body::{Body, Filling};
+use super::lar::is_cell;
+use super::shape::check_coordinates;
+use super::{Fill, Outlines, Shape};
+use crate::arrangement::{Extraction, Region, Rule, Scene, arrange};
+use crate::base::{Budget, DisjointSets, NONE, Result};
+use crate::complex::measures::signed_area;
+use crate::complex::{Complex, Faces, reverse_ring, sides};
+use crate::geometry::predicates::orient2d;
+use crate::geometry::{Points, Sign};
+
+impl Shape {
+    pub(super) fn from_outlines(outlines: Outlines, y_down: bool) -> Result<Self> {
+        let Outlines { paths, figures, warnings } = outlines;
+        let (offsets, drawn) = paths.into_parts();
+        let (mut body, mut numbers) = (Body::default(), [Vec::new(), Vec::new(), Vec::new()]);
+        let mut points = Vec::with_capacity(drawn.len());
+        for (number, figure) in figures.iter().enumerate() {
+            let path = |path: u32| &drawn[offsets[path as usize] as usize..offsets[path as usize + 1] as usize];
+            body.add_figure(figure.paths.clone().map(path), figure.fill, &mut points);
+            numbers[1].resize(body.mesh.edges.len(), number as u32);
+            numbers[2].resize(body.mesh.faces.len(), number as u32);
+            if numbers[1].is_empty() && numbers[2].is_empty() {
+                numbers[0].resize(points.len(), number as u32);
+            }
+        }
+        body.mesh.vertex_count = points.len();
+        body.labels.numbers = numbers.into();
+        body.labels.figures = figures.into_iter().map(|figure| (figure.index, figure.id)).collect();
+        let points = Points::from_arrays(points);
+        check_coordinates(&points, |_, _| String::new())?;
+        Ok(Self { warnings, y_down, ..Self::new(points, body) })
+    }
+}
+
+fn is_closed(path: &[[f64; 2]]) -> bool {
+    path.len() > 2 && path.first() == path.last()
+}
+
+/// Whether the points are on one line.
+pub(super) fn is_straight(path: &[[f64; 2]]) -> bool {
+    let other = path.iter().find(|&point| *point != path[0]);
+    other.is_none_or(|&other| path.iter().all(|&point| orient2d(path[0], other, point) == Sign::Zero))
+}
+
+impl Body {
+    fn add_figure<'a>(
+        &mut self,
+        paths: impl Iterator<Item = &'a [[f64; 2]]> + Clone,
+        fill: Fill,
+        points: &mut Vec<[f64; 2]>,
+    ) {
+        // SVG fills by default, so the strokes of a line drawing are filled shapes in name only.
+        let filled = fill == Fill::Polygon || (fill != Fill::None && !paths.clone().all(is_straight));
+        let unclosed = filled && fill != Fill::Polygon && !paths.clone().all(is_closed);
+        for path in paths.filter(|path| !path.is_empty()) {
+            let (start, closed) = (points.len() as u32, is_closed(path));
+            points.extend_from_slice(&path[..path.len() - usize::from(closed)]);
+            let end = points.len() as u32;
+            if filled {
+                self.mesh.faces.loops.push(start..end);
+            }
+            if !filled || unclosed {
+                self.mesh.edges.extend((start + 1..end).map(|vertex| [vertex - 1, vertex]));
+                self.mesh.edges.extend(closed.then_some([end - 1, start]));
+            }
+        }
+        if filled {
+            self.mesh.faces.close();
+            let rule = if fill == Fill::EvenOdd { Rule::EvenOdd } else { Rule::NonZero };
+            self.fillings.push(Filling { rule, unclosed });
+            if fill == Fill::Polygon {
+                let face = self.mesh.faces.len() - 1;
+                turn_holes_against_outline(&mut self.mesh.faces, face, points);
+            }
+        }
+    }
+
+    /// Replaces each filled figure by the faces that it covers. A figure whose loops cross gains vertices.
+    pub(super) fn make_cells(&mut self, points: &mut Points, budget: &Budget) -> Result<()> {
+        if self.fillings.is_empty() {
+            return Ok(());
+        }
+        let (figures, fillings) = (std::mem::take(&mut self.mesh.faces), std::mem::take(&mut self.fillings));
+        let cover = |face: usize| covered(&figures, face, fillings[face].rule, points, budget);
+        let covers = budget.in_batches(figures.len(), |batch| batch.map(cover).collect::<Result<Vec<_>>>())?;
+        let (mut numbers, mut unused) = (Vec::new(), vec![false; points.len()]);
+        for (figure, cover) in covers.into_iter().flatten().enumerate() {
+            if let Some(cover) = cover {
+                figures.items_of(figure).iter().for_each(|&vertex| unused[vertex as usize] = true);
+                self.mesh.faces.append_shifted(&cover.cells.vertex_loops(), points.len() as u32);
+                points.coordinates.extend(cover.points.coordinates);
+            } else {
+                figures.loops_of(figure).for_each(|ring| self.mesh.faces.loops.push(ring.iter().copied()));
+                self.mesh.faces.close();
+                let face = self.mesh.faces.len() - 1;
+                turn_holes_against_outline(&mut self.mesh.faces, face, points.as_arrays());
+            }
+            numbers.resize(self.mesh.faces.len(), self.labels.number(2, figure));
+        }
+        self.labels.set(2, numbers);
+        unused.resize(points.len(), false);
+        self.drop_vertices(unused, points);
+        Ok(())
+    }
+
+    /// Drops those of the `marked` vertices that no cell has.
+    fn drop_vertices(&mut self, mut marked: Vec<bool>, points: &mut Points) {
+        let mesh = &mut self.mesh;
+        mesh.edges
+            .as_flattened()
+            .iter()
+            .chain(mesh.faces.loops.items())
+            .for_each(|&vertex| marked[vertex as usize] = false);
+        let (mut kept, mut renumbered) = (Vec::new(), Vec::with_capacity(marked.len()));
+        for (&point, dropped) in points.as_arrays::<2>().iter().zip(marked) {
+            renumbered.push(kept.len() as u32);
+            kept.extend((!dropped).then_some(point));
+        }
+        *points = Points::from_arrays(kept);
+        mesh.renumber_vertices(&renumbered, points.len());
+    }
+}
+
+/// Makes the first loop of a face in the plane turn left, and the others right.
+pub(super) fn turn_holes_against_outline(faces: &mut Faces<u32>, face: usize, points: &[[f64; 2]]) {
+    for (position, ring) in faces.loop_range(face).enumerate() {
+        let area = ring_area(&faces.loops[ring], points);
+        if if position == 0 { area < 0.0 } else { area > 0.0 } {
+            reverse_ring(&mut faces.loops[ring]);
+        }
+    }
+}
+
+pub(super) fn ring_area(ring: &[u32], points: &[[f64; 2]]) -> f64 {
+    signed_area(std::iter::once(ring), |vertex| points[vertex as usize])
+}
+
+/// The faces that a figure covers, or `None` if it is one face as it stands.
+fn covered(
+    figures: &Faces<u32>,
+    figure: usize,
+    rule: Rule,
+    points: &Points,
+    budget: &Budget,
+) -> Result<Option<Complex>> {
+    budget.check()?;
+    let mut turns = figures.loops_of(figure).map(|ring| ring_area(ring, points.as_arrays()) > 0.0);
+    let outer_turn = turns.next();
+    let holes_are_empty = rule == Rule::EvenOdd || turns.all(|turn| Some(turn) != outer_turn);
+    if holes_are_empty && is_cell(figures, figure, points.as_arrays(), budget)? {
+        return Ok(None);
+    }
+    let corners = figures.items_of(figure).iter().map(|&vertex| points.as_arrays::<2>()[vertex as usize]);
+    let mut scene = Scene { points: Points::from_arrays(corners.collect()), ..Scene::default() };
+    for ring in figures.loops_of(figure) {
+        let start = scene.segments.len() as u32;
+        scene.segments.extend(sides(&Vec::from_iter(start..start + ring.len() as u32)));
+    }
+    scene.bounded = vec![0; scene.segments.len()];
+    scene.regions.push(Region { operand: 0, rule });
+    let subdivision = arrange(&scene, super::tidy::default_tolerance(&scene.points), budget)?;
+
+    let inside = |atom: u32| !subdivision.regions()[atom as usize].is_empty();
+    let mut pieces = DisjointSets::new(subdivision.regions().len());
+    for &[a, b] in subdivision.walls().iter().filter(|&&[a, b]| inside(a) && inside(b)) {
+        pieces.union(a, b);
+    }
+    let (mut cell_of_atom, mut cell_count) = (pieces.into_roots(), 0);
+    for atom in 0..cell_of_atom.len() {
+        cell_of_atom[atom] = match cell_of_atom[atom] as usize {
+            _ if !inside(atom as u32) => NONE,
+            root if root < atom => cell_of_atom[root],
+            _ => {
+                cell_count += 1;
+                cell_count as u32 - 1
+            }
+        };
+    }
+    let extraction = Extraction {
+        cell_of_atom: &cell_of_atom,
+        cell_count,
+        keep_dangling: false,
+        simplify: false,
+        with_sources: false,
+    };
+    Ok(Some(subdivision.extract(&extraction, budget)?.complex))
+}

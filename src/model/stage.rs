@@ -1,0 +1,247 @@
+//! Puts the facets of shapes into a scene, as the boundaries of their regions.
+
+use super::Shape;
+use super::body::{Body, Origin};
+use super::shape::Member;
+use crate::arrangement::{Region, Rule, Scene};
+use crate::base::{Budget, Code, Error, NONE, Result};
+use crate::complex::{Mesh, Signed, sides};
+use rustc_hash::FxBuildHasher;
+use std::hash::BuildHasher;
+use std::sync::Arc;
+
+/// What a shape's facets are wanted for.
+#[derive(Clone, Copy, Debug)]
+pub struct Purpose {
+    /// The model's region must be labelled (Booleans, triangulations). Otherwise every facet only cuts.
+    pub region: bool,
+    /// Inner walls are wanted. Otherwise those that are cheap to find may be left out.
+    pub inner_walls: bool,
+    /// Each input cell must be a region of its own, with an origin.
+    pub parents: bool,
+    /// Each facet must have an origin.
+    pub sources: bool,
+}
+
+/// A scene, and where in the input its parts came from.
+#[derive(Debug, Default)]
+pub struct Stage {
+    pub scene: Scene,
+    /// Per facet, if `sources` are wanted.
+    pub facet_origins: Vec<Origin>,
+    /// Per region, if `parents` are wanted: the input cell that it is.
+    pub region_origins: Vec<Option<Origin>>,
+}
+
+impl Shape {
+    /// Adds the facets of a shape in the plane or in space to the stage, as operand number `operand`.
+    pub fn enter(self, stage: &mut Stage, operand: u32, purpose: Purpose, budget: &Budget) -> Result<()> {
+        let (dimension, shift) = (self.points.dimension, stage.scene.points.len() as u32);
+        if self.points.is_empty() {
+            return Ok(());
+        }
+        if !matches!(dimension, 2 | 3) || (shift > 0 && stage.scene.points.dimension != dimension) {
+            let detail = format!("points with {dimension} coordinates cannot be cut here; change them with `embed`");
+            return Err(Error::new(Code::DimensionMismatch, detail));
+        }
+        if shift == 0 {
+            stage.scene.points = self.points;
+        } else {
+            stage.scene.points.coordinates.extend_from_slice(&self.points.coordinates);
+        }
+        let purpose = Purpose { inner_walls: purpose.inner_walls || !purpose.region, ..purpose };
+        let sheets = self.members.iter().filter(|member| member.body.mesh.dimension() + 1 == dimension).count();
+        let mut entry = Entry { stage, operand, purpose, budget, dimension, shift, name: None, open_sheets: None };
+        for (step, Member { name, body }) in self.members.into_iter().enumerate() {
+            budget.tick(step + 1)?;
+            let vertex_count = body.mesh.vertex_count as u32;
+            entry.name = name;
+            match dimension - body.mesh.dimension().min(dimension) {
+                0 if !body.fillings.is_empty() => entry.figures(&body),
+                0 => entry.cells(&body)?,
+                1 => entry.sheet(body, sheets > 1),
+                _ => {}
+            }
+            entry.shift += vertex_count;
+        }
+        Ok(())
+    }
+}
+
+/// One shape on its way into the stage.
+struct Entry<'a> {
+    stage: &'a mut Stage,
+    operand: u32,
+    purpose: Purpose,
+    budget: &'a Budget,
+    dimension: usize,
+    /// The number in the scene of the present member's first vertex.
+    shift: u32,
+    name: Option<Arc<str>>,
+    /// The region that the members with loose ends enclose together, as a tube does with its two lids.
+    open_sheets: Option<u32>,
+}
+
+impl Entry<'_> {
+    /// Linework in the plane, or a surface in space.
+    fn sheet(&mut self, body: Arc<Body>, among_others: bool) {
+        let rule = if self.dimension == 2 { Rule::Enclosed } else { Rule::Surface };
+        let region = if !self.purpose.region {
+            NONE
+        } else if among_others && self.has_loose_ends(&body.mesh) {
+            let region = self.open_sheets.unwrap_or_else(|| self.region(rule, None));
+            *self.open_sheets.insert(region)
+        } else {
+            self.region(rule, None)
+        };
+        let faces = &body.mesh.faces;
+        if self.dimension == 2 {
+            self.edges(&body, region);
+        } else if self.purpose.sources || faces.starts.windows(2).any(|ends| ends[0] == ends[1]) {
+            (0..faces.len() as u32).for_each(|face| self.face(&body, Signed::new(face, true), region));
+        } else {
+            let scene = &mut self.stage.scene;
+            if self.shift == 0 {
+                scene.faces = Arc::unwrap_or_clone(body).mesh.faces;
+            } else {
+                scene.faces.append_shifted(faces, self.shift);
+            }
+            scene.bounded.resize(scene.faces.len(), region);
+        }
+    }
+
+    /// Whether some end of an edge, or side of a face, is at a place where there is no other.
+    fn has_loose_ends(&self, mesh: &Mesh) -> bool {
+        let place = |vertex: u32| {
+            let point = self.stage.scene.points.get((vertex + self.shift) as usize);
+            FxBuildHasher
+                .hash_one([0, 1, 2].map(|axis| point.get(axis).map_or(0, |x| (x + 0.0).to_bits().swap_bytes())))
+        };
+        let mut ends: Vec<_> = if self.dimension == 2 {
+            mesh.edges.as_flattened().iter().map(|&vertex| [place(vertex); 2]).collect()
+        } else {
+            let sides = mesh.faces.loops.iter().flat_map(sides).map(|side| side.map(place));
+            sides.filter(|[a, b]| a != b).map(|[a, b]| [a.min(b), a.max(b)]).collect()
+        };
+        ends.sort_unstable();
+        ends.chunk_by(|a, b| a == b).any(|equals| equals.len() == 1)
+    }
+
+    /// Filled figures. Each is a region of its own, so that the negative lobe of one cancels no other.
+    fn figures(&mut self, body: &Body) {
+        let Purpose { region, parents, sources, inner_walls } = self.purpose;
+        self.stage.scene.segments.reserve(body.mesh.faces.loops.items().len());
+        for (face, filling) in body.fillings.iter().enumerate().filter(|(_, filling)| region || !filling.unclosed) {
+            let origin = (parents || sources).then(|| self.origin(body, 2, face));
+            let bounded = if region || parents { self.region(filling.rule, origin.clone()) } else { NONE };
+            let (scene, shift) = (&mut self.stage.scene, self.shift);
+            for ring in body.mesh.faces.loops_of(face) {
+                scene.segments.extend(sides(ring).map(|[a, b]| [a + shift, b + shift]));
+            }
+            scene.bounded.resize(scene.segments.len(), bounded);
+            if let Some(origin) = origin.filter(|_| sources) {
+                self.stage.facet_origins.resize(scene.segments.len(), origin);
+            }
+        }
+        if inner_walls {
+            self.edges(body, NONE);
+        }
+    }
+
+    /// Cells of full dimension.
+    fn cells(&mut self, body: &Body) -> Result<()> {
+        let mesh = &body.mesh;
+        if self.dimension == 3 {
+            let face = |entry: &mut Self, face, region, _| entry.face(body, face, region);
+            return self.walls(body, mesh.solids[0].iter(), mesh.faces.len(), face);
+        }
+        let table = mesh.edge_table(self.budget)?;
+        let mut listed_as = vec![None; if self.purpose.sources { table.edges.len() } else { 0 }];
+        if self.purpose.sources {
+            table.listed.iter().enumerate().rev().for_each(|(listed, &edge)| listed_as[edge as usize] = Some(listed));
+        }
+        let corner = |face: usize| mesh.faces.loops.offsets()[mesh.faces.starts[face] as usize] as usize;
+        let faces = (0..mesh.faces.len()).map(|face| &table.sides[corner(face)..corner(face + 1)]);
+        self.walls(body, faces, table.edges.len(), |entry, edge, region, face| {
+            let [a, b] = table.edges[edge.cell()].map(|vertex| vertex + entry.shift);
+            entry.stage.scene.segments.push(if edge.is_forward() { [a, b] } else { [b, a] });
+            entry.stage.scene.bounded.push(region);
+            if entry.purpose.sources {
+                let (k, cell) = listed_as[edge.cell()].map_or((2, face), |listed| (1, listed));
+                entry.stage.facet_origins.push(entry.origin(body, k, cell));
+            }
+        })
+    }
+
+    /// Positive cells add up to a chain that winds round their union, and in which their shared walls cancel.
+    /// `add` is given a facet, its region and, if sources are wanted in the plane, its cell.
+    fn walls<'c>(
+        &mut self,
+        body: &Body,
+        cells: impl Iterator<Item = &'c [Signed]> + Clone,
+        facet_count: usize,
+        add: impl Fn(&mut Self, Signed, u32, usize),
+    ) -> Result<()> {
+        let Purpose { region, inner_walls, parents, sources } = self.purpose;
+        let (mut sums, mut added) = (vec![0i32; facet_count], vec![false; facet_count]);
+        cells.clone().flatten().for_each(|facet| sums[facet.cell()] += i32::from(facet.coefficient()));
+        let whole = if region && !parents { self.region(Rule::NonZero, None) } else { NONE };
+        if parents || (sources && self.dimension == 2) {
+            for (cell, facets) in cells.enumerate().filter(|(_, facets)| !facets.is_empty()) {
+                self.budget.tick(cell + 1)?;
+                let origin = parents.then(|| self.origin(body, self.dimension, cell));
+                let bounded = if parents { self.region(Rule::NonZero, origin) } else { whole };
+                for &facet in facets.iter().filter(|facet| parents || inner_walls || sums[facet.cell()] != 0) {
+                    added[facet.cell()] = true;
+                    add(self, facet, bounded, cell);
+                }
+            }
+        }
+        for (facet, &sum) in sums.iter().enumerate().filter(|&(facet, _)| !added[facet]) {
+            self.budget.tick(facet + 1)?;
+            if whole != NONE && sum != 0 {
+                (0..sum.abs()).for_each(|_| add(self, Signed::new(facet as u32, sum > 0), whole, 0));
+            } else if inner_walls {
+                add(self, Signed::new(facet as u32, true), NONE, 0);
+            }
+        }
+        Ok(())
+    }
+
+    fn edges(&mut self, body: &Body, region: u32) {
+        let (scene, shift) = (&mut self.stage.scene, self.shift);
+        scene.segments.extend(body.mesh.edges.iter().map(|&[a, b]| [a + shift, b + shift]));
+        scene.bounded.resize(scene.segments.len(), region);
+        if self.purpose.sources {
+            (0..body.mesh.edges.len()).for_each(|edge| self.stage.facet_origins.push(self.origin(body, 1, edge)));
+        }
+    }
+
+    fn face(&mut self, body: &Body, face: Signed, region: u32) {
+        let (scene, shift) = (&mut self.stage.scene, self.shift);
+        if body.mesh.faces.loop_range(face.cell()).is_empty() {
+            return;
+        }
+        for ring in body.mesh.faces.loops_of(face.cell()) {
+            let corner = |at: usize| if face.is_forward() || at == 0 { ring[at] } else { ring[ring.len() - at] };
+            scene.faces.loops.push((0..ring.len()).map(|at| corner(at) + shift));
+        }
+        scene.faces.close();
+        scene.bounded.push(region);
+        if self.purpose.sources {
+            self.stage.facet_origins.push(self.origin(body, 2, face.cell()));
+        }
+    }
+
+    fn region(&mut self, rule: Rule, origin: Option<Origin>) -> u32 {
+        self.stage.scene.regions.push(Region { operand: self.operand, rule });
+        if self.purpose.parents {
+            self.stage.region_origins.push(origin);
+        }
+        self.stage.scene.regions.len() as u32 - 1
+    }
+
+    fn origin(&self, body: &Body, k: usize, cell: usize) -> Origin {
+        body.labels.origin(self.operand, &self.name, k, cell)
+    }
+}
