@@ -4,7 +4,7 @@ use super::{Code, Error, Result};
 use rayon::prelude::*;
 use std::ops::Range;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::time::{Duration, Instant};
 
 /// Indices are `u32` with a sign bit, and a cell has several incidences.
@@ -99,5 +99,28 @@ impl Budget {
             return Err(Error::new(Code::TooComplex, detail));
         }
         self.gate.as_ref().map_or(Ok(()), |gate| gate.admit(count, what))
+    }
+
+    /// Counts cells that several threads make, where their number is not known beforehand.
+    pub(crate) fn tally<'a>(&'a self, what: &'a str) -> Tally<'a> {
+        Tally { budget: self, what, total: AtomicUsize::new(0) }
+    }
+}
+
+pub(crate) struct Tally<'a> {
+    budget: &'a Budget,
+    what: &'a str,
+    total: AtomicUsize,
+}
+
+impl Tally<'_> {
+    pub(crate) fn add(&self, count: usize) -> Result<()> {
+        self.budget.admit_cells(self.total.fetch_add(count, Ordering::Relaxed) + count, self.what)
+    }
+
+    /// For a list that grows one cell at a time: counts them in lots.
+    #[inline]
+    pub(crate) fn grew_to(&self, length: usize) -> Result<()> {
+        if length.is_multiple_of(1024) { self.add(1024) } else { Ok(()) }
     }
 }

@@ -59,11 +59,6 @@ impl<const D: usize> BoxTree<D> {
         Self { nodes, items }
     }
 
-    /// The items in an order that keeps near ones together.
-    pub fn order(&self) -> impl Iterator<Item = u32> {
-        self.items.iter().map(|item| item.index)
-    }
-
     /// Calls `found` with each item whose box overlaps `query`.
     pub fn visit(&self, query: &Bounds<D>, found: impl FnMut(u32)) {
         self.visit_where(|bounds| bounds.overlaps(query), found);

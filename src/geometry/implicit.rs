@@ -7,6 +7,7 @@ use super::predicates::ROUNDING;
 use super::vector::sub;
 use super::{Exact, Sign, Wide};
 use std::array::from_fn;
+use std::cmp::Ordering;
 
 type Point = [f64; 3];
 
@@ -25,8 +26,6 @@ pub enum Recipe {
     Pierce([u32; 2], Plane),
     /// Where the planes of three triangles meet.
     Meet([[u32; 3]; 3]),
-    /// The centroid of a triangle.
-    Centre([u32; 3]),
 }
 
 /// A point as three numerators over a denominator.
@@ -41,10 +40,8 @@ impl Recipe {
         let wide = self.evaluate::<Wide>(points);
         let mut exact = None;
         from_fn(|axis| {
-            wide.scaled[axis].divided_by(wide.weight).or_else(|| self.inherited(points, axis)).unwrap_or_else(|| {
-                let exact = exact.get_or_insert_with(|| self.exact(points));
-                exact.scaled[axis].divided_by(&exact.weight)
-            })
+            let quick = wide.scaled[axis].divided_by(wide.weight).or_else(|| self.inherited(points, axis));
+            quick.unwrap_or_else(|| exact.get_or_insert_with(|| self.exact(points)).rounded(axis))
         })
     }
 
@@ -63,7 +60,6 @@ impl Recipe {
             Self::Pierce(line, Plane::Through(corners)) => shared(line).or_else(|| shared(corners)),
             Self::Pierce(line, Plane::Along(..)) => shared(line),
             Self::Meet(planes) => planes.iter().find_map(|corners| shared(corners)),
-            Self::Centre(corners) => shared(corners),
         }
     }
 
@@ -87,10 +83,6 @@ impl Recipe {
                 let step = from_fn(|axis| heights[0].times(&ways[0][axis]).plus(&heights[1].times(&ways[1][axis])));
                 (origin, step, dot(&third, &ways[1]))
             }
-            Self::Centre([a, b, c]) => {
-                let (u, v) = (offset::<N>(point(b), point(a)), offset(point(c), point(a)));
-                (point(a), from_fn(|axis| u[axis].plus(&v[axis])), N::from(3.0))
-            }
         };
         Rational { scaled: from_fn(|axis| N::from(origin[axis]).times(&weight).plus(&step[axis])), weight }
     }
@@ -104,14 +96,32 @@ impl Rational {
         Self { scaled: point.map(Exact::from), weight: Exact::from(1.0) }
     }
 
+    /// The centroid of a triangle.
+    pub fn centre([a, b, c]: [Self; 3]) -> Self {
+        let sum = |a: &Self, b: &Self| Self {
+            scaled: from_fn(|axis| &(&a.scaled[axis] * &b.weight) + &(&b.scaled[axis] * &a.weight)),
+            weight: &a.weight * &b.weight,
+        };
+        let Self { scaled, weight } = sum(&sum(&a, &b), &c);
+        Self { scaled, weight: &weight * &Exact::from(3.0) }
+    }
+
+    pub fn rounded(&self, axis: usize) -> f64 {
+        self.scaled[axis].divided_by(&self.weight)
+    }
+
     /// The sign of `self - other` along an axis.
     pub fn compare(&self, other: &Self, axis: usize) -> Sign {
         let gap = &(&self.scaled[axis] * &other.weight) - &(&other.scaled[axis] * &self.weight);
         gap.sign() * self.weight.sign() * other.weight.sign()
     }
 
-    pub fn coincides_with(&self, other: &Self) -> bool {
-        (0..3).all(|axis| self.compare(other, axis) == Sign::Zero)
+    /// By the first axis on which they differ.
+    pub fn order(&self, other: &Self) -> Ordering {
+        (0..3)
+            .map(|axis| self.compare(other, axis))
+            .find(|&sign| sign != Sign::Zero)
+            .map_or(Ordering::Equal, Sign::into)
     }
 
     /// `orient2d` of three points in the picture that has these two axes.
@@ -152,6 +162,16 @@ pub fn normal_with_sizes([a, b, c]: [Point; 3]) -> (Point, Point) {
     (sub(left, right), from_fn(|axis| left[axis].abs() + right[axis].abs()))
 }
 
+/// The cross product of two edges, with its direction good to rounding even where they are nearly parallel.
+#[inline]
+pub fn careful_cross([a, b]: [Point; 2], [c, d]: [Point; 2]) -> Point {
+    let (product, sizes) = normal_with_sizes([[0.0; 3], sub(b, a), sub(d, c)]);
+    if 16.0 * (product[0].abs() + product[1].abs() + product[2].abs()) >= sizes[0] + sizes[1] + sizes[2] {
+        return product;
+    }
+    cross::<Wide>(&offset(b, a), &offset(d, c)).map(Wide::rounded)
+}
+
 /// Where a line along an axis meets a triangle's plane. The line passes a point at the infinitesimal offset
 /// (ε, ε²), so that it meets no two planes at the same depth unless they are one.
 pub struct Depth(Rational);
@@ -166,8 +186,12 @@ impl Depth {
         Self(Rational { scaled: [depth, first, second], weight: &normal[axis] * &through.weight })
     }
 
-    pub fn compare(&self, other: &Self) -> Sign {
-        (0..3).map(|term| self.0.compare(&other.0, term)).find(|&sign| sign != Sign::Zero).unwrap_or(Sign::Zero)
+    pub fn rounded(&self) -> f64 {
+        self.0.rounded(0)
+    }
+
+    pub fn order(&self, other: &Self) -> Ordering {
+        self.0.order(&other.0)
     }
 }
 
@@ -270,7 +294,7 @@ mod tests {
             let (exact, rounded) = (recipes.map(|r| r.exact(&points)), recipes.map(|r| r.rounded(&points)));
             prop_assume!(exact.iter().all(|point| point.weight.sign() != Sign::Zero));
             for (exact, rounded) in exact.iter().zip(rounded) {
-                prop_assert_eq!(rounded, from_fn::<_, 3, _>(|axis| exact.scaled[axis].divided_by(&exact.weight)));
+                prop_assert_eq!(rounded, from_fn::<_, 3, _>(|axis| exact.rounded(axis)));
             }
             // The two piercings lie on the line through point 6, and no filter may say otherwise.
             let given = Recipe::Given(6).exact(&points);

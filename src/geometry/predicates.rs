@@ -114,6 +114,12 @@ fn orient3d_exactly(a: [f64; 3], b: [f64; 3], c: [f64; 3], d: [f64; 3]) -> Sign 
 /// Positive where `d` is inside the circle through `a`, `b`, `c`, if those turn left.
 #[inline]
 pub fn in_circle(a: [f64; 2], b: [f64; 2], c: [f64; 2], d: [f64; 2]) -> Sign {
+    in_circle_surely(a, b, c, d).unwrap_or_else(|| in_circle_exactly(a, b, c, d))
+}
+
+/// The filter of [`in_circle`] alone, for choices where a near tie may go either way.
+#[inline]
+pub fn in_circle_surely(a: [f64; 2], b: [f64; 2], c: [f64; 2], d: [f64; 2]) -> Option<Sign> {
     let (u, v, w) = (sub(a, d), sub(b, d), sub(c, d));
     let (mut power, mut permanent) = (0.0, 0.0);
     for (p, q, r) in [(u, v, w), (v, w, u), (w, u, v)] {
@@ -123,7 +129,7 @@ pub fn in_circle(a: [f64; 2], b: [f64; 2], c: [f64; 2], d: [f64; 2]) -> Sign {
     }
     // Here a lost product is multiplied by two coordinates.
     let bound = 10.001 * ROUNDING * permanent + UNDERFLOW * super::MAX_COORDINATE;
-    if power.abs() > bound { Sign::of(power) } else { in_circle_exactly(a, b, c, d) }
+    (power.abs() > bound).then(|| Sign::of(power))
 }
 
 #[cold]

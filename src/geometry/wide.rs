@@ -28,6 +28,10 @@ impl Wide {
         Self { high, low, error: 0.0 }
     }
 
+    pub fn rounded(self) -> f64 {
+        self.high
+    }
+
     #[inline]
     pub fn plus(self, other: Self) -> Self {
         let (sum, lost) = two_sum(self.high, other.high);

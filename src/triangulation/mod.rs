@@ -12,6 +12,7 @@ mod tests;
 
 pub use chart::Chart;
 pub use faces::face_triangles;
+pub use order::{insertion_order, scramble};
 pub use polygon::triangulate_polygon;
 
 use crate::base::{Budget, Result};

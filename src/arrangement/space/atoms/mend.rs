@@ -1,0 +1,116 @@
+//! Makes the rounded coordinates a valid complex: merges what collapsed, and absorbs the atoms left without volume.
+
+use super::Atoms;
+use crate::arrangement::OUTSIDE;
+use crate::arrangement::space::mesh::{Mesh, Rings, Triangle};
+use crate::base::{Budget, DisjointSets, Lists, Result};
+use crate::complex::measures::signed_volume;
+use crate::complex::{Faces, Signed};
+use crate::geometry::vector::{length, normal};
+use crate::geometry::weld;
+use rayon::prelude::*;
+use rustc_hash::FxHashMap;
+
+/// An atom is a sliver if its volume is below its surface times this share of the tolerance. A cube with sides as
+/// long as the tolerance has a sixth.
+const SLIVER: f64 = 1.0 / 16.0;
+
+/// Each triangle becomes a wall of its own. Returns the rings of what is left.
+pub fn mend(mesh: &mut Mesh, atoms: &mut Atoms, tolerance: f64, budget: &Budget) -> Result<Rings> {
+    atoms.walls = atoms.wall_of.iter().map(|&wall| atoms.walls[wall as usize]).collect();
+    if let Some(kept) = weld(&mesh.points, 0.0, budget)? {
+        mesh.merge_points(&kept);
+        drop_collapsed(mesh, &mut atoms.walls);
+        for copies in mesh.group(&Rings::with_duplicates(mesh, budget)?.1).iter() {
+            budget.check()?;
+            press_together(mesh, &mut atoms.walls, copies);
+        }
+        drop_collapsed(mesh, &mut atoms.walls);
+    }
+    while absorb_slivers(mesh, atoms, tolerance, budget)? {
+        drop_collapsed(mesh, &mut atoms.walls);
+    }
+    atoms.wall_of = (0..mesh.triangles.len() as u32).collect();
+    Rings::new(mesh, budget)
+}
+
+fn drop_collapsed(mesh: &mut Mesh, walls: &mut Vec<[u32; 2]>) {
+    let mut triangles = mesh.triangles.iter();
+    walls.retain(|_| triangles.next().is_some_and(|triangle| !triangle.is_collapsed()));
+    mesh.triangles.retain(|triangle| !triangle.is_collapsed());
+}
+
+/// Of triangles on the same corners, two with one atom between them become one.
+fn press_together(mesh: &mut Mesh, walls: &mut [[u32; 2]], copies: &[u32]) {
+    let pattern = mesh.triangles[copies[0] as usize];
+    let mut layers: Vec<([u32; 2], Vec<Signed>)> = Vec::new();
+    for &copy in copies {
+        let (triangle, [back, front]) = (&mut mesh.triangles[copy as usize], walls[copy as usize]);
+        let forward = triangle.turns_as(&pattern);
+        let mut sides = if forward { [back, front] } else { [front, back] };
+        let mut faces: Vec<_> = mesh.covers.faces(Signed::new(triangle.cover, forward)).collect();
+        triangle.corners = [0; 3];
+        while let Some(at) = layers.iter().position(|(other, _)| other[1] == sides[0] || other[0] == sides[1]) {
+            let (other, more) = layers.swap_remove(at);
+            sides = if other[1] == sides[0] { [other[0], sides[1]] } else { [sides[0], other[1]] };
+            faces.extend(more);
+        }
+        layers.push((sides, faces));
+    }
+    for (&slot, ([back, front], mut faces)) in copies.iter().zip(layers).filter(|(_, (sides, _))| sides[0] != sides[1])
+    {
+        let cover = mesh.covers.intern(&mut faces).unwrap_or(Signed::new(pattern.cover, true));
+        mesh.triangles[slot as usize] = Triangle::covered(pattern.corners, cover);
+        walls[slot as usize] = if cover.is_forward() { [back, front] } else { [front, back] };
+    }
+}
+
+/// Gives each sliver to the atom with which it shares the most surface. False if there was none.
+fn absorb_slivers(mesh: &mut Mesh, atoms: &mut Atoms, tolerance: f64, budget: &Budget) -> Result<bool> {
+    let count = atoms.regions.len();
+    let faces =
+        Faces::from_rings(Lists::uniform(3, mesh.triangles.iter().flat_map(|triangle| triangle.corners).collect()));
+    let sides = (0..).zip(atoms.walls.as_flattened()).map(|(side, &atom)| (atom, Signed(side)));
+    let shells =
+        Lists::grouped(count, sides.filter(|&(atom, side)| atom != OUTSIDE && atoms.walls[side.cell()] != [atom; 2]));
+    let area = |side: &Signed| length(normal(mesh.corners(side.cell() as u32))) / 2.0;
+    let heir = |atom: usize| {
+        budget.tick(atom)?;
+        let shell = &shells[atom];
+        if atom == OUTSIDE as usize
+            || signed_volume(shell, &faces, &mesh.points) > SLIVER * tolerance * shell.iter().map(area).sum::<f64>()
+        {
+            return Ok(None);
+        }
+        let mut shared: FxHashMap<u32, f64> = FxHashMap::default();
+        shell.iter().for_each(|side| {
+            *shared.entry(atoms.walls.as_flattened()[side.reversed().0 as usize]).or_default() += area(side)
+        });
+        Ok(Some(
+            shared.into_iter().max_by(|a, b| a.1.total_cmp(&b.1).then(a.0.cmp(&b.0))).map_or(OUTSIDE, |(atom, _)| atom),
+        ))
+    };
+    let heirs: Vec<Option<u32>> = (0..count).into_par_iter().map(heir).collect::<Result<_>>()?;
+    if heirs.iter().all(Option::is_none) {
+        return Ok(false);
+    }
+    let mut sets = DisjointSets::new(count);
+    for (sliver, heir) in (0..).zip(&heirs) {
+        heir.map(|heir| sets.union(sliver, heir));
+    }
+    // A set has at most one atom that is no sliver, and that one names it.
+    let (merged, merged_count) = sets.into_classes();
+    let mut namers = vec![0; merged_count];
+    let slivers_first =
+        (0..count).filter(|&atom| heirs[atom].is_some()).chain((0..count).filter(|&atom| heirs[atom].is_none()));
+    slivers_first.for_each(|atom| namers[merged[atom] as usize] = atom);
+    atoms.regions = namers.iter().map(|&atom| atoms.regions[atom].iter().copied()).collect();
+    for (triangle, wall) in mesh.triangles.iter_mut().zip(&mut atoms.walls) {
+        let sides = wall.map(|atom| merged[atom as usize]);
+        if sides[0] == sides[1] && wall[0] != wall[1] {
+            triangle.corners = [0; 3];
+        }
+        *wall = sides;
+    }
+    Ok(true)
+}

@@ -1,0 +1,123 @@
+//! Finds the atoms between the cut triangles, and the regions that hold each.
+
+mod mend;
+mod nesting;
+mod radial;
+
+pub use mend::mend;
+
+use super::bucket::Buckets;
+use super::cut::Cut;
+use super::mesh::{Mesh, Rings};
+use crate::arrangement::{Scene, winding};
+use crate::base::{BATCH, Budget, Components, DisjointSets, Lists, NONE, Result};
+use crate::complex::Signed;
+use rayon::prelude::*;
+
+pub struct Atoms {
+    /// Per triangle. A patch is connected across plain edges, so it has the same atoms throughout.
+    pub wall_of: Vec<u32>,
+    /// Per patch, the atom behind it and the one in front.
+    pub walls: Vec<[u32; 2]>,
+    pub regions: Lists<u32>,
+}
+
+/// The number of a patch's back or front among the sets that become atoms. The outside is 0.
+#[inline]
+fn side(patch: u32, front: bool) -> u32 {
+    1 + 2 * patch + u32::from(front)
+}
+
+/// What the edges where patches meet say.
+#[derive(Default)]
+struct Junctions {
+    /// Sides of patches that face each other.
+    facing: Vec<[u32; 2]>,
+    /// Regions whose faces have a boundary.
+    open: Vec<u32>,
+}
+
+/// `Err` lists the regions that are not closed.
+pub fn find(
+    scene: &Scene,
+    cut: &Cut,
+    rings: &Rings,
+    buckets: &Buckets,
+    budget: &Budget,
+) -> Result<Result<Atoms, Vec<u32>>> {
+    let mesh = &cut.mesh;
+    let plain_twin = |half: u32| rings.twin(half).filter(|&twin| continues(scene, mesh, half, twin));
+    let lower = |triangle: u32| {
+        let halves = (3 * triangle..3 * triangle + 3).filter(|&half| rings.leads(half));
+        halves.filter_map(plain_twin).map(|twin| twin / 3)
+    };
+    let patches = Components::find(mesh.triangles.len(), lower);
+    budget.check()?;
+    let halves = (0..3 * mesh.triangles.len() as u32).into_par_iter().with_min_len(BATCH);
+    let edges: Vec<u32> = halves.filter(|&half| rings.leads(half) && plain_twin(half).is_none()).collect();
+    let batches =
+        edges.par_chunks(512).map(|edges| budget.check().map(|()| junctions(scene, cut, rings, &patches.of, edges)));
+    let batches = batches.collect::<Result<Vec<_>>>()?;
+    let mut open: Vec<u32> = batches.iter().flat_map(|batch| &batch.open).copied().collect();
+    if !open.is_empty() {
+        open.sort_unstable();
+        open.dedup();
+        return Ok(Err(open));
+    }
+    let count = patches.firsts.len();
+    let (mut sides, mut components) = (DisjointSets::new(1 + 2 * count), DisjointSets::new(count));
+    for &[a, b] in batches.iter().flat_map(|batch| &batch.facing) {
+        sides.union(a, b);
+        components.union((a - 1) / 2, (b - 1) / 2);
+    }
+    nesting::connect(cut, buckets, &patches, &components.into_roots(), &mut sides, budget)?;
+    let (atom_of, atom_count) = sides.into_classes();
+    let walls = atom_of[1..].as_chunks().0.to_vec();
+    let changes = |wall: usize| {
+        region_changes(scene, mesh, Signed::new(mesh.triangles[patches.firsts[wall] as usize].cover, true))
+    };
+    let regions = winding::flood(scene, atom_count, &walls, changes, budget)?;
+    Ok(Ok(Atoms { wall_of: patches.of, walls, regions }))
+}
+
+/// Whether a triangle's neighbour turns the same way and bounds the same regions.
+#[inline]
+fn continues(scene: &Scene, mesh: &Mesh, half: u32, twin: u32) -> bool {
+    let (cover, other) = (mesh.triangles[half as usize / 3].cover, mesh.triangles[twin as usize / 3].cover);
+    let region = |cover: u32| mesh.covers.lone_face(cover).map(|face| scene.bounded[face]);
+    mesh.tail(half) != mesh.tail(twin)
+        && (cover == other || scene.regions.is_empty() || region(cover).is_some_and(|own| region(other) == Some(own)))
+}
+
+fn region_changes(scene: &Scene, mesh: &Mesh, cover: Signed) -> impl Iterator<Item = (u32, i32)> {
+    let changes = mesh.covers.faces(cover).map(|face| (scene.bounded[face.cell()], i32::from(face.coefficient())));
+    changes.filter(|&(region, _)| region != NONE)
+}
+
+fn junctions(scene: &Scene, cut: &Cut, rings: &Rings, patch_of: &[u32], edges: &[u32]) -> Junctions {
+    let (mesh, mut found) = (&cut.mesh, Junctions::default());
+    let (mut ring, mut balance) = (Vec::new(), Vec::new());
+    for &leader in edges {
+        let along = |half: u32| mesh.tail(half) == mesh.tail(leader);
+        ring.clear();
+        ring.extend(rings.round(leader));
+        radial::sort(cut, &mut ring);
+        // A triangle that runs along the leader has its front towards the next one round.
+        for (&half, &next) in ring.iter().zip(ring[1..].iter().chain(&ring[..1])) {
+            found.facing.push([
+                side(patch_of[half as usize / 3], along(half)),
+                side(patch_of[next as usize / 3], !along(next)),
+            ]);
+        }
+        if !scene.regions.is_empty() {
+            let covers = ring.iter().map(|&half| Signed::new(mesh.triangles[half as usize / 3].cover, along(half)));
+            balance.clear();
+            balance.extend(covers.flat_map(|cover| region_changes(scene, mesh, cover)));
+            balance.sort_unstable();
+            let unbalanced =
+                balance.chunk_by(|a, b| a.0 == b.0).filter(|terms| terms.iter().map(|term| term.1).sum::<i32>() != 0);
+            found.open.extend(unbalanced.map(|terms| terms[0].0));
+        }
+    }
+    found
+}

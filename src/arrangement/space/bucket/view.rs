@@ -1,0 +1,67 @@
+//! The axis along which a triangle is seen as a picture in the plane. Dropping an axis is exact; a rotation is not.
+
+use crate::arrangement::space::mesh::Point;
+use crate::geometry::Sign;
+use crate::geometry::predicates::orient2d;
+use crate::geometry::vector::{drop_axis, major_axis, normal, squared_distance};
+
+/// A triangle is thin when it is less than this many tolerances high in its picture.
+const THIN: f64 = 2.0;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct View {
+    pub axis: u8,
+    /// The exact sign of the normal along the axis; zero if the corners are collinear.
+    facing: Sign,
+    /// A corner may be within the tolerance of the opposite side.
+    pub thin: bool,
+}
+
+impl View {
+    #[inline]
+    pub fn of(corners: [Point; 3], tolerance: f64) -> Self {
+        let normal = normal(corners);
+        let major = major_axis(normal);
+        // The rounded normal of a sliver may point anywhere, so the other axes are tried too.
+        for axis in [major, (major + 1) % 3, (major + 2) % 3] {
+            let [a, b, c] = [drop_axis(corners[0], axis), drop_axis(corners[1], axis), drop_axis(corners[2], axis)];
+            let facing = orient2d(a, b, c);
+            if facing != Sign::Zero {
+                let sides = squared_distance(a, b) + squared_distance(b, c) + squared_distance(c, a);
+                let thin = normal[axis].powi(2) <= (THIN * tolerance).powi(2) * sides;
+                return Self { axis: axis as u8, facing, thin };
+            }
+        }
+        Self { axis: 0, facing: Sign::Zero, thin: true }
+    }
+
+    #[inline]
+    pub fn has_area(self) -> bool {
+        self.facing != Sign::Zero
+    }
+
+    /// Whether two triangles in one plane, which this view shows, turn the same way.
+    pub fn agrees_with(self, corners: [Point; 3]) -> bool {
+        let [a, b, c] = self.pictures(corners);
+        orient2d(a, b, c) == Sign::Positive
+    }
+
+    /// The axes of the picture, in which the triangle turns left.
+    #[inline]
+    pub fn axes(self) -> [usize; 2] {
+        let [u, v] = [[1, 2], [2, 0], [0, 1]][usize::from(self.axis)];
+        if self.facing == Sign::Negative { [v, u] } else { [u, v] }
+    }
+
+    #[inline]
+    pub fn picture(self, point: Point) -> [f64; 2] {
+        let [u, v] = self.axes();
+        [point[u], point[v]]
+    }
+
+    #[inline]
+    pub fn pictures(self, [a, b, c]: [Point; 3]) -> [[f64; 2]; 3] {
+        let [u, v] = self.axes();
+        [[a[u], a[v]], [b[u], b[v]], [c[u], c[v]]]
+    }
+}

@@ -1,0 +1,139 @@
+//! The exact core: cuts the triangles along one another until they meet only in whole edges and vertices.
+
+mod crossing;
+mod split;
+mod touches;
+
+use super::bucket::Buckets;
+use super::mesh::{Mesh, Rings, Triangle};
+use super::mosaic::{Stock, run_jobs};
+use crate::base::{BATCH, Budget, NONE, Result};
+use crate::complex::Signed;
+use crate::geometry::implicit::Recipe;
+use crate::geometry::vector::{dot, normal, squared_distance};
+use crate::geometry::weld;
+use rayon::prelude::*;
+use rustc_hash::FxHashMap;
+use split::Splitter;
+use std::ops::Range;
+
+pub struct Cut {
+    /// First the triangles that stayed whole, then the pieces of each job. The last points are rounded.
+    pub mesh: Mesh,
+    /// Of the last points.
+    recipes: Vec<Recipe>,
+    /// The triangles before the cut, whose corners are exact.
+    pub uncut: Vec<Triangle>,
+    /// Per triangle, an uncut one in the same plane, forward if they turn the same way.
+    pub hosts: Vec<Signed>,
+    /// Per uncut triangle, or `NONE`.
+    job_of: Vec<u32>,
+    /// Where the pieces of each job start, and where the last end.
+    starts: Vec<u32>,
+    /// Distinct points round to the same coordinates.
+    blurred: bool,
+}
+
+impl Cut {
+    pub fn new(mut mesh: Mesh, buckets: &Buckets, budget: &Budget) -> Result<Self> {
+        let (jobs, mut recipes) = touches::find(&mut mesh, buckets, budget)?;
+        let splitter = Splitter { mesh: &mesh, views: &buckets.views, jobs: &jobs };
+        let stock = Stock { points: &mesh.points, recipes: &recipes };
+        let batches = run_jobs(stock, jobs.members.len(), budget, |job, mosaic, sheet, pieces| {
+            splitter.split(job, mosaic, sheet, pieces)
+        })?;
+
+        // A triangle without area goes: its neighbours touch each other, and are split there.
+        let stays =
+            |&triangle: &u32| jobs.job_of[triangle as usize] == NONE && buckets.views[triangle as usize].has_area();
+        let uncut = std::mem::take(&mut mesh.triangles);
+        let whole = (0..uncut.len() as u32).into_par_iter().with_min_len(BATCH).filter(stays);
+        let mut hosts: Vec<_> = whole.map(|triangle| Signed::new(triangle, true)).collect();
+        let total = hosts.len() + batches.iter().map(|pieces| pieces.triangles.len()).sum::<usize>();
+        mesh.triangles.reserve_exact(total);
+        mesh.triangles.par_extend(hosts.par_iter().with_min_len(BATCH).map(|host| uncut[host.cell()]));
+        hosts.reserve_exact(total - hosts.len());
+        let mut starts = vec![hosts.len() as u32];
+        let (first_fresh, first_stack) = (mesh.points.len(), mesh.covers.end());
+        for pieces in &batches {
+            budget.check()?;
+            let (first_job, offset) = (starts.len() - 1, hosts.len() as u32);
+            starts.extend(pieces.ends.iter().map(|end| offset + end));
+            recipes.extend(pieces.fresh.iter().map(|(recipe, _)| recipe));
+            pieces.add_to(&mut mesh, first_fresh, first_stack, |job, forward| {
+                hosts.push(Signed::new(jobs.members[first_job + job][0], forward))
+            });
+        }
+        let mut cut = Self { mesh, recipes, uncut, hosts, job_of: jobs.job_of, starts, blurred: false };
+        cut.identify_points(budget)?;
+        Ok(cut)
+    }
+
+    pub fn stock(&self) -> Stock<'_> {
+        Stock { points: &self.mesh.points, recipes: &self.recipes }
+    }
+
+    /// The rings of the triangles, which are those from `before` if nothing was cut.
+    pub fn rings(&self, before: Rings, budget: &Budget) -> Result<Rings> {
+        if self.starts == [self.uncut.len() as u32] {
+            return Ok(before);
+        }
+        drop(before);
+        Rings::new(&self.mesh, budget)
+    }
+
+    /// The triangles that hold what an uncut one became, perhaps among others of its plane.
+    pub fn pieces_of(&self, uncut: u32) -> Range<usize> {
+        match self.job_of[uncut as usize] {
+            NONE => {
+                let whole = &self.hosts[..self.starts[0] as usize];
+                whole.binary_search(&Signed::new(uncut, true)).map_or(0..0, |at| at..at + 1)
+            }
+            job => self.starts[job as usize] as usize..self.starts[job as usize + 1] as usize,
+        }
+    }
+
+    /// Whether the cut made a vertex within `tolerance` of another, or of an edge.
+    pub fn has_slivers(&self, tolerance: f64) -> bool {
+        let is_sliver = |piece: &Triangle| {
+            let [a, b, c] = self.mesh.place(piece.corners);
+            let longest = squared_distance(a, b).max(squared_distance(b, c)).max(squared_distance(c, a));
+            let normal = normal([a, b, c]);
+            dot(normal, normal) <= tolerance * tolerance * longest
+        };
+        self.blurred || self.mesh.triangles[self.starts[0] as usize..].par_iter().with_min_len(BATCH).any(is_sliver)
+    }
+
+    /// Gives one number to each point that was made more than once. Equal points have equal coordinates.
+    fn identify_points(&mut self, budget: &Budget) -> Result<()> {
+        if self.recipes.is_empty() {
+            return Ok(());
+        }
+        let Some(mut first) = weld(&self.mesh.points, 0.0, budget)? else { return Ok(()) };
+        let stock = self.stock();
+        let equal = |a: u32, b: u32| {
+            a == b || stock.recipe(a) == stock.recipe(b) || stock.exact(a).order(&stock.exact(b)).is_eq()
+        };
+        let strays = first.par_chunks(1024).enumerate().map(|(batch, firsts)| {
+            budget.check()?;
+            let points = (1024 * batch as u32..).zip(firsts);
+            Ok(points.filter(|&(point, &first)| !equal(point, first)).map(|(point, _)| point).collect::<Vec<_>>())
+        });
+        let strays = strays.collect::<Result<Vec<_>>>()?.concat();
+        let mut distinct: FxHashMap<u32, Vec<_>> = FxHashMap::default();
+        for &stray in &strays {
+            budget.check()?;
+            let (others, exact) = (distinct.entry(first[stray as usize]).or_default(), stock.exact(stray));
+            first[stray as usize] = match others.binary_search_by(|(other, _)| exact.order(other)) {
+                Ok(at) => others[at].1,
+                Err(at) => {
+                    others.insert(at, (exact, stray));
+                    stray
+                }
+            };
+        }
+        self.blurred = !strays.is_empty();
+        self.mesh.renumber(&first);
+        Ok(())
+    }
+}

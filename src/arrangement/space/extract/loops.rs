@@ -1,0 +1,151 @@
+//! Walks round each set of triangles that seams join, to find the loops of its face.
+
+use super::seams::Seams;
+use super::selection::{Fate, Selection};
+use crate::base::{BATCH, Budget, Lists, Result};
+use crate::complex::{Faces, Signed};
+use crate::geometry::vector::{add, dot, normal};
+use rayon::prelude::*;
+use rustc_hash::FxHashMap;
+
+#[derive(Default)]
+pub struct Traced {
+    pub faces: Faces<Signed>,
+    /// Per face, one of its triangles.
+    pub firsts: Vec<u32>,
+    /// Per face, all its triangles, if they were asked for.
+    pub members: Lists<u32>,
+}
+
+pub fn trace(selection: &Selection, seams: &Seams, with_members: bool, budget: &Budget) -> Result<Traced> {
+    let is_kept = |&triangle: &u32| selection.fate(triangle) == Fate::Kept;
+    let triangles = 0..selection.space.mesh.triangles.len() as u32;
+    if !seams.any {
+        return Ok(lone_triangles(
+            selection,
+            seams,
+            triangles.into_par_iter().with_min_len(BATCH).filter(is_kept).collect(),
+            with_members,
+        ));
+    }
+    let sets = seams.faces();
+    let sets = Lists::grouped(
+        sets.firsts.len(),
+        triangles.filter(is_kept).map(|triangle| (sets.of[triangle as usize], triangle)),
+    );
+    let trace_batch = |batch: usize| {
+        budget.check()?;
+        let (mut traced, mut tracer) = (Traced::default(), Tracer::default());
+        for members in (batch * BATCH..sets.len().min((batch + 1) * BATCH)).map(|set| &sets[set]) {
+            if tracer.trace(selection, seams, members, &mut traced.faces) {
+                traced.firsts.push(members[0]);
+                if with_members {
+                    traced.members.push(members.iter().copied());
+                }
+            }
+        }
+        Ok(traced)
+    };
+    let mut all = Traced::default();
+    for batch in (0..sets.len().div_ceil(BATCH)).into_par_iter().map(trace_batch).collect::<Result<Vec<_>>>()? {
+        all.faces.append(&batch.faces);
+        all.firsts.extend(batch.firsts);
+        all.members.append(&batch.members);
+    }
+    Ok(all)
+}
+
+#[inline]
+fn outline(selection: &Selection, seams: &Seams, triangle: u32) -> [Signed; 3] {
+    let (first, second) = (3 * triangle, selection.next(3 * triangle));
+    [seams.edge(selection, first), seams.edge(selection, second), seams.edge(selection, selection.next(second))]
+}
+
+fn lone_triangles(selection: &Selection, seams: &Seams, firsts: Vec<u32>, with_members: bool) -> Traced {
+    let outlines: Vec<_> =
+        firsts.par_iter().with_min_len(BATCH).map(|&triangle| outline(selection, seams, triangle)).collect();
+    let members = if with_members { Lists::uniform(1, firsts.clone()) } else { Lists::default() };
+    Traced { faces: Faces::from_rings(Lists::uniform(3, outlines.into_flattened())), firsts, members }
+}
+
+#[derive(Default)]
+struct Tracer {
+    /// The half-edges round the face, in rising order.
+    rim: Vec<u32>,
+    walked: Vec<bool>,
+    path: Vec<Signed>,
+    /// Where on the path an edge leaves each vertex.
+    leaving: FxHashMap<u32, usize>,
+    loops: Lists<Signed>,
+}
+
+impl Tracer {
+    /// Adds the face of these triangles. False if it has no loop.
+    fn trace(&mut self, selection: &Selection, seams: &Seams, members: &[u32], faces: &mut Faces<Signed>) -> bool {
+        self.loops.clear();
+        if let [triangle] = members {
+            self.loops.push(outline(selection, seams, *triangle));
+        } else {
+            self.rim.clear();
+            self.rim.extend(
+                members
+                    .iter()
+                    .flat_map(|triangle| 3 * triangle..3 * triangle + 3)
+                    .filter(|&half| seams.mate(half).is_none()),
+            );
+            self.walked.clear();
+            self.walked.resize(self.rim.len(), false);
+            // A face is measured by its fan, so a twisted quadrilateral must start on its diagonal.
+            let after_seam =
+                self.rim.iter().position(|&half| seams.mate(selection.next(selection.next(half))).is_some());
+            for start in after_seam.into_iter().chain(0..self.rim.len()) {
+                self.walk(selection, seams, start);
+            }
+        }
+        let Some(outer) = self.outer_loop(selection, seams) else { return false };
+        let holes = (0..self.loops.len()).filter(|&ring| ring != outer);
+        std::iter::once(outer).chain(holes).for_each(|ring| faces.loops.push(self.loops[ring].iter().copied()));
+        faces.close();
+        true
+    }
+
+    /// Ends a loop whenever the walk returns to a vertex, so that a hole which touches the outline is a loop of its
+    /// own, and a slit, which is walked there and back, is none.
+    fn walk(&mut self, selection: &Selection, seams: &Seams, mut at: usize) {
+        let ends = seams.edges.as_flattened();
+        while !std::mem::replace(&mut self.walked[at], true) {
+            let edge = seams.edge(selection, self.rim[at]);
+            self.leaving.insert(ends[edge.0 as usize], self.path.len());
+            self.path.push(edge);
+            if let Some(&start) = self.leaving.get(&ends[edge.reversed().0 as usize]) {
+                for edge in &self.path[start..] {
+                    self.leaving.remove(&ends[edge.0 as usize]);
+                }
+                if self.path.len() - start > 2 {
+                    self.loops.push(self.path.drain(start..));
+                }
+                self.path.truncate(start);
+            }
+            let mut next = selection.next(self.rim[at]);
+            while let Some(mate) = seams.mate(next) {
+                next = selection.next(mate);
+            }
+            at = self.rim.partition_point(|&half| half < next);
+        }
+    }
+
+    fn outer_loop(&self, selection: &Selection, seams: &Seams) -> Option<usize> {
+        if self.loops.len() == 1 {
+            return Some(0);
+        }
+        let point = |edge: Signed| selection.space.mesh.points[seams.edges.as_flattened()[edge.0 as usize] as usize];
+        let size = |ring: &[Signed]| {
+            let area = ring
+                .iter()
+                .map(|&edge| normal([point(ring[0]), point(edge), point(edge.reversed())]))
+                .fold([0.0; 3], add);
+            dot(area, area)
+        };
+        self.loops.iter().map(size).enumerate().max_by(|a, b| a.1.total_cmp(&b.1)).map(|(ring, _)| ring)
+    }
+}

@@ -1,0 +1,94 @@
+//! Draws a complex from the atoms: keeps the walls between its cells, and dissolves the diagonals into whole faces.
+
+mod flats;
+mod loops;
+mod seams;
+mod selection;
+mod straighten;
+
+use super::Space;
+use crate::arrangement::{Extract, Extraction};
+use crate::base::{BATCH, Budget, Code, Error, Lists, NONE, Result};
+use crate::complex::measures::signed_volume;
+use crate::complex::{Cells, Complex, Signed};
+use crate::geometry::Points;
+use rayon::prelude::*;
+use seams::Seams;
+use selection::Selection;
+
+pub fn extract(space: &Space, extraction: &Extraction, budget: &Budget) -> Result<Extract> {
+    // Dissolving moves a face by no more than it was bent, but a cell can be thinner still. It keeps its triangles.
+    let mut pinned = vec![false; extraction.cell_count];
+    loop {
+        let (extract, dissolved) = draw(space, &Selection::new(space, extraction, &pinned), extraction, budget)?;
+        let flattened = if dissolved { cells_without_volume(&extract.complex, budget)? } else { Vec::new() };
+        if flattened.is_empty() {
+            return Ok(extract);
+        }
+        if flattened.iter().all(|&cell| pinned[cell]) {
+            return Err(Error::new(Code::Internal, "a cell has no volume once its vertices are rounded"));
+        }
+        flattened.into_iter().for_each(|cell| pinned[cell] = true);
+    }
+}
+
+/// Also says whether any edge between triangles was dissolved.
+fn draw(space: &Space, selection: &Selection, extraction: &Extraction, budget: &Budget) -> Result<(Extract, bool)> {
+    let mut seams = Seams::new(
+        selection,
+        |a, b, blocked| (!blocked || extraction.simplify) && selection.of_one_face(a, b),
+        budget,
+    )?;
+    if extraction.simplify {
+        let flats = flats::find(selection, &seams, budget)?;
+        seams = Seams::new(selection, |a, b, _| flats[a as usize / 3] == flats[b as usize / 3], budget)?;
+    }
+    let loops::Traced { mut faces, firsts, members } =
+        loops::trace(selection, &seams, extraction.with_sources, budget)?;
+    let mut edges = seams.edges;
+    if seams.any {
+        straighten::straighten(space, extraction.simplify, &mut edges, &mut faces, budget)?;
+    }
+    let sides = |face: usize| selection.cells(firsts[face]);
+    let boundaries = (0..2 * firsts.len() as u32).map(Signed).filter_map(|side| {
+        let cells = sides(side.cell());
+        let cell = cells[usize::from(!side.is_forward())];
+        (cell != NONE && cells[0] != cells[1]).then_some((cell, side))
+    });
+    let (solids, points) =
+        rayon::join(|| Lists::grouped(extraction.cell_count, boundaries), || used_points(space, &mut edges));
+    let inside = (0..if extraction.keep_dangling { firsts.len() } else { 0 }).map(|face| (sides(face), face as u32));
+    let dangling = inside
+        .filter(|([back, front], _)| back == front && *back != NONE)
+        .map(|([cell, _], face)| [cell, face])
+        .collect();
+    let sources = Lists::par_build(members.len(), |face, sources| {
+        let covers =
+            members[face].iter().map(|&triangle| Signed::new(space.mesh.triangles[triangle as usize].cover, true));
+        sources.extend(covers.flat_map(|cover| space.mesh.covers.faces(cover)).map(|face| face.cell() as u32));
+        sources.sort_unstable();
+        sources.dedup();
+    });
+    let cells = Cells { dimension: 3, vertex_count: points.len(), edges, faces, solids: vec![solids], dangling };
+    Ok((Extract { complex: Complex { points, cells }, sources }, seams.any))
+}
+
+/// Numbers the vertices that the edges use, in their old order.
+fn used_points(space: &Space, edges: &mut [[u32; 2]]) -> Points {
+    let mut numbers = vec![NONE; space.mesh.points.len()];
+    edges.as_flattened().iter().for_each(|&vertex| numbers[vertex as usize] = 0);
+    let mut points = Vec::with_capacity(numbers.len().min(2 * edges.len()));
+    for (number, &point) in numbers.iter_mut().zip(&space.mesh.points).filter(|(number, _)| **number != NONE) {
+        *number = points.len() as u32;
+        points.push(point);
+    }
+    edges.as_flattened_mut().par_iter_mut().with_min_len(BATCH).for_each(|vertex| *vertex = numbers[*vertex as usize]);
+    Points::from_arrays(points)
+}
+
+fn cells_without_volume(complex: &Complex, budget: &Budget) -> Result<Vec<usize>> {
+    budget.check()?;
+    let (faces, solids) = (complex.cells.faces.map(|&edge| complex.cells.tail(edge)), &complex.cells.solids[0]);
+    let is_flat = |&cell: &usize| signed_volume(&solids[cell], &faces, complex.points.as_arrays()) <= 0.0;
+    Ok((0..solids.len()).into_par_iter().filter(is_flat).collect())
+}

@@ -1,0 +1,98 @@
+//! Which triangles a complex keeps, and which way each faces.
+
+use crate::arrangement::space::Space;
+use crate::arrangement::space::mesh::{next_half, previous_half};
+use crate::arrangement::space::snap::Facet;
+use crate::arrangement::{Extraction, OUTSIDE};
+use crate::base::NONE;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Fate {
+    Kept,
+    /// It dangles, and goes, but leaves its marks on the faces that it cut.
+    Dropped,
+    /// It is inside a cell, or outside all, and leaves no trace.
+    Dissolved,
+}
+
+#[derive(Clone, Copy)]
+struct Wall {
+    fate: Fate,
+    /// The cells behind and in front of it once it is turned, so that a face looks out of its first cell.
+    cells: [u32; 2],
+    turned: bool,
+    /// Its triangles stay as they are.
+    pinned: bool,
+}
+
+pub struct Selection<'a> {
+    pub space: &'a Space,
+    walls: Vec<Wall>,
+}
+
+impl<'a> Selection<'a> {
+    pub fn new(space: &'a Space, extraction: &Extraction, pinned: &[bool]) -> Self {
+        let wall = |&[back, front]: &[u32; 2]| {
+            let [behind, ahead] = [back, front].map(|atom| extraction.cell_of_atom[atom as usize]);
+            let fate = match (behind != ahead, back == front && (behind != NONE || back == OUTSIDE)) {
+                (true, _) => Fate::Kept,
+                (_, true) if extraction.keep_dangling => Fate::Kept,
+                (_, true) => Fate::Dropped,
+                _ => Fate::Dissolved,
+            };
+            let pinned = [behind, ahead].iter().any(|&cell| cell != NONE && pinned[cell as usize]);
+            Wall { fate, cells: [behind.min(ahead), behind.max(ahead)], turned: behind > ahead, pinned }
+        };
+        Self { space, walls: space.atoms.walls.iter().map(wall).collect() }
+    }
+
+    #[inline]
+    fn wall(&self, triangle: u32) -> &Wall {
+        &self.walls[self.space.atoms.wall_of[triangle as usize] as usize]
+    }
+
+    #[inline]
+    pub fn fate(&self, triangle: u32) -> Fate {
+        self.wall(triangle).fate
+    }
+
+    #[inline]
+    pub fn cells(&self, triangle: u32) -> [u32; 2] {
+        self.wall(triangle).cells
+    }
+
+    #[inline]
+    pub fn is_turned(&self, triangle: u32) -> bool {
+        self.wall(triangle).turned
+    }
+
+    /// The next half-edge of a triangle as it faces in the complex.
+    #[inline]
+    pub fn next(&self, half: u32) -> u32 {
+        if self.is_turned(half / 3) { previous_half(half) } else { next_half(half) }
+    }
+
+    /// Whether the triangles of two half-edges on one edge could be parts of one face.
+    #[inline]
+    pub fn can_join(&self, a: u32, b: u32) -> bool {
+        let (mesh, first, second) = (&self.space.mesh, self.wall(a / 3), self.wall(b / 3));
+        (mesh.tail(a) == mesh.tail(b)) == (first.turned != second.turned)
+            && first.cells == second.cells
+            && !first.pinned
+    }
+
+    /// Whether they are parts of the same input faces, with no crease between them.
+    #[inline]
+    pub fn of_one_face(&self, a: u32, b: u32) -> bool {
+        let mesh = &self.space.mesh;
+        let cover = mesh.triangles[a as usize / 3].cover;
+        cover == mesh.triangles[b as usize / 3].cover
+            && (!self.space.creased.contains(&cover) || self.are_flat(a / 3, b / 3))
+    }
+
+    fn are_flat(&self, a: u32, b: u32) -> bool {
+        let [a, b] = [a, b].map(|triangle| Facet::new(self.space.mesh.corners(triangle)));
+        let (larger, smaller) = if a.area > b.area { (a, b) } else { (b, a) };
+        smaller.corners.iter().all(|&corner| larger.height(corner).abs() <= self.space.precision.slack())
+    }
+}

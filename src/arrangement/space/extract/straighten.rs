@@ -1,0 +1,146 @@
+//! Takes out the vertices that only a dissolved edge made, and the edges that no face has.
+
+use crate::arrangement::space::Space;
+use crate::base::{Budget, Lists, NONE, Result};
+use crate::complex::{Faces, Signed};
+use crate::geometry::vector::{dot, lerp, squared_distance, sub};
+use rustc_hash::FxHashSet;
+
+/// Under `simplify` the input's own vertices may go too.
+pub fn straighten(
+    space: &Space,
+    simplify: bool,
+    edges: &mut Vec<[u32; 2]>,
+    faces: &mut Faces<Signed>,
+    budget: &Budget,
+) -> Result<()> {
+    let mut alive = vec![false; edges.len()];
+    faces.loops.items().iter().for_each(|edge| alive[edge.cell()] = true);
+    // A slit is in no loop, but the vertex at its end is real.
+    let counted = (0..2 * edges.len() as u32).map(Signed).filter(|edge| alive[edge.cell()] || !simplify);
+    let leaving =
+        Lists::grouped(space.mesh.points.len(), counted.map(|edge| (edges.as_flattened()[edge.0 as usize], edge)));
+    let first_loose = if simplify { 0 } else { space.mesh.given };
+    let is_loose = |vertex: usize| {
+        vertex >= first_loose && leaving[vertex].len() == 2 && leaving[vertex].iter().all(|edge| alive[edge.cell()])
+    };
+    let loose: Vec<bool> = (0..leaving.len()).map(is_loose).collect();
+    let mut chains =
+        Chains { space, edges, leaving: &leaving, loose, shortcuts: Vec::new(), joined: FxHashSet::default() };
+    for vertex in first_loose..leaving.len() {
+        budget.tick(vertex)?;
+        if chains.loose[vertex] {
+            let chain = chains.take(vertex as u32);
+            chains.shorten(&chain, &mut alive, budget)?;
+        }
+    }
+    for (edge, head) in chains.shortcuts {
+        edges.as_flattened_mut()[edge.reversed().0 as usize] = head;
+    }
+    if alive.contains(&false) {
+        close_gaps(edges, faces, &alive);
+    }
+    Ok(())
+}
+
+/// The runs of edges whose inner vertices have no other edge.
+struct Chains<'a> {
+    space: &'a Space,
+    edges: &'a [[u32; 2]],
+    leaving: &'a Lists<Signed>,
+    /// Per vertex, whether it may go and is in no chain yet.
+    loose: Vec<bool>,
+    /// A directed edge, and its new head.
+    shortcuts: Vec<(Signed, u32)>,
+    joined: FxHashSet<[u32; 2]>,
+}
+
+impl Chains<'_> {
+    fn tail(&self, edge: Signed) -> u32 {
+        self.edges.as_flattened()[edge.0 as usize]
+    }
+
+    fn head(&self, edge: Signed) -> u32 {
+        self.tail(edge.reversed())
+    }
+
+    /// The edges from `edge` on, up to a vertex that is fixed or taken.
+    fn follow(&mut self, mut edge: Signed) -> Vec<Signed> {
+        let mut run = vec![edge];
+        loop {
+            let head = self.head(edge) as usize;
+            if !std::mem::take(&mut self.loose[head]) {
+                return run;
+            }
+            edge = self.leaving[head][usize::from(self.leaving[head][0] == edge.reversed())];
+            run.push(edge);
+        }
+    }
+
+    fn take(&mut self, vertex: u32) -> Vec<Signed> {
+        self.loose[vertex as usize] = false;
+        let mut chain = self.follow(self.leaving[vertex as usize][0]);
+        if self.head(chain[chain.len() - 1]) != vertex {
+            let back = self.follow(self.leaving[vertex as usize][1]);
+            return back.into_iter().rev().map(Signed::reversed).chain(chain).collect();
+        }
+        // A ring with no fixed vertex starts at a true corner: the furthest from any point is one.
+        let point = |edge: Signed| self.space.mesh.points[self.tail(edge) as usize];
+        let reach = |at: &usize| squared_distance(point(chain[*at]), point(chain[0]));
+        let corner = (0..chain.len()).max_by(|a, b| reach(a).total_cmp(&reach(b))).unwrap_or(0);
+        chain.rotate_left(corner);
+        chain
+    }
+
+    /// Douglas and Peucker's method, which also splits a stretch whose shortcut would double an edge.
+    fn shorten(&mut self, chain: &[Signed], alive: &mut [bool], budget: &Budget) -> Result<()> {
+        let (points, slack) = (&self.space.mesh.points, self.space.precision.slack() + 2.0 * self.space.slight_warp);
+        let mut pending = vec![chain];
+        while let Some(stretch) = pending.pop() {
+            let [first, .., last] = *stretch else { continue };
+            if stretch.len() > 64 {
+                budget.check()?;
+            }
+            let (tail, head) = (self.tail(first), self.head(last));
+            let (from, to) = (points[tail as usize], points[head as usize]);
+            let stray = |at: usize| {
+                let point = points[self.tail(stretch[at]) as usize];
+                let share =
+                    if tail == head { 0.0 } else { dot(sub(point, from), sub(to, from)) / squared_distance(from, to) };
+                (squared_distance(point, lerp(from, to, share.clamp(0.0, 1.0))), at)
+            };
+            let (furthest, at) =
+                (1..stretch.len()).map(stray).fold((0.0, 1), |best, next| if next.0 > best.0 { next } else { best });
+            if furthest <= slack * slack && self.can_join(tail, head) {
+                self.shortcuts.push((first, head));
+                stretch[1..].iter().for_each(|edge| alive[edge.cell()] = false);
+            } else {
+                pending.extend([&stretch[..at], &stretch[at..]]);
+            }
+        }
+        Ok(())
+    }
+
+    fn can_join(&mut self, a: u32, b: u32) -> bool {
+        let (few, other) =
+            if self.leaving[a as usize].len() < self.leaving[b as usize].len() { (a, b) } else { (b, a) };
+        a != b
+            && self.leaving[few as usize].iter().all(|&edge| self.head(edge) != other)
+            && self.joined.insert([a.min(b), a.max(b)])
+    }
+}
+
+fn close_gaps(edges: &mut Vec<[u32; 2]>, faces: &mut Faces<Signed>, alive: &[bool]) {
+    let mut numbers = vec![NONE; edges.len()];
+    let mut count = 0;
+    for edge in (0..alive.len()).filter(|&edge| alive[edge]) {
+        numbers[edge] = count;
+        edges[count as usize] = edges[edge];
+        count += 1;
+    }
+    edges.truncate(count as usize);
+    faces.loops = Lists::par_build(faces.loops.len(), |ring, kept| {
+        let steps = faces.loops[ring].iter().filter(|edge| alive[edge.cell()]);
+        kept.extend(steps.map(|edge| Signed::new(numbers[edge.cell()], edge.is_forward())));
+    });
+}

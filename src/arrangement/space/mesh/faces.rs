@@ -1,0 +1,185 @@
+//! Welds the scene's points and cuts its faces into triangles.
+
+use super::{Covers, Mesh, Point, Triangle};
+use crate::arrangement::Scene;
+use crate::base::{BATCH, Budget, Result};
+use crate::complex::Signed;
+use crate::geometry::vector::{add, dot, drop_axis, length, major_axis, normal, sub};
+use crate::geometry::{Bounds, weld};
+use crate::triangulation::triangulate_polygon;
+use rayon::prelude::*;
+
+/// A face that strays from its plane by more than this share of its size is twisted: it is no sloppy flat face, and
+/// once it is cut its diagonals are part of its shape.
+const TWIST: f64 = 1e-3;
+/// A diagonal is passed over if it leaves a triangle this much smaller than the other diagonal would.
+const LOPSIDED: f64 = 1e-3;
+
+/// How far the faces are from flat.
+#[derive(Default)]
+pub struct Warp {
+    /// The furthest that a face which is not twisted strays.
+    pub slight: f64,
+    /// In rising order.
+    pub twisted: Vec<u32>,
+}
+
+pub fn triangulate_faces(scene: &Scene, tolerance: f64, budget: &Budget) -> Result<(Mesh, Warp)> {
+    let points = scene.points.as_arrays::<3>();
+    let kept = weld(points, tolerance, budget)?;
+    let cut_batch = |batch: usize| {
+        let mut cutter = FaceCutter { points, ..FaceCutter::default() };
+        let faces = batch * BATCH..scene.faces.len().min((batch + 1) * BATCH);
+        cutter.triangles.reserve(faces.len());
+        let survivor = |vertex: &u32| kept.as_ref().map_or(*vertex, |kept| kept[*vertex as usize]);
+        for face in faces {
+            budget.tick(face)?;
+            if let [a, b, c] = scene.faces.items_of(face) {
+                cutter.emit([survivor(a), survivor(b), survivor(c)], Signed::new(face as u32, true));
+            } else {
+                cutter.cut(face as u32, scene.faces.loops_of(face).map(|ring| ring.iter().map(survivor)), budget)?;
+            }
+        }
+        Ok((cutter.triangles, cutter.warp))
+    };
+    let batches: Vec<_> =
+        (0..scene.faces.len().div_ceil(BATCH)).into_par_iter().map(cut_batch).collect::<Result<_>>()?;
+    let mut triangles = Vec::with_capacity(batches.iter().map(|(triangles, _)| triangles.len()).sum());
+    let mut warp = Warp::default();
+    for (batch, batch_warp) in batches {
+        triangles.extend(batch);
+        warp.slight = warp.slight.max(batch_warp.slight);
+        warp.twisted.extend(batch_warp.twisted);
+    }
+    let mut mesh =
+        Mesh { points: points.to_vec(), given: points.len(), triangles, covers: Covers::new(scene.faces.len()) };
+    if let Some(kept) = kept {
+        mesh.merge_points(&kept);
+    }
+    Ok((mesh, warp))
+}
+
+#[derive(Default)]
+struct FaceCutter<'a> {
+    points: &'a [Point],
+    triangles: Vec<Triangle>,
+    warp: Warp,
+    corners: Vec<u32>,
+    loop_ends: Vec<u32>,
+    picture: Vec<[f64; 2]>,
+    pieces: Vec<[u32; 3]>,
+}
+
+impl FaceCutter<'_> {
+    #[inline]
+    fn emit(&mut self, corners: [u32; 3], face: Signed) {
+        let triangle = Triangle::covered(corners, face);
+        if !triangle.is_collapsed() {
+            self.triangles.push(triangle);
+        }
+    }
+
+    fn point(&self, corner: usize) -> Point {
+        self.points[self.corners[corner] as usize]
+    }
+
+    fn cut(&mut self, face: u32, loops: impl Iterator<Item: Iterator<Item = u32>>, budget: &Budget) -> Result<()> {
+        self.read_loops(loops);
+        if self.corners.is_empty() {
+            return Ok(());
+        }
+        let forward = self.make_canonical();
+        self.pieces.clear();
+        self.fan();
+        let area = self.pieces.iter().fold([0.0; 3], |sum, piece| add(sum, self.normal(*piece)));
+        self.note_warp(face, area);
+        if self.corners.len() == 4 {
+            self.choose_diagonal(area);
+        } else if self.corners.len() > 4 {
+            let axis = major_axis(area);
+            self.picture.clear();
+            self.picture.extend(self.corners.iter().map(|&vertex| drop_axis(self.points[vertex as usize], axis)));
+            self.pieces.clear();
+            // A fan has the right boundary whatever the loops do, and where it overlaps itself it cancels later.
+            if !triangulate_polygon(&self.picture, &self.loop_ends, &mut self.pieces, budget)? {
+                self.fan();
+            }
+        }
+        for piece in 0..self.pieces.len() {
+            self.emit(self.pieces[piece].map(|corner| self.corners[corner as usize]), Signed::new(face, forward));
+        }
+        Ok(())
+    }
+
+    /// Leaves out the edges and loops that welding collapsed.
+    fn read_loops(&mut self, loops: impl Iterator<Item: Iterator<Item = u32>>) {
+        self.corners.clear();
+        self.loop_ends.clear();
+        for ring in loops {
+            let start = self.corners.len();
+            for vertex in ring {
+                if self.corners[start..].last() != Some(&vertex) {
+                    self.corners.push(vertex);
+                }
+            }
+            if self.corners.len() > start + 1 && self.corners.last() == Some(&self.corners[start]) {
+                self.corners.pop();
+            }
+            if self.corners.len() < start + 3 {
+                self.corners.truncate(start);
+            } else {
+                self.loop_ends.push(self.corners.len() as u32);
+            }
+        }
+    }
+
+    fn loop_ranges(loop_ends: &[u32]) -> impl Iterator<Item = std::ops::Range<u32>> {
+        std::iter::once(&0).chain(loop_ends).zip(loop_ends).map(|(&start, &end)| start..end)
+    }
+
+    /// Gives the loops a start and a direction that depend on their coordinates alone, so that two cells which share
+    /// a face agree on its triangles. False if that turned the face over.
+    fn make_canonical(&mut self) -> bool {
+        let points = self.points;
+        let before = |a: u32, b: u32| points[a as usize] < points[b as usize];
+        let mut forward = None;
+        for range in Self::loop_ranges(&self.loop_ends) {
+            let ring = &mut self.corners[range.start as usize..range.end as usize];
+            let least = (1..ring.len()).fold(0, |least, at| if before(ring[at], ring[least]) { at } else { least });
+            ring.rotate_left(least);
+            if !*forward.get_or_insert(before(ring[1], ring[ring.len() - 1])) {
+                ring[1..].reverse();
+            }
+        }
+        forward == Some(true)
+    }
+
+    fn fan(&mut self) {
+        for range in Self::loop_ranges(&self.loop_ends) {
+            self.pieces.extend((range.start + 2..range.end).map(|corner| [range.start, corner - 1, corner]));
+        }
+    }
+
+    fn normal(&self, piece: [u32; 3]) -> Point {
+        normal(piece.map(|corner| self.point(corner as usize)))
+    }
+
+    fn choose_diagonal(&mut self, area: Point) {
+        let lesser = |[a, b]: [[u32; 3]; 2]| dot(self.normal(a), area).min(dot(self.normal(b), area));
+        let other = [[1, 2, 3], [1, 3, 0]];
+        if lesser([self.pieces[0], self.pieces[1]]) < LOPSIDED * lesser(other) {
+            self.pieces.copy_from_slice(&other);
+        }
+    }
+
+    fn note_warp(&mut self, face: u32, area: Point) {
+        let corners = || (0..self.corners.len()).map(|corner| self.point(corner));
+        let heights = Bounds::of(corners().map(|point| [dot(sub(point, self.point(0)), area)]));
+        let (warp, size) = (heights.longest_side() / length(area), Bounds::of(corners()).longest_side());
+        if warp > TWIST * size {
+            self.warp.twisted.push(face);
+        } else {
+            self.warp.slight = self.warp.slight.max(warp);
+        }
+    }
+}

@@ -1,0 +1,174 @@
+//! The triangles that every stage works on.
+//!
+//! Each stage changes the mesh only in ways that keep the boundary of every region's chain, so that the labels are
+//! consistent however the geometry was moved.
+
+mod covers;
+mod faces;
+mod rings;
+
+pub use covers::Covers;
+pub use faces::triangulate_faces;
+pub use rings::Rings;
+
+use crate::base::{BATCH, Budget, DisjointSets, Lists, Result};
+use crate::complex::Signed;
+use crate::geometry::weld;
+use rayon::prelude::*;
+
+pub type Point = [f64; 3];
+
+#[derive(Clone, Copy, Debug)]
+pub struct Triangle {
+    pub corners: [u32; 3],
+    /// Which faces of the scene lie here; see [`Covers`].
+    pub cover: u32,
+}
+
+impl Triangle {
+    /// The triangle turned so that its cover is forward.
+    #[inline]
+    pub fn covered([a, b, c]: [u32; 3], cover: Signed) -> Self {
+        Self { corners: if cover.is_forward() { [a, b, c] } else { [a, c, b] }, cover: cover.cell() as u32 }
+    }
+
+    /// Side `i` runs from corner `i` to the next.
+    #[inline]
+    pub fn side(&self, side: usize) -> [u32; 2] {
+        [self.corners[side], self.corners[NEXT[side]]]
+    }
+
+    #[inline]
+    pub fn is_collapsed(&self) -> bool {
+        let [a, b, c] = self.corners;
+        a == b || b == c || c == a
+    }
+
+    /// Of two triangles on the same corners.
+    pub fn turns_as(&self, other: &Self) -> bool {
+        (0..3).any(|side| other.side(side) == self.side(0))
+    }
+}
+
+/// The corner after each, without a division.
+pub const NEXT: [usize; 3] = [1, 2, 0];
+pub const PREVIOUS: [usize; 3] = [2, 0, 1];
+
+/// Half-edge `3t + i` is side `i` of triangle `t`.
+#[inline]
+pub fn next_half(half: u32) -> u32 {
+    if half % 3 == 2 { half - 2 } else { half + 1 }
+}
+
+#[inline]
+pub fn previous_half(half: u32) -> u32 {
+    if half.is_multiple_of(3) { half + 2 } else { half - 1 }
+}
+
+pub struct Mesh {
+    pub points: Vec<Point>,
+    /// The points before this one come from the input; the rest were computed.
+    pub given: usize,
+    pub triangles: Vec<Triangle>,
+    pub covers: Covers,
+}
+
+impl Mesh {
+    #[inline]
+    pub fn place(&self, [a, b, c]: [u32; 3]) -> [Point; 3] {
+        [self.points[a as usize], self.points[b as usize], self.points[c as usize]]
+    }
+
+    #[inline]
+    pub fn ends(&self, [a, b]: [u32; 2]) -> [Point; 2] {
+        [self.points[a as usize], self.points[b as usize]]
+    }
+
+    #[inline]
+    pub fn corners(&self, triangle: u32) -> [Point; 3] {
+        self.place(self.triangles[triangle as usize].corners)
+    }
+
+    #[inline]
+    pub fn tail(&self, half: u32) -> u32 {
+        self.triangles[half as usize / 3].corners[half as usize % 3]
+    }
+
+    #[inline]
+    pub fn head(&self, half: u32) -> u32 {
+        self.tail(next_half(half))
+    }
+
+    /// Merges the points within `tolerance` of each other, and drops the triangles that collapse.
+    pub fn weld(&mut self, tolerance: f64, budget: &Budget) -> Result<()> {
+        if let Some(kept) = weld(&self.points, tolerance, budget)? {
+            self.merge_points(&kept);
+            self.triangles.retain(|triangle| !triangle.is_collapsed());
+        }
+        Ok(())
+    }
+
+    /// Replaces each point by `kept[point]`, which is no later, and closes the gaps.
+    pub fn merge_points(&mut self, kept: &[u32]) {
+        let mut number = vec![0; kept.len()];
+        let (mut count, mut given) = (0, 0);
+        for (point, &survivor) in kept.iter().enumerate() {
+            if survivor as usize == point {
+                number[point] = count as u32;
+                self.points[count] = self.points[point];
+                count += 1;
+                given += usize::from(point < self.given);
+            } else {
+                number[point] = number[survivor as usize];
+            }
+        }
+        self.points.truncate(count);
+        self.given = given;
+        self.renumber(&number);
+    }
+
+    pub fn renumber(&mut self, number: &[u32]) {
+        let triangles = self.triangles.par_iter_mut().with_min_len(BATCH);
+        triangles.for_each(|triangle| triangle.corners = triangle.corners.map(|corner| number[corner as usize]));
+    }
+
+    /// Makes one triangle of those that have the same corners, and finds the triangles round each edge.
+    pub fn merge_duplicates(&mut self, budget: &Budget) -> Result<Rings> {
+        let (rings, duplicates) = Rings::with_duplicates(self, budget)?;
+        if duplicates.is_empty() {
+            return Ok(rings);
+        }
+        for (step, copies) in self.group(&duplicates).iter().enumerate() {
+            budget.tick(step)?;
+            self.stack(copies);
+        }
+        self.triangles.retain(|triangle| !triangle.is_collapsed());
+        Rings::new(self, budget)
+    }
+
+    /// The triangles of each set that `duplicates` links.
+    pub fn group(&self, duplicates: &[[u32; 2]]) -> Lists<u32> {
+        let mut sets = DisjointSets::new(self.triangles.len());
+        for &[a, b] in duplicates {
+            sets.union(a, b);
+        }
+        let mut members: Vec<_> = duplicates.as_flattened().iter().map(|&member| (sets.find(member), member)).collect();
+        members.par_sort_unstable();
+        members.dedup();
+        members.chunk_by(|a, b| a.0 == b.0).map(|set| set.iter().map(|&(_, member)| member)).collect()
+    }
+
+    /// Gives the first of `copies` the faces of all, and collapses the others.
+    fn stack(&mut self, copies: &[u32]) {
+        let first = self.triangles[copies[0] as usize];
+        let mut faces = Vec::new();
+        for &copy in copies {
+            let copy = &mut self.triangles[copy as usize];
+            faces.extend(self.covers.faces(Signed::new(copy.cover, copy.turns_as(&first))));
+            copy.corners = [0; 3];
+        }
+        if let Some(cover) = self.covers.intern(&mut faces) {
+            self.triangles[copies[0] as usize] = Triangle::covered(first.corners, cover);
+        }
+    }
+}

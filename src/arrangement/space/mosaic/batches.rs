@@ -1,0 +1,69 @@
+//! Runs many mosaics in parallel, and brings their pieces into the mesh.
+
+use super::{Mosaic, Sheet, Stock};
+use crate::arrangement::space::mesh::{Mesh, Point, Triangle};
+use crate::base::{Budget, Lists, Result};
+use crate::complex::Signed;
+use crate::geometry::implicit::Recipe;
+use rayon::prelude::*;
+
+/// What a batch of jobs made, before its fresh points and its covers have numbers in the mesh.
+#[derive(Default)]
+pub struct Pieces {
+    /// A point past the stock is one of `fresh`, and a cover from `Covers::end` on is one of the `stacks`.
+    pub triangles: Vec<Triangle>,
+    pub stacks: Lists<Signed>,
+    pub fresh: Vec<(Recipe, Point)>,
+    /// Where the triangles of each job end.
+    pub ends: Vec<u32>,
+}
+
+/// `run` is handed a job's number, a mosaic and a sheet to work in, and the place for its pieces.
+pub fn run_jobs(
+    stock: Stock,
+    count: usize,
+    budget: &Budget,
+    run: impl Fn(usize, &mut Mosaic, &mut Sheet, &mut Pieces) -> Result<()> + Sync,
+) -> Result<Vec<Pieces>> {
+    let size = (count / 64).clamp(4, 256);
+    let tally = budget.tally("the pieces of the faces");
+    let run_batch = |batch: usize| {
+        budget.check()?;
+        let (mut mosaic, mut sheet, mut pieces) = (Mosaic::new(stock, budget), Sheet::default(), Pieces::default());
+        for job in batch * size..count.min((batch + 1) * size) {
+            let before = pieces.triangles.len();
+            run(job, &mut mosaic, &mut sheet, &mut pieces)?;
+            tally.add(pieces.triangles.len() - before)?;
+            pieces.ends.push(pieces.triangles.len() as u32);
+        }
+        pieces.fresh = mosaic.sites.fresh;
+        Ok(pieces)
+    };
+    (0..count.div_ceil(size)).into_par_iter().with_max_len(1).map(run_batch).collect()
+}
+
+impl Pieces {
+    /// `first_fresh` and `first_stack` are the numbers of points and of covers that the jobs saw. `added` is told the
+    /// job of each triangle within the batch, and whether the triangle kept its direction.
+    pub fn add_to(&self, mesh: &mut Mesh, first_fresh: usize, first_stack: usize, mut added: impl FnMut(usize, bool)) {
+        let mut faces = Vec::new();
+        let intern = |stack: &[Signed]| {
+            stack.clone_into(&mut faces);
+            mesh.covers.intern(&mut faces).expect("a bare piece has no stack")
+        };
+        let stacks: Vec<_> = self.stacks.iter().map(intern).collect();
+        let shift = (mesh.points.len() - first_fresh) as u32;
+        mesh.points.extend(self.fresh.iter().map(|(_, point)| point));
+        let number = |point: u32| if (point as usize) < first_fresh { point } else { point + shift };
+        let mut start = 0;
+        for (job, &end) in self.ends.iter().enumerate() {
+            for &Triangle { corners: [a, b, c], cover } in &self.triangles[start..end as usize] {
+                let cover =
+                    (cover as usize).checked_sub(first_stack).map_or(Signed::new(cover, true), |stack| stacks[stack]);
+                mesh.triangles.push(Triangle::covered([number(a), number(b), number(c)], cover));
+                added(job, cover.is_forward());
+            }
+            start = end as usize;
+        }
+    }
+}

@@ -1,0 +1,73 @@
+//! Moves a vertex across a real gap onto the face or edge that it is near, so that the face stays flat.
+
+use super::Contacts;
+use super::probe::{Facet, foot_on_edge};
+use crate::arrangement::space::mesh::{Mesh, Point};
+use crate::base::{Budget, Result};
+use crate::geometry::vector::squared_distance;
+use rustc_hash::FxHashMap;
+
+/// Projecting on each target in turn converges on their common point: at once where they are at right angles.
+const SWEEPS: usize = 16;
+
+#[derive(Clone, Copy)]
+enum Target {
+    Edge([u32; 2]),
+    Face([u32; 3]),
+}
+
+impl Target {
+    fn corners(&self) -> &[u32] {
+        match self {
+            Self::Edge(ends) => ends,
+            Self::Face(corners) => corners,
+        }
+    }
+
+    fn foot(self, mesh: &Mesh, point: Point) -> Point {
+        match self {
+            Self::Edge(ends) => foot_on_edge(point, mesh.ends(ends)).unwrap_or(point),
+            Self::Face(corners) => Facet::new(mesh.place(corners)).foot(point),
+        }
+    }
+
+    fn size(&self, mesh: &Mesh) -> f64 {
+        let point = |&corner: &u32| mesh.points[corner as usize];
+        let corners = self.corners().iter().map(point);
+        corners.clone().zip(corners.cycle().skip(1)).map(|(a, b)| squared_distance(a, b)).fold(0.0, f64::max)
+    }
+}
+
+/// Whether any vertex moved. A gap below `noise` is rounding, and no move would close it.
+pub fn land(mesh: &mut Mesh, contacts: &Contacts, tolerance: f64, noise: f64, budget: &Budget) -> Result<bool> {
+    let edges = contacts.on_edges.iter().map(|&(edge, vertex)| (vertex, Target::Edge(edge)));
+    let faces =
+        contacts.on_faces.iter().map(|&(face, vertex)| (vertex, Target::Face(mesh.triangles[face as usize].corners)));
+    let mut targets: FxHashMap<u32, Vec<Target>> = FxHashMap::default();
+    let mut movers = Vec::new();
+    for (step, (vertex, target)) in edges.chain(faces).enumerate() {
+        budget.tick(step)?;
+        targets.entry(vertex).or_default().push(target);
+        let point = mesh.points[vertex as usize];
+        if squared_distance(target.foot(mesh, point), point) > noise * noise {
+            movers.push((target.size(mesh), vertex));
+        }
+    }
+    // Of two parts that are near each other, the larger stays where it is.
+    movers.sort_unstable_by(|a, b| b.0.total_cmp(&a.0).then(b.1.cmp(&a.1)));
+    let (mut fixed, mut moved) = (vec![false; mesh.points.len()], false);
+    for (step, (_, vertex)) in movers.into_iter().enumerate() {
+        budget.tick(step)?;
+        if std::mem::replace(&mut fixed[vertex as usize], true) {
+            continue;
+        }
+        let (start, targets) = (mesh.points[vertex as usize], &targets[&vertex]);
+        let end = (0..SWEEPS).flat_map(|_| targets).fold(start, |point, target| target.foot(mesh, point));
+        if squared_distance(start, end) <= 3.0 * tolerance * tolerance {
+            mesh.points[vertex as usize] = end;
+            targets.iter().flat_map(Target::corners).for_each(|&corner| fixed[corner as usize] = true);
+            moved = true;
+        }
+    }
+    Ok(moved)
+}
