@@ -68,6 +68,13 @@ impl Buffer {
         self.text("[").separated(",", items, write).text("]")
     }
 
+    /// Binary `f32`, little end first.
+    #[inline]
+    pub fn singles(&mut self, values: &[f32]) -> &mut Self {
+        self.0.extend(values.iter().flat_map(|value| value.to_le_bytes()));
+        self
+    }
+
     /// A JSON string.
     pub fn string(&mut self, text: &str) -> &mut Self {
         serde_json::to_writer(&mut self.0, text).expect("a vector takes any bytes");
@@ -133,6 +140,15 @@ impl<'a> Chunks<'a> {
         self.text("[");
         self.rows(count, ",", write)?.text("]");
         Ok(self)
+    }
+
+    pub fn len(&self) -> usize {
+        self.size.load(Ordering::Relaxed) + self.open.0.len()
+    }
+
+    /// Puts a header, which could only be known at the end, before all else.
+    pub fn prepend(&mut self, header: Vec<u8>) {
+        self.closed.insert(0, header.into());
     }
 
     pub fn finish(mut self) -> Vec<Bytes> {

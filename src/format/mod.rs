@@ -1,7 +1,9 @@
 //! Bytes to models, and answers to bytes.
 
 mod chunks;
+mod exhibit;
 mod geojson;
+mod glb;
 mod input;
 mod json;
 mod mesh;

@@ -1,9 +1,14 @@
 //! The formats of an answer.
 
 use super::chunks::Chunks;
+use super::exhibit::{Exhibit, Grouping, Parts};
+use super::geojson::Features;
+use super::glb::Scene;
 use super::json;
+use super::mesh::{Facets, write_obj, write_off};
+use super::svg::Picture;
 use crate::base::{Budget, Code, Error, Result};
-use crate::operation::{Answer, Options};
+use crate::operation::{Answer, Field, Options, Output, Report};
 use bytes::Bytes;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -59,26 +64,77 @@ pub struct Presentation {
 /// An answer with all its geometry done, which only needs writing down.
 pub enum Document {
     Json(Answer),
+    Svg(Picture),
+    GeoJson(Features),
+    Obj(Parts),
+    Off(Parts),
+    Stl(Facets),
+    Glb(Scene),
 }
 
 impl Presentation {
-    /// Asks the computation for what the format needs.
-    pub fn adapt(&self, options: &mut Options) {}
+    /// Asks the computation for what the format needs, and no more.
+    pub fn adapt(&self, options: &mut Options) {
+        if self.format == Format::Json {
+            return;
+        }
+        let is_map = self.format == Format::GeoJson;
+        let is_mesh = !is_map && self.format != Format::Svg;
+        let optional = [
+            (Field::Centroids, is_map || self.explode != 1.0 || self.labels.faces),
+            (Field::Triangles, is_mesh || self.labels.faces),
+            (Field::Boundary, is_mesh),
+            (Field::Measures, is_map),
+            (Field::Parents, is_map && options.wants(Field::Parents)),
+        ];
+        options.output = Output::Models;
+        options.fields = vec![Field::Points, Field::Incidence(1, 0), Field::Incidence(2, 1), Field::Loops];
+        options.fields.extend(optional.into_iter().filter(|&(_, wanted)| wanted).map(|(field, _)| field));
+    }
 
     pub fn prepare(&self, answer: Answer, budget: &Budget) -> Result<Document> {
-        match self.format {
-            Format::Json => Ok(Document::Json(answer)),
-            _ => todo!(),
-        }
+        let exhibit = |answer, axes| Exhibit::new(shown(answer)?, self.explode, self.format.name(), axes, budget);
+        let parts =
+            |answer, grouping, only_triangles| Parts::new(&exhibit(answer, 3)?, grouping, only_triangles, budget);
+        Ok(match self.format {
+            Format::Json => Document::Json(answer),
+            Format::Svg => Document::Svg(Picture::new(&exhibit(answer, 2)?, self.labels, budget)?),
+            Format::GeoJson => Document::GeoJson(Features::new(exhibit(answer, 2)?, budget)?),
+            Format::Obj => Document::Obj(parts(answer, Grouping::Solids, false)?),
+            Format::Off => Document::Off(parts(answer, Grouping::Skin, false)?),
+            Format::Stl => Document::Stl(Facets::new(&parts(answer, Grouping::Skin, true)?, budget)?),
+            Format::Glb => Document::Glb(Scene::new(parts(answer, Grouping::SolidsAndFaces, true)?, budget)?),
+        })
     }
+}
+
+/// The one Complex of an answer that a file holds.
+fn shown(answer: Answer) -> Result<Report> {
+    let report = match answer {
+        Answer::Complex(report) => Some(report),
+        Answer::Booleans(booleans) => booleans.results.into_iter().next().and_then(|result| {
+            let warning = "the result also holds all the outside, and only its bounded cells are shown";
+            let mut model = result.model?;
+            model.warnings.extend(result.unbounded.then(|| warning.to_owned()));
+            Some(model)
+        }),
+        Answer::Chain(_) | Answer::Locations(_) => None,
+    };
+    report.ok_or_else(|| Error::new(Code::Malformed, "this format shows the first result; give an expression"))
 }
 
 impl Document {
     pub fn write(&self, budget: &Budget) -> Result<Vec<Bytes>> {
         let mut out = Chunks::new(budget);
         match self {
-            Self::Json(answer) => json::write(answer, &mut out)?,
-        }
+            Self::Json(answer) => json::write(answer, &mut out),
+            Self::Svg(picture) => picture.write(&mut out),
+            Self::GeoJson(features) => features.write(&mut out),
+            Self::Obj(parts) => write_obj(parts, &mut out),
+            Self::Off(parts) => write_off(parts, &mut out),
+            Self::Stl(facets) => facets.write(&mut out),
+            Self::Glb(scene) => scene.write(&mut out),
+        }?;
         Ok(out.finish())
     }
 }

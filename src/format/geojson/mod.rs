@@ -1,5 +1,7 @@
 //! GeoJSON (RFC 7946).
 
 mod read;
+mod write;
 
 pub use read::read;
+pub use write::Features;

@@ -3,6 +3,7 @@
 mod entities;
 mod expansion;
 mod path;
+mod picture;
 mod read;
 mod selector;
 mod shapes;
@@ -10,7 +11,9 @@ mod style;
 mod transform;
 mod tree;
 mod viewport;
+mod write;
 
+pub use picture::Picture;
 pub use read::read;
 
 /// Elements inside one another, through `use` as well. It bounds the recursion of the reader.

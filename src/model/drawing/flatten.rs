@@ -7,22 +7,20 @@ use crate::geometry::predicates::orient2d;
 use crate::geometry::{Bounds, MAX_COORDINATE, Sign};
 use crate::model::{Figure, Fill, Outlines};
 use kurbo::Point;
-use rayon::prelude::*;
 use std::ops::Range;
 
 /// Of the drawing's longer side.
 const DEFAULT_FLATNESS: f64 = 1e-4;
-/// The outlines that one task takes.
-const BATCH: usize = 512;
 
 impl Drawing {
     /// `flatness` is how far a flattened curve may stray; by default 1e-4 of the drawing's longer side.
     pub fn flatten(&self, flatness: Option<f64>, budget: &Budget) -> Result<Outlines> {
-        let bounds = self.in_batches(|outlines| self.bounds(outlines, budget))?;
+        let count = self.outlines.len();
+        let bounds = budget.in_batches(count, |outlines| self.bounds(outlines, budget))?;
         let side = bounds.iter().fold(Bounds::EMPTY, |all, bounds| all.union(bounds)).longest_side();
         let flatness = flatness.unwrap_or(DEFAULT_FLATNESS * side);
 
-        let counts = self.in_batches(|outlines| {
+        let counts = budget.in_batches(count, |outlines| {
             let mut count = 0.0;
             self.for_each_curve(outlines, budget, |curve| count += curve.point_count(flatness)).map(|()| count)
         })?;
@@ -30,7 +28,8 @@ impl Drawing {
         budget.admit_cells((2.0 * counts.iter().sum::<f64>()) as usize, &what)?;
 
         let mut whole = Outlines { warnings: self.warnings.clone(), ..Outlines::default() };
-        self.in_batches(|outlines| self.polylines(outlines, flatness, budget))?
+        budget
+            .in_batches(count, |outlines| self.polylines(outlines, flatness, budget))?
             .into_iter()
             .for_each(|part| whole.append(part));
         for window in &self.windows {
@@ -57,12 +56,6 @@ impl Drawing {
             return Err(Error::new(Code::BadCoordinate, detail));
         }
         Ok(bounds)
-    }
-
-    fn in_batches<T: Send>(&self, work: impl Fn(Range<usize>) -> Result<T> + Sync) -> Result<Vec<T>> {
-        let count = self.outlines.len();
-        let batch = |batch: usize| work(batch * BATCH..count.min((batch + 1) * BATCH));
-        (0..count.div_ceil(BATCH)).into_par_iter().map(batch).collect()
     }
 
     fn curves_of(&self, outline: &Outline) -> impl Iterator<Item = Curve> {

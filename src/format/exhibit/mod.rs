@@ -1,0 +1,110 @@
+//! The geometry that pictures and mesh files need. It is worked out with the computation, so that writing is copying.
+
+mod colour;
+mod parts;
+mod single;
+
+pub use colour::colour;
+pub use parts::{Grouping, Parts};
+pub use single::SingleMesh;
+
+use crate::base::{Budget, Code, Error, Lists, Result};
+use crate::complex::{Faces, Signed};
+use crate::geometry::Bounds;
+use crate::geometry::vector::{scale, sub};
+use crate::operation::{Field, Report, Value};
+use std::array::from_fn;
+
+/// A Complex in space, with the fields that a format asked for. Points of the line and the plane have zeros added.
+#[derive(Default)]
+pub struct Exhibit {
+    pub dimension: usize,
+    pub points: Vec<[f64; 3]>,
+    pub edges: Vec<[u32; 2]>,
+    pub faces: Faces<u32>,
+    pub face_edges: Lists<u32>,
+    pub triangles: Lists<[u32; 3]>,
+    pub shells: Lists<Signed>,
+    pub measures: Vec<f64>,
+    pub centroids: Vec<[f64; 3]>,
+    pub parents: Option<Value>,
+    pub warnings: Vec<String>,
+    pub y_down: bool,
+    middle: [f64; 3],
+    explode: f64,
+}
+
+impl Exhibit {
+    /// `format` names the format in an error, and `axes` is the most coordinates that it holds.
+    pub fn new(report: Report, explode: f64, format: &str, axes: usize, budget: &Budget) -> Result<Self> {
+        let Report { dimension, warnings, y_down, fields, .. } = report;
+        let mut exhibit = Self { dimension, warnings, y_down, explode, ..Self::default() };
+        for (field, value) in fields {
+            match (field, value) {
+                (Field::Points, Value::Points(points)) if points.dimension > axes && !points.is_empty() => {
+                    let (given, others) =
+                        (points.dimension, if points.dimension == 3 { "glb, obj or json" } else { "json" });
+                    let detail = format!(
+                        "{format} holds points of {axes} coordinates, and these have {given}; \
+                         ask for {others}, or drop coordinates with a negative `embed`"
+                    );
+                    return Err(Error::new(Code::DimensionMismatch, detail));
+                }
+                (Field::Points | Field::Centroids, Value::Points(points)) => {
+                    let padded = |index| from_fn(|axis| points.get(index).get(axis).copied().unwrap_or(0.0));
+                    let target = if field == Field::Points { &mut exhibit.points } else { &mut exhibit.centroids };
+                    *target = budget.map(points.len(), padded)?;
+                }
+                (Field::Incidence(1, 0), Value::Lists(edges)) => exhibit.edges = edges.items().as_chunks().0.to_vec(),
+                (Field::Incidence(2, 1), Value::Lists(lists)) => exhibit.face_edges = lists,
+                (_, Value::Loops(faces)) => exhibit.faces = faces,
+                (_, Value::Triangles(triangles)) => exhibit.triangles = triangles,
+                (_, Value::Numbers(measures)) => exhibit.measures = measures,
+                (_, Value::Operators(operators)) => exhibit.shells = operators.get(2).map(shells).unwrap_or_default(),
+                (Field::Parents, parents) => exhibit.parents = Some(parents),
+                _ => {}
+            }
+        }
+        exhibit.middle = Bounds::of(exhibit.points.iter().copied()).centre();
+        Ok(exhibit)
+    }
+
+    pub fn is_exploded(&self) -> bool {
+        self.explode != 1.0
+    }
+
+    /// How far `explode` moves a cell. Only top cells move.
+    pub fn shift(&self, dimension: usize, cell: usize) -> [f64; 3] {
+        match self.centroids.get(cell) {
+            Some(&centre) if dimension == self.dimension => scale(sub(centre, self.middle), self.explode - 1.0),
+            _ => [0.0; 3],
+        }
+    }
+
+    /// The edges that bound no face.
+    pub fn loose_edges(&self) -> Vec<u32> {
+        absent(self.edges.len(), self.face_edges.items().iter().map(|&edge| edge as usize))
+    }
+
+    /// The faces that bound no solid.
+    pub fn loose_faces(&self) -> Vec<u32> {
+        absent(self.faces.len(), self.shells.items().iter().map(|face| face.cell()))
+    }
+
+    /// The vertices that end no edge.
+    pub fn loose_vertices(&self) -> Vec<u32> {
+        absent(self.points.len(), self.edges.as_flattened().iter().map(|&vertex| vertex as usize))
+    }
+}
+
+fn shells(operator: &sprs::CsMatI<i8, u32>) -> Lists<Signed> {
+    let terms = operator.indices().iter().zip(operator.data()).map(|(&face, &sign)| Signed::new(face, sign > 0));
+    Lists::from_parts(operator.proper_indptr().into_owned(), terms.collect())
+}
+
+/// The numbers below `count` that are not among those `present`.
+fn absent(count: usize, present: impl Iterator<Item = usize>) -> Vec<u32> {
+    let mut is_absent = vec![true; count];
+    present.for_each(|index| is_absent[index] = false);
+    (0..count as u32).filter(|&index| is_absent[index as usize]).collect()
+}

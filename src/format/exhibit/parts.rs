@@ -1,0 +1,169 @@
+//! A complex as meshes that each have their own vertices.
+
+use super::Exhibit;
+use crate::base::{Budget, Lists, NONE, Result};
+use crate::complex::measures::area_vector;
+use crate::complex::{Faces, Signed, cancel_opposites, reverse_ring};
+use crate::geometry::Sign;
+use crate::geometry::predicates::orient2d;
+use crate::geometry::vector::{add, dot, drop_axis, length, major_axis, sub};
+
+/// Which cells are meshes of their own. When exploded, all top cells are.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Grouping {
+    /// None: solids that touch make one body, without the walls between them.
+    Skin,
+    Solids,
+    SolidsAndFaces,
+}
+
+#[derive(Default)]
+pub struct Parts {
+    /// The top cell that each part is, or `NONE` for one that gathers many cells.
+    pub cells: Vec<u32>,
+    /// Whether each part is the closed boundary of solids.
+    pub closed: Vec<bool>,
+    pub points: Lists<[f64; 3]>,
+    /// Per part its convex polygons, or its segments, or its points, by the part's own vertices.
+    pub elements: Faces<u32>,
+    pub warnings: Vec<String>,
+}
+
+impl Parts {
+    pub fn new(exhibit: &Exhibit, grouping: Grouping, only_triangles: bool, budget: &Budget) -> Result<Self> {
+        let cutter = Cutter { exhibit, only_triangles, budget };
+        let apart = match exhibit.dimension {
+            3 if exhibit.is_exploded() || grouping != Grouping::Skin => exhibit.shells.len(),
+            2 if exhibit.is_exploded() || grouping == Grouping::SolidsAndFaces => exhibit.faces.len(),
+            1 if exhibit.is_exploded() => exhibit.edges.len(),
+            _ => 0,
+        };
+        let mut parts = Self { warnings: exhibit.warnings.clone(), ..Self::default() };
+        for batch in budget.in_batches(apart, |cells| cutter.top_cells(cells))? {
+            parts.cells.extend(batch.cells);
+            parts.closed.extend(batch.closed);
+            parts.points.append(&batch.points);
+            parts.elements.append(&batch.elements);
+        }
+        let is_left = |dimension: usize| apart == 0 || dimension != exhibit.dimension;
+        if is_left(3) {
+            let mut skin = exhibit.shells.items().to_vec();
+            cancel_opposites(&mut skin);
+            parts.add(exhibit, NONE, true, cutter.polygons(&skin)?);
+        }
+        if is_left(2) {
+            let faces: Vec<_> = exhibit.loose_faces().into_iter().map(|face| Signed::new(face, true)).collect();
+            parts.add(exhibit, NONE, false, cutter.polygons(&faces)?);
+        }
+        if is_left(1) {
+            let edges = exhibit.loose_edges().into_iter().map(|edge| exhibit.edges[edge as usize]);
+            parts.add(exhibit, NONE, false, edges.collect());
+        }
+        parts.add(exhibit, NONE, false, Lists::uniform(1, exhibit.loose_vertices()));
+        Ok(parts)
+    }
+
+    pub fn len(&self) -> usize {
+        self.cells.len()
+    }
+
+    /// The number of corners of a part's first element: 1 for points and 2 for segments.
+    pub fn width(&self, part: usize) -> usize {
+        self.elements.loops_of(part).next().map_or(0, <[u32]>::len)
+    }
+
+    /// A word for a part, with the number of its cell if it is one.
+    pub fn name(&self, part: usize) -> String {
+        match (self.cells[part], self.width(part)) {
+            (NONE, 1) => "vertices".to_owned(),
+            (NONE, 2) => "edges".to_owned(),
+            (NONE, _) => "faces".to_owned(),
+            (cell, _) => format!("cell_{cell}"),
+        }
+    }
+
+    /// Adds a part, unless it is empty. Its vertices keep their order.
+    fn add(&mut self, exhibit: &Exhibit, cell: u32, closed: bool, mut elements: Lists<u32>) {
+        if elements.is_empty() {
+            return;
+        }
+        let (corners, count) = (elements.items_mut(), exhibit.points.len());
+        let mut vertices;
+        if corners.len() > count / 16 {
+            let mut numbers = vec![NONE; count];
+            corners.iter().for_each(|&vertex| numbers[vertex as usize] = 0);
+            vertices = (0..count as u32).filter(|&vertex| numbers[vertex as usize] == 0).collect::<Vec<_>>();
+            vertices.iter().zip(0..).for_each(|(&vertex, number)| numbers[vertex as usize] = number);
+            corners.iter_mut().for_each(|vertex| *vertex = numbers[*vertex as usize]);
+        } else {
+            vertices = corners.to_vec();
+            vertices.sort_unstable();
+            vertices.dedup();
+            corners.iter_mut().for_each(|vertex| *vertex = vertices.partition_point(|other| other < vertex) as u32);
+        }
+        let shift = exhibit.shift(exhibit.dimension, cell as usize);
+        self.cells.push(cell);
+        self.closed.push(closed);
+        self.points.push(vertices.iter().map(|&vertex| add(exhibit.points[vertex as usize], shift)));
+        self.elements.loops.append(&elements);
+        self.elements.close();
+    }
+}
+
+/// Cuts faces into the polygons that every program reads alike.
+struct Cutter<'a> {
+    exhibit: &'a Exhibit,
+    only_triangles: bool,
+    budget: &'a Budget,
+}
+
+impl Cutter<'_> {
+    fn top_cells(&self, cells: std::ops::Range<usize>) -> Result<Parts> {
+        let (exhibit, mut parts) = (self.exhibit, Parts::default());
+        for cell in cells {
+            let elements = match exhibit.dimension {
+                3 => self.budget.check().and_then(|()| self.polygons(&exhibit.shells[cell]))?,
+                2 => self.polygons(&[Signed::new(cell as u32, true)])?,
+                _ => Lists::uniform(2, exhibit.edges[cell].to_vec()),
+            };
+            parts.add(exhibit, cell as u32, exhibit.dimension == 3, elements);
+        }
+        Ok(parts)
+    }
+
+    fn polygons(&self, faces: &[Signed]) -> Result<Lists<u32>> {
+        let mut batches = self.budget.in_batches(faces.len(), |batch| {
+            let mut polygons = Lists::default();
+            for &face in &faces[batch] {
+                let first = polygons.len();
+                if !self.only_triangles && self.is_plain(face.cell()) {
+                    polygons.push(self.exhibit.faces.items_of(face.cell()).iter().copied());
+                } else {
+                    self.exhibit.triangles[face.cell()].iter().for_each(|&triangle| polygons.push(triangle));
+                }
+                if !face.is_forward() {
+                    (first..polygons.len()).for_each(|polygon| reverse_ring(&mut polygons[polygon]));
+                }
+            }
+            Ok(polygons)
+        })?;
+        Ok(if batches.len() == 1 { batches.remove(0) } else { Lists::concatenated(&batches) })
+    }
+
+    /// Readers cut a polygon into a fan, which is right only if it is flat, convex and has no straight angle.
+    fn is_plain(&self, face: usize) -> bool {
+        const WARP: f64 = 1e-9;
+        let Exhibit { faces, points, .. } = self.exhibit;
+        let ring = faces.items_of(face);
+        if faces.loop_range(face).len() > 1 || ring.len() < 4 {
+            return false;
+        }
+        let up = area_vector(faces.loops_of(face), points);
+        let (axis, corner) = (major_axis(up), |at: usize| points[ring[at % ring.len()] as usize]);
+        (0..ring.len()).all(|at| {
+            let [a, b, c] = [at, at + 1, at + 2].map(|at| drop_axis(corner(at), axis));
+            let offset = sub(corner(at), corner(0));
+            orient2d(a, b, c) == Sign::of(up[axis]) && dot(offset, up).abs() <= WARP * length(offset) * length(up)
+        })
+    }
+}
