@@ -96,8 +96,7 @@ impl Error {
 
     /// For an error that rises out of one operand of a Boolean.
     pub(crate) fn in_operand(self, name: &str) -> Self {
-        let key = name.replace('~', "~0").replace('/', "~1");
-        self.about(&format!("operand {name:?}")).within(&format!("/operands/{key}"))
+        self.about(&format!("operand {name:?}")).within(&format!("/operands{}", super::pointer_step(name)))
     }
 
     pub(crate) fn at_line(mut self, line: usize) -> Self {

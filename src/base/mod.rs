@@ -13,7 +13,7 @@ pub use components::{BATCH, Components};
 pub use disjoint_sets::DisjointSets;
 pub use error::{Code, Error, Result};
 pub use lists::Lists;
-pub use wording::{quoted, unknown_word};
+pub use wording::{pointer_step, quoted, unknown_word};
 
 /// The index that stands for "no such element".
 pub const NONE: u32 = u32::MAX;

@@ -23,6 +23,11 @@ pub fn unknown_word(kind: &str, word: &str, known: &[impl AsRef<str>]) -> String
     }
 }
 
+/// The step of a JSON pointer that leads to `key`.
+pub fn pointer_step(key: &str) -> String {
+    format!("/{}", key.replace('~', "~0").replace('/', "~1"))
+}
+
 /// The insertions, deletions and substitutions between two words, whatever their case.
 fn edit_distance(a: &str, b: &str) -> usize {
     let mut row: Vec<usize> = (0..=b.len()).collect();

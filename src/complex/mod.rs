@@ -1,17 +1,24 @@
 //! Cell complexes: cells by their oriented boundaries, chains and sparse operators.
 
+mod betti;
 mod blades;
+mod bridges;
 mod cells;
 mod classes;
+mod euler;
 mod faces;
+mod graph;
 pub mod measures;
 mod merge;
 mod mesh;
 mod operators;
+mod product;
+mod rank;
 mod signed;
 mod simplices;
 
 pub use blades::{Blades, MOST_AXES};
+pub use bridges::bridged;
 pub use cells::{Cells, Complex};
 pub use faces::Faces;
 pub use merge::Merged;

@@ -38,6 +38,19 @@ impl Points {
         self.coordinates.as_chunks().0
     }
 
+    /// The least and the greatest corner of their box, or no points at all if there are none.
+    pub fn bounds(&self) -> Self {
+        let Some(first) = self.iter().next() else { return self.clone() };
+        let mut coordinates = first.repeat(2);
+        let (min, max) = coordinates.split_at_mut(self.dimension);
+        for point in self.iter() {
+            for (axis, &x) in point.iter().enumerate() {
+                (min[axis], max[axis]) = (min[axis].min(x), max[axis].max(x));
+            }
+        }
+        Self { dimension: self.dimension, coordinates }
+    }
+
     pub fn largest_coordinate(&self) -> f64 {
         self.coordinates.iter().fold(0.0, |largest, x| if x.abs() > largest { x.abs() } else { largest })
     }

@@ -1,17 +1,70 @@
-use super::*;
+//! Builds a model by its plan.
+
+use super::plan::{Node, Plan, Step};
+use super::shape::check_coordinates;
+use super::transform::Placement;
+use super::{Model, Shape};
 use crate::base::{Budget, Result};
 
 /// An error's pointer starts at the model. `tolerance` is the user's, for the seams of maps.
 pub fn evaluate(model: Model, flatness: Option<f64>, tolerance: Option<f64>, budget: &Budget) -> Result<Shape> {
-    let mut shape = match model.form {
-        Form::Lar(lar) => lar::read(*lar, tolerance, budget)?,
-        Form::Segments(points) => Shape::from_segments(points)?,
-        Form::Outlines(outlines) => Shape::from_outlines(*outlines, false)?,
-        Form::Drawing(drawing) => Shape::from_outlines(drawing.flatten(flatness, budget)?, true)?,
-        _ => todo!(),
-    };
-    if let Some(name) = model.name {
-        shape.rename(&name.into())?;
+    let (plan, root) = Plan::new(model, flatness, tolerance, budget)?;
+    let mut builder = Builder { kept: vec![None; plan.nodes.len()], plan, tolerance, budget };
+    let shape = builder.build(root)?;
+    Ok(Shape { warnings: builder.plan.warnings, ..shape })
+}
+
+struct Builder<'a> {
+    plan: Plan,
+    /// Per node that was built, its shape while more copies are wanted.
+    kept: Vec<Option<Shape>>,
+    tolerance: Option<f64>,
+    budget: &'a Budget,
+}
+
+impl Builder<'_> {
+    /// The plan bounds the depth of this recursion.
+    fn build(&mut self, node: usize) -> Result<Shape> {
+        self.budget.check()?;
+        let Node { step, name, place, uses, .. } = &mut self.plan.nodes[node];
+        *uses = uses.saturating_sub(1);
+        let (step, name, place, is_last) = (step.take(), name.take(), *place, *uses == 0);
+        let shape = match step {
+            None => self.kept[node].take().unwrap_or_default(),
+            Some(step) => {
+                let mut shape = self.perform(step, place)?;
+                name.map_or(Ok(()), |name| shape.rename(&name)).map_err(|error| self.plan.locate(error, place))?;
+                shape
+            }
+        };
+        self.kept[node] = (!is_last).then(|| shape.clone());
+        Ok(shape)
     }
-    Ok(shape)
+
+    fn perform(&mut self, step: Step, place: usize) -> Result<Shape> {
+        let (tolerance, budget) = (self.tolerance, self.budget);
+        let outcome = match step {
+            Step::Read(shape) => return Ok(shape),
+            Step::Assemble(members) => return self.assemble(members),
+            Step::Primitive(recipe) => recipe.build(budget),
+            Step::Map(formulas, domain) => self.build(domain)?.mapped(&formulas, tolerance, budget),
+            Step::Embed(dimension, model) => self.build(model)?.embedded(dimension, tolerance, budget),
+            Step::Extrude(height, model) => self.build(model)?.extruded(height, budget),
+            Step::Align(rules, [fixed, moved]) => Ok(self.build(fixed)?.aligned_with(self.build(moved)?, &rules)),
+        };
+        let checked = outcome.and_then(|shape| check_coordinates(&shape.points, |_, _| String::new()).map(|()| shape));
+        checked.map_err(|error| self.plan.locate(error, place))
+    }
+
+    fn assemble(&mut self, members: Vec<(usize, Placement, usize)>) -> Result<Shape> {
+        let mut whole = Shape::default();
+        for (node, placement, place) in members {
+            let mut member = self.build(node)?;
+            placement
+                .apply(&mut member, self.tolerance, self.budget)
+                .map_err(|error| self.plan.locate(error, place))?;
+            whole.append(member);
+        }
+        Ok(whole)
+    }
 }

@@ -6,12 +6,17 @@ mod drawing;
 mod evaluate;
 mod figures;
 mod form;
+mod formula;
 mod lar;
+mod modifiers;
 mod outlines;
+mod plan;
+mod primitive;
 mod shape;
 mod slivers;
 mod stage;
 mod tidy;
+mod transform;
 
 pub use body::Origin;
 pub use drawing::{Drawing, Outline, Step, Window, direction};

@@ -132,5 +132,5 @@ pub(super) fn check_coordinates(points: &Points, pointer: impl FnOnce(usize, usi
     let detail = format!(
         "a coordinate comes to {value:e}, but must be a number within ±{MAX_COORDINATE:e}; scale the model down"
     );
-    Err(Error::new(Code::BadCoordinate, detail).at_pointer(pointer(at / points.dimension, at % points.dimension)))
+    Err(Error::new(Code::BadCoordinate, detail).within(&pointer(at / points.dimension, at % points.dimension)))
 }

@@ -1,4 +1,4 @@
-//! The measures, centroids and bounds of a complex's top cells.
+//! The measures and centroids of a complex's top cells.
 
 use crate::base::{Budget, Lists, Result};
 use crate::complex::measures::{area_vector, face_fan, signed_area, signed_volume};
@@ -65,19 +65,6 @@ pub fn centroids(complex: &Complex, faces: &Faces<u32>, budget: &Budget) -> Resu
         })?),
         (dimension, _) => Blades::new(points, cells, dimension, budget)?.centroids,
     })
-}
-
-/// The least and the greatest corner, or no points at all if there are none.
-pub fn bounds(points: &Points) -> Points {
-    let Some(first) = points.iter().next() else { return points.clone() };
-    let mut coordinates = first.repeat(2);
-    let (min, max) = coordinates.split_at_mut(points.dimension);
-    for point in points.iter() {
-        for (axis, &x) in point.iter().enumerate() {
-            (min[axis], max[axis]) = (min[axis].min(x), max[axis].max(x));
-        }
-    }
-    Points { dimension: points.dimension, coordinates }
 }
 
 fn corners<const N: usize, const D: usize>(simplex: &[u32; N], points: &[[f64; D]]) -> [[f64; D]; N] {

@@ -3,7 +3,7 @@
 use super::{Field, Report, Value, metrics};
 use crate::base::{Budget, Lists, Result};
 use crate::complex::measures::compensated_sum;
-use crate::complex::{Complex, Faces, face_vertices};
+use crate::complex::{Complex, Faces, bridged, face_vertices};
 use crate::triangulation::face_triangles;
 use std::mem::take;
 
@@ -69,7 +69,10 @@ fn derive(field: Field, complex: &Complex, faces: &Faces<u32>, budget: &Budget) 
         Field::Boundary => {
             Value::Operators((1..=cells.dimension).map(|k| cells.boundary(k, budget)).collect::<Result<_>>()?)
         }
-        Field::Bounds => Value::Points(metrics::bounds(&complex.points)),
-        Field::Bridged | Field::Betti | Field::Components | Field::Blocks => todo!(),
+        Field::Bounds => Value::Points(complex.points.bounds()),
+        Field::Bridged => Value::Lists(bridged(faces, &face_triangles(complex, budget)?, budget)?),
+        Field::Betti => Value::Counts(complex.betti(faces, budget)?),
+        Field::Components => Value::Lists(cells.components()),
+        Field::Blocks => Value::Lists(cells.blocks(budget)?),
     }))
 }

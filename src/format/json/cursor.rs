@@ -223,7 +223,7 @@ fn within_key(error: Error, key: &str) -> Error {
     if error.code() == Code::DeadlineExceeded {
         return error;
     }
-    error.within(&format!("/{}", key.replace('~', "~0").replace('/', "~1")))
+    error.within(&crate::base::pointer_step(key))
 }
 
 /// The keys of one object. Most objects have a handful, which need no hash table.

@@ -1,0 +1,331 @@
+//! Checks a model from its root down and counts its cells, before anything is expanded.
+
+use super::formula::Formula;
+use super::primitive::Recipe;
+use super::transform::Placement;
+use super::{Alignment, Form, Item, Model, Shape, lar};
+use crate::base::{Budget, Code, Error, Result, pointer_step, quoted, unknown_word};
+use crate::complex::MOST_AXES;
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+/// Of models within models, those reached by `ref` included.
+const DEEPEST: usize = 128;
+
+/// A model as steps, each after those that it needs. A definition is one node, however often it is used.
+#[derive(Default)]
+pub(super) struct Plan {
+    pub nodes: Vec<Node>,
+    pub warnings: Vec<String>,
+    /// Places in the request, each as the place above it and the steps from there. The first is the root.
+    places: Vec<(usize, String)>,
+}
+
+pub(super) struct Node {
+    /// Taken when it is built.
+    pub step: Option<Step>,
+    pub name: Option<Arc<str>>,
+    pub place: usize,
+    pub uses: usize,
+    extent: Extent,
+}
+
+/// Other models are named by their nodes.
+pub(super) enum Step {
+    Read(Shape),
+    Primitive(Recipe),
+    /// Each member with its place in the request.
+    Assemble(Vec<(usize, Placement, usize)>),
+    Map(Vec<Formula>, usize),
+    /// Into a space of this dimension.
+    Embed(usize, usize),
+    Extrude(f64, usize),
+    Align(Vec<Alignment>, [usize; 2]),
+}
+
+#[derive(Clone, Copy, Default)]
+struct Extent {
+    /// Of all dimensions.
+    cells: usize,
+    /// Of its space, or 0 if nothing says.
+    dimension: usize,
+    depth: usize,
+}
+
+/// The definitions of one assembly, which its members and its other definitions see.
+struct Scope {
+    outer: Option<usize>,
+    place: usize,
+    definitions: BTreeMap<String, Definition>,
+}
+
+enum Definition {
+    Waiting(Model),
+    Open,
+    Planned(usize),
+}
+
+/// Where a model stands.
+#[derive(Clone, Copy)]
+struct Context {
+    place: usize,
+    scope: Option<usize>,
+    depth: usize,
+}
+
+struct Planner<'a> {
+    plan: Plan,
+    scopes: Vec<Scope>,
+    /// The cells of all that was read, which is held until it is built.
+    cells_read: usize,
+    flatness: Option<f64>,
+    tolerance: Option<f64>,
+    budget: &'a Budget,
+}
+
+impl Plan {
+    /// The plan, and its root.
+    pub fn new(model: Model, flatness: Option<f64>, tolerance: Option<f64>, budget: &Budget) -> Result<(Self, usize)> {
+        let plan = Self { places: vec![(0, String::new())], ..Self::default() };
+        let mut planner = Planner { plan, scopes: Vec::new(), cells_read: 0, flatness, tolerance, budget };
+        let root = planner.add(model, Context { place: 0, scope: None, depth: 0 })?;
+        Ok((planner.plan, root))
+    }
+
+    /// Makes an error's pointer, which starts at `place`, start at the root.
+    pub fn locate(&self, error: Error, place: usize) -> Error {
+        if error.code() == Code::DeadlineExceeded { error } else { error.within(&self.pointer(place)) }
+    }
+
+    fn pointer(&self, place: usize) -> String {
+        let upwards = std::iter::successors(Some(place), |&place| (place > 0).then(|| self.places[place].0));
+        upwards.collect::<Vec<_>>().iter().rev().map(|&place| self.places[place].1.as_str()).collect()
+    }
+}
+
+impl Planner<'_> {
+    fn add(&mut self, model: Model, context: Context) -> Result<usize> {
+        self.budget.check()?;
+        self.require_depth(context.depth, context)?;
+        let (step, extent) = self.step(model.form, context)?;
+        self.node(step, extent, model.name, context)
+    }
+
+    fn node(&mut self, step: Step, extent: Extent, name: Option<String>, context: Context) -> Result<usize> {
+        self.require_depth(extent.depth, context)?;
+        // Beyond four coordinates it is those that take the memory.
+        let weight = extent.cells.saturating_mul(extent.dimension.div_ceil(4));
+        self.at(context, self.budget.admit_cells(weight, "the model"))?;
+        self.plan.nodes.push(Node {
+            step: Some(step),
+            name: name.map(Arc::from),
+            place: context.place,
+            uses: 0,
+            extent,
+        });
+        Ok(self.plan.nodes.len() - 1)
+    }
+
+    fn step(&mut self, form: Form, context: Context) -> Result<(Step, Extent)> {
+        let budget = self.budget;
+        match form {
+            Form::Lar(lar) => self.read(lar::read(*lar, self.tolerance, budget), context),
+            Form::Segments(points) => self.read(Shape::from_segments(points), context),
+            Form::Outlines(outlines) => self.read(Shape::from_outlines(*outlines, false), context),
+            Form::Drawing(drawing) => {
+                let outlines = drawing.flatten(self.flatness, budget);
+                self.read(outlines.and_then(|outlines| Shape::from_outlines(outlines, true)), context)
+            }
+            Form::Primitive { kind, parameters } => {
+                let recipe = self.at(context, Recipe::new(&kind, parameters))?;
+                let extent = Extent { cells: recipe.cell_count(), dimension: recipe.dimension(), depth: 0 };
+                Ok((Step::Primitive(recipe), extent))
+            }
+            Form::Assembly { items, definitions } => self.assembly(items, definitions, context),
+            Form::Map { formulas, domain } => {
+                let (domain, extent) = self.inner(*domain, "/domain", context)?;
+                let dimension = self.space(formulas.len() as i64, "/map", context)?;
+                let parse = |(axis, text): (usize, &String)| {
+                    Formula::parse(text, extent.dimension).map_err(|error| error.at_pointer(format!("/map/{axis}")))
+                };
+                let formulas = self.at(context, formulas.iter().enumerate().map(parse).collect())?;
+                Ok((Step::Map(formulas, domain), Extent { dimension, ..extent }))
+            }
+            Form::Embed { axes, model } => {
+                let (model, extent) = self.inner(*model, "/model", context)?;
+                let dimension = match extent.dimension {
+                    0 => 0,
+                    known => self.space(axes.saturating_add(known as i64), "/embed", context)?,
+                };
+                Ok((Step::Embed(dimension, model), Extent { dimension, ..extent }))
+            }
+            Form::Extrude { height, model } => self.extrusion(height, *model, context),
+            Form::Align { rules, models } => self.alignment(rules, *models, context),
+        }
+    }
+
+    fn read(&mut self, shape: Result<Shape>, context: Context) -> Result<(Step, Extent)> {
+        let mut shape = self.at(context, shape)?;
+        for warning in shape.warnings.drain(..) {
+            let placed =
+                if context.place == 0 { warning } else { format!("{}: {warning}", self.plan.pointer(context.place)) };
+            self.plan.warnings.push(placed);
+        }
+        let extent = Extent { cells: shape.size(), dimension: shape.points.dimension, depth: 0 };
+        self.cells_read += extent.cells;
+        self.at(context, self.budget.admit_cells(self.cells_read, "the model"))?;
+        Ok((Step::Read(shape), extent))
+    }
+
+    fn extrusion(&mut self, height: f64, model: Model, context: Context) -> Result<(Step, Extent)> {
+        let (model, extent) = self.inner(model, "/model", context)?;
+        if height == 0.0 {
+            let error = Error::new(Code::Malformed, "the height is 0; to add a coordinate alone, use `embed`");
+            return self.at(context, Err(error.at_pointer("/extrude")));
+        }
+        let dimension =
+            if extent.dimension == 0 { 0 } else { self.space(extent.dimension as i64 + 1, "/extrude", context)? };
+        Ok((Step::Extrude(height, model), Extent { cells: 3 * extent.cells, dimension, ..extent }))
+    }
+
+    fn alignment(
+        &mut self,
+        rules: Vec<Alignment>,
+        [fixed, moved]: [Model; 2],
+        context: Context,
+    ) -> Result<(Step, Extent)> {
+        let (fixed, mut extent) = self.inner(fixed, "/models/0", context)?;
+        let (moved, other) = self.inner(moved, "/models/1", context)?;
+        self.at(context, extent.join(other).map_err(|error| error.at_pointer("/models/1")))?;
+        if let Some(at) = rules.iter().position(|rule| rule.axis >= extent.dimension && extent.dimension > 0) {
+            let detail = format!("there is no axis {}: the axes are 0 to {}", rules[at].axis, extent.dimension - 1);
+            return self
+                .at(context, Err(Error::new(Code::DimensionMismatch, detail).at_pointer(format!("/align/{at}/0"))));
+        }
+        Ok((Step::Align(rules, [fixed, moved]), extent))
+    }
+
+    fn assembly(
+        &mut self,
+        items: Vec<Item>,
+        definitions: Vec<(String, Model)>,
+        context: Context,
+    ) -> Result<(Step, Extent)> {
+        let names: Vec<_> = definitions.iter().map(|(name, _)| name.clone()).collect();
+        let definitions = definitions.into_iter().map(|(name, model)| (name, Definition::Waiting(model))).collect();
+        self.scopes.push(Scope { outer: context.scope, place: context.place, definitions });
+        let context = Context { scope: Some(self.scopes.len() - 1), ..context };
+
+        let (mut members, mut placement, mut extent) = (Vec::new(), Placement::default(), Extent::default());
+        let mut first_transform = None;
+        for (position, item) in items.into_iter().enumerate() {
+            self.budget.tick(position + 1)?;
+            let at_item = self.below(context, format!("/struct/{position}"));
+            let node = match item {
+                Item::Transform(transform) => {
+                    placement = self.at(at_item, placement.then(&transform))?;
+                    first_transform.get_or_insert(at_item);
+                    continue;
+                }
+                Item::Model(model) => self.add(model, at_item)?,
+                Item::Reference { target, name } => self.reference(&target, name, at_item)?,
+            };
+            let member = self.used(node);
+            self.at(first_transform.unwrap_or(at_item), placement.require_dimension(member.dimension))?;
+            let joined = extent.join(member);
+            self.at(at_item, joined)?;
+            members.push((node, placement.clone(), at_item.place));
+        }
+        // A fault in a definition is reported whether or not it is used.
+        names.iter().try_for_each(|name| self.definition(name, context).map(drop))?;
+        Ok((Step::Assemble(members), extent))
+    }
+
+    /// A copy goes by its own name, or else by that of its model, or else by that of its definition.
+    fn reference(&mut self, target: &str, name: Option<String>, context: Context) -> Result<usize> {
+        let node = self.definition(target, context)?;
+        let name = name.or_else(|| self.plan.nodes[node].name.is_none().then(|| target.to_owned()));
+        let extent = Extent { depth: self.plan.nodes[node].extent.depth, ..self.used(node) };
+        self.node(Step::Assemble(vec![(node, Placement::default(), context.place)]), extent, name, context)
+    }
+
+    fn definition(&mut self, name: &str, context: Context) -> Result<usize> {
+        let visible = || std::iter::successors(context.scope, |&scope| self.scopes[scope].outer);
+        let Some(scope) = visible().find(|&scope| self.scopes[scope].definitions.contains_key(name)) else {
+            let known: Vec<_> = visible().flat_map(|scope| self.scopes[scope].definitions.keys()).take(32).collect();
+            let none = format!("there is no definition {}; add it under \"definitions\"", quoted(name));
+            let detail = if known.is_empty() { none } else { unknown_word("definition", name, &known) };
+            return self.at(context, Err(Error::new(Code::Malformed, detail).at_pointer("/ref")));
+        };
+        let node = match self.scopes[scope].definitions.insert(name.to_owned(), Definition::Open) {
+            Some(Definition::Planned(node)) => node,
+            Some(Definition::Waiting(model)) => {
+                let owner = Context { place: self.scopes[scope].place, scope: Some(scope), ..context };
+                let own = self.below(owner, format!("/definitions{}", pointer_step(name)));
+                self.add(model, own)?
+            }
+            _ => {
+                let detail = format!("the definition {} holds itself; remove this reference", quoted(name));
+                return self.at(context, Err(Error::new(Code::CyclicReference, detail).at_pointer("/ref")));
+            }
+        };
+        self.scopes[scope].definitions.insert(name.to_owned(), Definition::Planned(node));
+        Ok(node)
+    }
+
+    /// Plans the model that another is made from.
+    fn inner(&mut self, model: Model, steps: &str, context: Context) -> Result<(usize, Extent)> {
+        let context = self.below(context, steps.to_owned());
+        let node = self.add(model, context)?;
+        Ok((node, self.used(node)))
+    }
+
+    /// Counts one more use of a node, and gives its extent as seen from the model that uses it.
+    fn used(&mut self, node: usize) -> Extent {
+        let node = &mut self.plan.nodes[node];
+        node.uses += 1;
+        Extent { depth: node.extent.depth + 1, ..node.extent }
+    }
+
+    fn below(&mut self, context: Context, steps: String) -> Context {
+        self.plan.places.push((context.place, steps));
+        Context { place: self.plan.places.len() - 1, depth: context.depth + 1, ..context }
+    }
+
+    fn at<T>(&self, context: Context, outcome: Result<T>) -> Result<T> {
+        outcome.map_err(|error| self.plan.locate(error, context.place))
+    }
+
+    fn space(&self, dimension: i64, steps: &str, context: Context) -> Result<usize> {
+        let allowed = usize::try_from(dimension).ok().filter(|dimension| (1..=MOST_AXES).contains(dimension));
+        let error = || {
+            let detail = format!("this leaves the points {dimension} coordinates, and they must have 1 to {MOST_AXES}");
+            Error::new(if dimension < 1 { Code::DimensionMismatch } else { Code::TooComplex }, detail).at_pointer(steps)
+        };
+        self.at(context, allowed.ok_or_else(error))
+    }
+
+    fn require_depth(&self, depth: usize, context: Context) -> Result<()> {
+        if depth <= DEEPEST {
+            return Ok(());
+        }
+        let detail = format!("models and references are nested more than {DEEPEST} deep; flatten the assembly");
+        self.at(context, Err(Error::new(Code::TooComplex, detail)))
+    }
+}
+
+impl Extent {
+    /// Takes in a model that stands beside those so far.
+    fn join(&mut self, other: Self) -> Result<()> {
+        if self.dimension != other.dimension && self.dimension.min(other.dimension) > 0 {
+            let detail = format!(
+                "this model's points have {} coordinates and those before it {}; match them with `embed` or `extrude`",
+                other.dimension, self.dimension
+            );
+            return Err(Error::new(Code::DimensionMismatch, detail));
+        }
+        self.cells = self.cells.saturating_add(other.cells);
+        (self.dimension, self.depth) = (self.dimension.max(other.dimension), self.depth.max(other.depth));
+        Ok(())
+    }
+}

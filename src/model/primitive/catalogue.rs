@@ -1,0 +1,192 @@
+//! The parameters, ranges and map of each primitive that is a grid.
+
+use super::chart::Chart;
+use super::grid::Grid;
+use super::parameters::{Parameters, invalid};
+use crate::base::{Code, Error, Result};
+use crate::model::direction;
+
+const FULL_TURN: f64 = 360.0;
+const STEPS_PER_TURN: usize = 36;
+const TUBE_STEPS: usize = 24;
+
+type Reader = fn(&mut Parameters) -> Result<Chart>;
+
+pub const CHARTS: [(&str, Reader); 19] = [
+    ("cuboids", |given| grid(given, false)),
+    ("simplices", |given| grid(given, true)),
+    ("box", cuboid),
+    ("circle", circle),
+    ("helix", helix),
+    ("disk", |given| given.positive("radius", 1.0).and_then(|radius| ring(given, [0.0, radius]))),
+    ("ring", |given| given.radii().and_then(|radii| ring(given, radii))),
+    ("helicoid", |given| helicoid(given, None)),
+    ("solid_helicoid", |given| given.positive("thickness", 0.1).and_then(|thickness| helicoid(given, Some(thickness)))),
+    ("cylinder", cylinder),
+    ("rod", |given| Ok(Chart { solid_about: Some(0), ..cylinder(given)? })),
+    ("hollow_cylinder", hollow_cylinder),
+    ("sphere", sphere),
+    ("ball", |given| Ok(Chart { solid_about: Some(1), ..sphere(given)? })),
+    ("hollow_sphere", hollow_sphere),
+    ("toroidal", |given| torus(given, false)),
+    ("torus", |given| torus(given, true)),
+    ("crown", crown),
+    ("pizza", |given| Ok(Chart { solid_about: Some(1), ..crown(given)? })),
+];
+
+/// A parameter of a chart.
+#[derive(Clone, Copy)]
+struct Axis {
+    span: [f64; 2],
+    default_steps: usize,
+    /// It is an angle, of which a step of half a turn would leave cells with no measure.
+    bends: bool,
+}
+
+fn straight(span: [f64; 2], default_steps: usize) -> Axis {
+    Axis { span, default_steps, bends: false }
+}
+
+fn arc(span: [f64; 2], default_steps: usize) -> Axis {
+    Axis { span, default_steps, bends: true }
+}
+
+/// The angle about the z axis, from 0.
+fn turn(given: &mut Parameters) -> Result<Axis> {
+    given.angles("angle", [FULL_TURN]).map(|[angle]| arc([0.0, angle], STEPS_PER_TURN))
+}
+
+/// `turns` as an angle, and `pitch`.
+fn winding(given: &mut Parameters) -> Result<(Axis, f64)> {
+    let (pitch, turns) = (given.number("pitch", 1.0)?, given.positive("turns", 1.0)?);
+    let steps = (turns * STEPS_PER_TURN as f64 - 1e-9).ceil().max(1.0);
+    Ok((straight([0.0, turns * FULL_TURN], steps as usize), pitch))
+}
+
+/// The point at `radius` from the z axis.
+fn revolved(radius: f64, degrees: f64, z: f64) -> [f64; 3] {
+    let [cos, sin] = direction(degrees);
+    [radius * cos, radius * sin, z]
+}
+
+/// A point at `minor` from the circle of radius `major` about the z axis, `up` degrees above the circle's plane.
+fn on_tube(major: f64, minor: f64, up: f64, round: f64) -> [f64; 3] {
+    let [cos, sin] = direction(up);
+    revolved(major + minor * cos, round, minor * sin)
+}
+
+/// Reads `shape` and `cells`. A `shape` may leave out the last parameters.
+fn chart(given: &mut Parameters, axes: &[Axis], dimension: usize, simplices: bool) -> Result<Chart> {
+    let mut shape = given.shape()?.unwrap_or_default();
+    if shape.len() > axes.len() {
+        return Err(invalid("shape", &format!("a list of at most {} numbers, one for each parameter", axes.len())));
+    }
+    shape.extend(axes[shape.len()..].iter().map(|axis| axis.default_steps));
+    if axes.iter().zip(&shape).any(|(axis, &steps)| axis.bends && axis.span[1] - axis.span[0] >= 180.0 * steps as f64) {
+        return Err(invalid("shape", "large enough that each step is less than half a turn"));
+    }
+    let simplices = given.choice("cells", ["cuboids", "simplices"])?.map_or(simplices, |choice| choice == 1);
+    let spans = axes.iter().map(|axis| axis.span).collect();
+    Ok(Chart { grid: Grid { shape, simplices }, spans, dimension, map: None, inverted: false, solid_about: None })
+}
+
+impl Chart {
+    fn under(self, map: impl Fn([f64; 3]) -> [f64; 3] + Sync + 'static) -> Self {
+        Self { map: Some(Box::new(map)), ..self }
+    }
+}
+
+fn require_equal_lengths(key: &str, length: usize, other: &str, other_length: usize) -> Result<()> {
+    let detail = || format!("{key} has {length} numbers and {other} has {other_length}; give each one for every axis");
+    (length == other_length)
+        .then_some(())
+        .ok_or_else(|| Error::new(Code::DimensionMismatch, detail()).at_pointer(format!("/{key}")))
+}
+
+fn grid(given: &mut Parameters, simplices: bool) -> Result<Chart> {
+    let shape = given.shape()?.ok_or_else(|| invalid("shape", "given: the number of steps along each axis"))?;
+    let size = given.lengths("size")?.unwrap_or_else(|| shape.iter().map(|&steps| steps as f64).collect());
+    require_equal_lengths("size", size.len(), "shape", shape.len())?;
+    let axes: Vec<_> = size.iter().zip(shape).map(|(&size, steps)| straight([0.0, size], steps)).collect();
+    chart(given, &axes, axes.len(), simplices)
+}
+
+fn cuboid(given: &mut Parameters) -> Result<Chart> {
+    let max = given.point("max")?.ok_or_else(|| invalid("max", "given: the greatest corner"))?;
+    let min = given.point("min")?.unwrap_or_else(|| vec![0.0; max.len()]);
+    require_equal_lengths("max", max.len(), "min", min.len())?;
+    if min.iter().zip(&max).any(|(min, max)| min >= max) {
+        return Err(invalid("max", "above min on every axis"));
+    }
+    let axes: Vec<_> = min.into_iter().zip(max).map(|(min, max)| straight([min, max], 1)).collect();
+    chart(given, &axes, axes.len(), false)
+}
+
+fn circle(given: &mut Parameters) -> Result<Chart> {
+    let (radius, axes) = (given.positive("radius", 1.0)?, [turn(given)?]);
+    Ok(chart(given, &axes, 2, false)?.under(move |[u, ..]| revolved(radius, u, 0.0)))
+}
+
+fn helix(given: &mut Parameters) -> Result<Chart> {
+    let (radius, (round, pitch)) = (given.positive("radius", 1.0)?, winding(given)?);
+    Ok(chart(given, &[round], 3, false)?.under(move |[u, ..]| revolved(radius, u, pitch * (u / FULL_TURN))))
+}
+
+fn ring(given: &mut Parameters, radii: [f64; 2]) -> Result<Chart> {
+    let axes = [turn(given)?, straight(radii, 1)];
+    Ok(chart(given, &axes, 2, false)?.under(|[u, v, _]| revolved(v, u, 0.0)))
+}
+
+fn helicoid(given: &mut Parameters, thickness: Option<f64>) -> Result<Chart> {
+    let (radii, (round, pitch)) = (given.radii()?, winding(given)?);
+    let chart = match thickness {
+        Some(thickness) => chart(given, &[round, straight(radii, 1), straight([0.0, thickness], 1)], 3, false)?,
+        None => Chart { inverted: true, ..chart(given, &[round, straight(radii, 2)], 3, true)? },
+    };
+    Ok(chart.under(move |[u, v, w]| revolved(v, u, pitch * (u / FULL_TURN) + w)))
+}
+
+fn cylinder(given: &mut Parameters) -> Result<Chart> {
+    let radius = given.positive("radius", 1.0)?;
+    let axes = [turn(given)?, straight([0.0, given.positive("height", 1.0)?], 1)];
+    Ok(chart(given, &axes, 3, false)?.under(move |[u, v, _]| revolved(radius, u, v)))
+}
+
+fn hollow_cylinder(given: &mut Parameters) -> Result<Chart> {
+    let axes = [turn(given)?, straight(given.radii()?, 1), straight([0.0, given.positive("height", 1.0)?], 1)];
+    Ok(chart(given, &axes, 3, false)?.under(|[u, v, w]| revolved(v, u, w)))
+}
+
+/// Latitude and longitude, each centred on 0.
+fn globe(given: &mut Parameters) -> Result<[Axis; 2]> {
+    let [up, round] = given.angles("angles", [FULL_TURN / 2.0, FULL_TURN])?.map(|angle| [-angle / 2.0, angle / 2.0]);
+    Ok([arc(up, STEPS_PER_TURN / 2), arc(round, STEPS_PER_TURN)])
+}
+
+fn sphere(given: &mut Parameters) -> Result<Chart> {
+    let (radius, axes) = (given.positive("radius", 1.0)?, globe(given)?);
+    Ok(Chart { inverted: true, ..chart(given, &axes, 3, true)? }.under(move |[u, v, _]| on_tube(0.0, radius, u, v)))
+}
+
+fn hollow_sphere(given: &mut Parameters) -> Result<Chart> {
+    let (radii, [up, round]) = (given.radii()?, globe(given)?);
+    Ok(chart(given, &[up, round, straight(radii, 1)], 3, false)?.under(|[u, v, w]| on_tube(0.0, w, u, v)))
+}
+
+/// `major` and `minor`.
+fn tube_radii(given: &mut Parameters) -> Result<[f64; 2]> {
+    let major = given.positive("major", 1.0)?;
+    Ok([major, given.positive("minor", major / 2.0)?])
+}
+
+fn torus(given: &mut Parameters, solid: bool) -> Result<Chart> {
+    let ([major, minor], [tube, round]) = (tube_radii(given)?, given.angles("angles", [FULL_TURN; 2])?);
+    let axes = [arc([0.0, tube], TUBE_STEPS), arc([0.0, round], STEPS_PER_TURN), straight([0.0, minor], 1)];
+    let chart = chart(given, &axes[..2 + usize::from(solid)], 3, false)?;
+    Ok(chart.under(move |[u, v, w]| on_tube(major, if solid { w } else { minor }, -u, v)))
+}
+
+fn crown(given: &mut Parameters) -> Result<Chart> {
+    let ([major, minor], axes) = (tube_radii(given)?, [straight([-90.0, 90.0], TUBE_STEPS), turn(given)?]);
+    Ok(chart(given, &axes, 3, false)?.under(move |[u, v, _]| on_tube(major, minor, -u, v)))
+}

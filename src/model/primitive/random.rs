@@ -1,0 +1,131 @@
+//! Seeded random cells.
+
+use super::parameters::{Parameters, invalid};
+use crate::base::{Budget, Lists, Result};
+use crate::complex::{Faces, Mesh};
+use crate::geometry::Points;
+use crate::geometry::vector::{add, dot, scale, sub};
+use crate::model::Shape;
+use crate::model::body::Body;
+use crate::model::shape::check_coordinates;
+use crate::triangulation::delaunay;
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Piece {
+    /// Of a Delaunay complex.
+    Point,
+    Segment,
+    Triangle,
+    Parallelogram,
+}
+
+pub const PIECES: [(&str, Piece); 4] = [
+    ("random_segments", Piece::Segment),
+    ("random_triangles", Piece::Triangle),
+    ("random_quads", Piece::Parallelogram),
+    ("random_delaunay", Piece::Point),
+];
+
+pub struct Scatter {
+    piece: Piece,
+    count: usize,
+    pub dimension: usize,
+    scale: f64,
+    in_ball: bool,
+    generator: SplitMix,
+}
+
+/// Steele, Lea and Flood's generator. It is written out so that a seed gives the same model in every release.
+struct SplitMix(u64);
+
+impl SplitMix {
+    /// From 0 up to 1.
+    fn unit(&mut self) -> f64 {
+        self.0 = self.0.wrapping_add(0x9e37_79b9_7f4a_7c15);
+        let bits = (self.0 ^ self.0 >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+        let bits = (bits ^ bits >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
+        ((bits ^ bits >> 31) >> 11) as f64 / (1u64 << 53) as f64
+    }
+}
+
+impl Scatter {
+    pub fn new(piece: Piece, given: &mut Parameters) -> Result<Self> {
+        let (count, generator) = (given.whole("count", 100)? as usize, SplitMix(given.whole("seed", 0)?));
+        let dimension = given.whole("dimension", if piece == Piece::Segment { 2 } else { 3 })? as usize;
+        if !matches!(dimension, 2 | 3) {
+            return Err(invalid("dimension", "2 or 3"));
+        }
+        let (scale, in_ball) = match piece {
+            Piece::Point => (1.0, given.choice("within", ["cube", "ball"])? == Some(1)),
+            _ => (given.positive("scale", 0.3)?, false),
+        };
+        Ok(Self { piece, count, dimension, scale, in_ball, generator })
+    }
+
+    /// For a Delaunay complex, what random points are expected to have.
+    pub fn cell_count(&self) -> usize {
+        self.count.saturating_mul(match self.piece {
+            Piece::Point if self.dimension == 2 => 6,
+            Piece::Point => 30,
+            Piece::Segment => 3,
+            Piece::Triangle => 7,
+            Piece::Parallelogram => 9,
+        })
+    }
+
+    pub fn build(mut self, budget: &Budget) -> Result<Shape> {
+        let mut points = Points { dimension: self.dimension, coordinates: Vec::new() };
+        for step in 0..self.count {
+            budget.tick(step + 1)?;
+            self.draw().iter().for_each(|corner| points.coordinates.extend_from_slice(&corner[..self.dimension]));
+        }
+        check_coordinates(&points, |_, _| "/scale".to_owned())?;
+        let (vertex_count, corners) = (points.len(), (0..points.len() as u32).collect());
+        let mesh = match self.piece {
+            Piece::Point => {
+                return delaunay(points, budget)
+                    .map(|complex| Shape::new(complex.points, Mesh::from(complex.cells).into()));
+            }
+            Piece::Segment => Mesh::from_simplices(vertex_count, 1, corners, budget)?,
+            Piece::Triangle => Mesh::from_simplices(vertex_count, 2, corners, budget)?,
+            Piece::Parallelogram => {
+                Mesh { vertex_count, faces: Faces::from_rings(Lists::uniform(4, corners)), ..Mesh::default() }
+            }
+        };
+        let mut body = Body::from(mesh);
+        if self.dimension == 2 {
+            body.orient_in_plane(&points, budget)?;
+        }
+        Ok(Shape::new(points, body))
+    }
+
+    /// The corners of one piece.
+    fn draw(&mut self) -> Vec<[f64; 3]> {
+        let corners = match self.piece {
+            Piece::Point if self.in_ball => return vec![self.in_unit_ball()],
+            Piece::Point => return vec![self.in_unit_cube()],
+            Piece::Segment => vec![self.in_unit_cube(), self.in_unit_cube()],
+            Piece::Triangle => vec![self.in_unit_cube(), self.in_unit_cube(), self.in_unit_cube()],
+            Piece::Parallelogram => {
+                let [a, b, c] = [(); 3].map(|()| self.in_unit_cube());
+                vec![a, b, c, add(a, sub(c, b))]
+            }
+        };
+        let centre = scale(corners.iter().copied().fold([0.0; 3], add), 1.0 / corners.len() as f64);
+        let place = self.in_unit_cube();
+        corners.into_iter().map(|corner| add(scale(sub(corner, centre), self.scale), place)).collect()
+    }
+
+    fn in_unit_cube(&mut self) -> [f64; 3] {
+        [0, 1, 2].map(|axis| if axis < self.dimension { self.generator.unit() } else { 0.5 })
+    }
+
+    fn in_unit_ball(&mut self) -> [f64; 3] {
+        loop {
+            let point = self.in_unit_cube().map(|x| 2.0 * x - 1.0);
+            if dot(point, point) <= 1.0 {
+                return point;
+            }
+        }
+    }
+}
