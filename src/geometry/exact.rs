@@ -46,7 +46,14 @@ impl Exact {
         let bits = u64::try_from(&quotient).unwrap_or(u64::MAX) << 1 | u64::from(inexact);
         let exponent = (self.exponent - divisor.exponent - shift - 1).clamp(-2000, 2000);
         let power = |exponent: i32| f64::from_bits(((exponent + 1023) as u64) << 52);
-        let magnitude = bits as f64 * power(exponent / 2) * power(exponent - exponent / 2);
+        // A subnormal has fewer than 53 bits, and must be rounded to those at once.
+        let below_least = (-1074 - exponent).min(100);
+        let magnitude = if below_least > 11 - bits.leading_zeros() as i32 {
+            let odd = u128::from(bits) >> below_least & 1;
+            f64::from_bits(((u128::from(bits) + (1 << (below_least - 1)) - 1 + odd) >> below_least) as u64)
+        } else {
+            bits as f64 * power(exponent / 2) * power(exponent - exponent / 2)
+        };
         if sign == Sign::Negative { 0.0 - magnitude } else { magnitude }
     }
 

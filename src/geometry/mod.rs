@@ -6,6 +6,8 @@ mod exact;
 pub mod implicit;
 mod points;
 pub mod predicates;
+#[cfg(test)]
+mod rational_tests;
 pub mod vector;
 mod weld;
 mod wide;

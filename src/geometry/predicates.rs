@@ -5,7 +5,7 @@
 //! big numbers.
 
 use super::Exact;
-use super::vector::sub;
+use super::vector::{drop_axis, sub};
 use robust::{Coord, Coord3D};
 use std::cmp::Ordering;
 
@@ -84,6 +84,12 @@ fn orient2d_exactly(a: [f64; 2], b: [f64; 2], c: [f64; 2]) -> Sign {
         return Sign::of(robust::orient2d(plane(a), plane(b), plane(c)));
     }
     determinant(&offsets(&[a, b], c, false)).sign()
+}
+
+/// Whether three points of space are on one line.
+#[inline]
+pub fn is_flat([a, b, c]: [[f64; 3]; 3]) -> bool {
+    (0..3).all(|axis| orient2d(drop_axis(a, axis), drop_axis(b, axis), drop_axis(c, axis)) == Sign::Zero)
 }
 
 /// Positive where `d` is on the side to which the normal of `a`, `b`, `c` points (they turn left, seen from `d`).
