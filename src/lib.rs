@@ -8,6 +8,7 @@ mod complex;
 mod format;
 mod geometry;
 mod http;
+mod location;
 mod model;
 mod operation;
 mod request;

@@ -23,5 +23,5 @@ pub use drawing::{Drawing, Outline, Step, Window, direction};
 pub use evaluate::evaluate;
 pub use form::{Alignment, Form, Item, Lar, Model, Side, Transform};
 pub use outlines::{Figure, Fill, Outlines};
-pub use shape::Shape;
+pub use shape::{Shape, check_coordinates};
 pub use stage::{Purpose, Stage};

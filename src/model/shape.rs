@@ -120,7 +120,7 @@ impl Shape {
 }
 
 /// Refuses a coordinate that is not finite or out of range. `pointer` is given the point's number and the axis.
-pub(super) fn check_coordinates(points: &Points, pointer: impl FnOnce(usize, usize) -> String) -> Result<()> {
+pub fn check_coordinates(points: &Points, pointer: impl FnOnce(usize, usize) -> String) -> Result<()> {
     const BATCH: usize = 1 << 16;
     let in_range = |x: &f64| x.abs() <= MAX_COORDINATE;
     let batch_in_range = |batch: &[f64]| batch.iter().fold(true, |all, x| all & in_range(x));

@@ -4,6 +4,7 @@ use super::Field;
 use crate::base::Lists;
 use crate::complex::Faces;
 use crate::geometry::Points;
+use crate::location::Location;
 use crate::model::Origin;
 use std::sync::Arc;
 
@@ -86,10 +87,4 @@ pub struct Chain {
     pub dimension: usize,
     pub cells: Vec<u32>,
     pub coefficients: Vec<i64>,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Location {
-    pub dimension: u32,
-    pub index: u32,
 }

@@ -2,6 +2,7 @@
 
 mod answer;
 mod booleans;
+mod locations;
 mod metrics;
 mod options;
 mod overlay;
@@ -11,10 +12,12 @@ mod report;
 mod topology;
 mod triangulations;
 
-pub use answer::{Answer, BooleanResult, Booleans, Chain, Location, Report, Value};
+pub use crate::location::Location;
+pub use answer::{Answer, BooleanResult, Booleans, Chain, Report, Value};
 pub use options::{Field, Options, Output};
 pub use query::{BooleanQuery, ChainQuery, ChainStep, LocationQuery};
 
 pub use booleans::{arrangement, booleans};
+pub use locations::locations;
 pub use topology::{chains, model};
-pub use triangulations::{locations, triangulation};
+pub use triangulations::triangulation;

@@ -4,6 +4,7 @@ use super::report::{Annotations, report};
 use super::{Field, Options, Report, Value};
 use crate::arrangement::{Extract, Extraction, Region, Subdivision, arrange};
 use crate::base::{Budget, Code, Error, Lists, NONE, Result};
+use crate::complex::Complex;
 use crate::model::{Origin, Purpose, Shape, Stage};
 use std::sync::Arc;
 
@@ -24,12 +25,28 @@ impl<'a> Overlay<'a> {
     pub fn new(
         shapes: Vec<Shape>,
         names: Arc<Vec<String>>,
+        annotations: Annotations,
+        options: &'a Options,
+        budget: &Budget,
+    ) -> Result<Self> {
+        Self::arranged(shapes, !names.is_empty(), names, annotations, options, budget)
+    }
+
+    /// One shape, cut along all its facets, with its region labelled.
+    pub fn of_region(shape: Shape, annotations: Annotations, options: &'a Options, budget: &Budget) -> Result<Self> {
+        Self::arranged(vec![shape], true, Arc::default(), annotations, options, budget)
+    }
+
+    fn arranged(
+        shapes: Vec<Shape>,
+        region: bool,
+        names: Arc<Vec<String>>,
         mut annotations: Annotations,
         options: &'a Options,
         budget: &Budget,
     ) -> Result<Self> {
         let purpose = Purpose {
-            region: !names.is_empty(),
+            region,
             inner_walls: names.is_empty() || options.all_walls,
             parents: options.wants(Field::Parents),
             sources: options.wants(Field::Sources),
@@ -52,14 +69,25 @@ impl<'a> Overlay<'a> {
         Ok(Self { subdivision, regions, options, annotations, names, facet_origins, cell_origins, origin_of_region })
     }
 
-    /// The complex of the given cells: per atom its cell or `NONE`, and their number.
     pub fn report(
+        &self,
+        cells: &(Vec<u32>, usize),
+        keep_dangling: bool,
+        fields: &[Field],
+        budget: &Budget,
+    ) -> Result<Report> {
+        let (complex, annotations) = self.extract(cells, keep_dangling, fields, budget)?;
+        report(complex, annotations, fields, budget)
+    }
+
+    /// The complex of the given cells: per atom its cell or `NONE`, and their number.
+    pub fn extract(
         &self,
         (cell_of_atom, cell_count): &(Vec<u32>, usize),
         keep_dangling: bool,
         fields: &[Field],
         budget: &Budget,
-    ) -> Result<Report> {
+    ) -> Result<(Complex, Annotations)> {
         let (simplify, with_sources) = (self.options.simplify, fields.contains(&Field::Sources));
         let extraction = Extraction { cell_of_atom, cell_count: *cell_count, keep_dangling, simplify, with_sources };
         let Extract { complex, sources } = self.subdivision.extract(&extraction, budget)?;
@@ -70,7 +98,7 @@ impl<'a> Overlay<'a> {
             parents: fields.contains(&Field::Parents).then(|| self.parents(cell_of_atom, *cell_count)),
             ..self.annotations
         };
-        report(complex, annotations, fields, budget)
+        Ok((complex, annotations))
     }
 
     fn parents(&self, cell_of_atom: &[u32], cell_count: usize) -> Value {

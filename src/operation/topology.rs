@@ -1,18 +1,24 @@
 //! Models and chains.
 
 use super::prepare::prepare;
-use super::report::report;
+use super::report::{Annotations, report};
 use super::{Chain, ChainQuery, ChainStep, Field, Options, Report, Value};
 use crate::base::{Budget, Code, Error, Result};
-use crate::complex::{Cells, Operator};
-use crate::model::Model;
+use crate::complex::{Cells, Complex, Operator};
+use crate::model::{Model, Shape};
 use rayon::prelude::*;
 use std::sync::Arc;
 
 pub fn model(model: Model, options: &Options, budget: &Budget) -> Result<Report> {
     let (shape, mut annotations) = prepare(model, options, budget)?;
+    let complex = assemble(shape, &mut annotations, options, budget)?;
+    report(complex, annotations, &options.fields, budget)
+}
+
+/// The shape's own complex. Its `sources` and `parents`, if they are wanted, go to the annotations.
+pub fn assemble(shape: Shape, annotations: &mut Annotations, options: &Options, budget: &Budget) -> Result<Complex> {
     if !options.wants(Field::Sources) && !options.wants(Field::Parents) {
-        return report(shape.into_complex(annotations.tolerance, budget)?, annotations, &options.fields, budget);
+        return shape.into_complex(annotations.tolerance, budget);
     }
     let (complex, provenance) = shape.into_traced_complex(annotations.tolerance, budget)?;
     let origins = |field: Field, k: usize| {
@@ -22,7 +28,7 @@ pub fn model(model: Model, options: &Options, budget: &Budget) -> Result<Report>
     let dimension = complex.cells.dimension;
     annotations.sources = origins(Field::Sources, if complex.points.dimension > 2 && dimension > 1 { 2 } else { 1 })?;
     annotations.parents = origins(Field::Parents, dimension)?;
-    report(complex, annotations, &options.fields, budget)
+    Ok(complex)
 }
 
 pub fn chains(query: ChainQuery, options: &Options, budget: &Budget) -> Result<Chain> {

@@ -1,13 +1,124 @@
-//! Triangulations and locations.
+//! Triangulations: of bare points, of a region of the plane, or of the faces of a model in space.
 
-use super::*;
-use crate::base::{Budget, Result};
-use crate::model::Model;
+use super::overlay::Overlay;
+use super::prepare::prepare;
+use super::report::{Annotations, report};
+use super::topology::assemble;
+use super::{Field, Options, Report, Value};
+use crate::base::{Budget, Code, Error, Lists, NONE, Result};
+use crate::complex::Complex;
+use crate::model::{Model, Shape};
+use crate::triangulation::{Quality, Triangles, delaunay_within, refine};
+use std::iter::repeat_n;
+use std::sync::Arc;
 
 pub fn triangulation(model: Model, options: &Options, budget: &Budget) -> Result<Report> {
-    todo!()
+    let (shape, mut annotations) = prepare(model, options, budget)?;
+    let complex = if shape.cell_dimension() == 0 && !shape.points.is_empty() {
+        of_points(shape, &mut annotations, options, budget)?
+    } else if shape.points.dimension == 3 && shape.cell_dimension() >= 2 {
+        of_faces(faces_in_space(shape, &mut annotations, options, budget)?, &mut annotations, options, budget)?
+    } else {
+        let region;
+        (region, annotations) = region_in_plane(shape, annotations, options, budget)?;
+        of_faces(region, &mut annotations, options, budget)?
+    };
+    report(complex, annotations, &options.fields, budget)
 }
 
-pub fn locations(query: LocationQuery, options: &Options, budget: &Budget) -> Result<Vec<Option<Location>>> {
-    todo!()
+fn quality(options: &Options) -> Option<Quality> {
+    let Options { min_angle, max_area, .. } = *options;
+    (min_angle.is_some() || max_area.is_some()).then_some(Quality { min_angle, max_area })
+}
+
+fn of_points(shape: Shape, annotations: &mut Annotations, options: &Options, budget: &Budget) -> Result<Complex> {
+    let points = shape.into_complex(annotations.tolerance, budget)?.points;
+    let mut complex = delaunay_within(points, annotations.tolerance, budget)?;
+    let dimension = complex.cells.dimension;
+    if dimension < complex.points.dimension {
+        let lie = ["fall together", "lie on one line", "lie in one plane"][dimension];
+        annotations.warnings.push(format!("the points {lie}, so their complex has dimension {dimension}"));
+    }
+    match (quality(options), dimension) {
+        (Some(quality), 2) => {
+            let triangles = refine(Triangles::of_one_face(complex), quality, &mut annotations.warnings, budget)?;
+            complex = triangles.into_complex(budget)?;
+        }
+        (Some(_), 3) => {
+            let detail =
+                "`min_angle` and `max_area` refine triangles, and points in space give tetrahedra; leave them out";
+            return Err(Error::new(Code::DimensionMismatch, detail));
+        }
+        _ => {}
+    }
+    // No cell comes from a cell of the input.
+    let none = |field: Field, k: usize| {
+        let lists = options.wants(field).then(|| repeat_n([], complex.cells.count(k)).collect())?;
+        Some(Value::Origins { lists, origins: Arc::default(), operands: Arc::default() })
+    };
+    annotations.sources = none(Field::Sources, complex.points.dimension.max(2) - 1);
+    annotations.parents = none(Field::Parents, dimension);
+    Ok(complex)
+}
+
+/// Each atom of the region is a face of its own, so that the walls within the region are kept.
+fn region_in_plane(
+    shape: Shape,
+    annotations: Annotations,
+    options: &Options,
+    budget: &Budget,
+) -> Result<(Complex, Annotations)> {
+    let overlay = Overlay::of_region(shape, annotations, options, budget)?;
+    let mut count = 0;
+    let number = |regions: &[u32]| {
+        count += u32::from(!regions.is_empty());
+        if regions.is_empty() { NONE } else { count - 1 }
+    };
+    let cell_of_atom = overlay.subdivision.regions().iter().map(number).collect();
+    overlay.extract(&(cell_of_atom, count as usize), options.keep_dangling, &options.fields, budget)
+}
+
+/// Leaves `parents` per face: the solids that it bounds, if the model has any.
+fn faces_in_space(shape: Shape, annotations: &mut Annotations, options: &Options, budget: &Budget) -> Result<Complex> {
+    if options.simplify {
+        let warning = "`simplify` does not apply to faces in space here; simplify their arrangement first";
+        annotations.warnings.push(warning.into());
+    }
+    let complex = assemble(shape, annotations, options, budget)?;
+    if let (3, Some(Value::Origins { lists, .. })) = (complex.cells.dimension, &mut annotations.parents) {
+        let solids = complex.cells.incidence(2, 3, budget)?;
+        *lists = solids.iter().map(|solids| solids.iter().flat_map(|&solid| &lists[solid as usize]).copied()).collect();
+    }
+    Ok(complex)
+}
+
+/// Cuts the faces of a complex, and hands the origins of its cells down to their parts.
+fn of_faces(complex: Complex, annotations: &mut Annotations, options: &Options, budget: &Budget) -> Result<Complex> {
+    let in_space = complex.points.dimension == 3;
+    let mut triangles = Triangles::of_faces(complex, budget)?;
+    if let Some(quality) = quality(options) {
+        triangles = refine(triangles, quality, &mut annotations.warnings, budget)?;
+    }
+    hand_down(&mut annotations.parents, &triangles.faces, budget)?;
+    if in_space {
+        hand_down(&mut annotations.sources, &triangles.faces, budget)?;
+    } else {
+        hand_down(&mut annotations.sources, &triangles.edges, budget)?;
+    }
+    let complex = triangles.into_complex(budget)?;
+    if let (false, Some(Value::Origins { lists, .. })) = (in_space, &mut annotations.sources) {
+        // The diagonals come last, and lie on nothing.
+        (lists.len()..complex.cells.edges.len()).for_each(|_| lists.close());
+    }
+    Ok(complex)
+}
+
+/// Repeats the list of each cell for each of its parts.
+fn hand_down<T>(field: &mut Option<Value>, parts: &Lists<T>, budget: &Budget) -> Result<()> {
+    if let Some(Value::Origins { lists, .. }) = field {
+        let cells = || lists.iter().zip(parts.iter().map(<[T]>::len));
+        budget.admit_cells(cells().map(|(list, parts)| list.len() * parts).sum(), "the `parents` and `sources`")?;
+        *lists = cells().flat_map(|(list, parts)| repeat_n(list.iter().copied(), parts)).collect();
+    }
+    Ok(())
 }

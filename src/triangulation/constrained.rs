@@ -1,7 +1,7 @@
 //! Forces the sides of an outline into a Delaunay mesh, and finds how often they wind round each triangle.
 
 use super::mesh::{Mesh, STRIDE, next, previous};
-use super::order::scramble;
+use super::order::shuffle;
 use super::pocket::Pocket;
 use crate::base::{Budget, NONE, Result};
 use crate::geometry::Sign;
@@ -48,7 +48,7 @@ pub fn cover(corners: &[[f64; 2]], sides: &[Side], crossings: Crossings, budget:
         }
     }
     // In their own order, long parallel sides would each undo the work of the one before.
-    (1..missing.len()).for_each(|last| missing.swap(last, scramble(last as u32) as usize % (last + 1)));
+    shuffle(&mut missing);
     let mut bends_left = if crossings == Crossings::Bend { 4 * sides.len() } else { 0 };
     while let Some(side) = missing.pop() {
         if let Some(obstacle) = mesh.force(side, &mut missing, budget)? {

@@ -25,6 +25,16 @@ pub fn previous(edge: u32) -> u32 {
     edge & !3 | 0b01_00_10 >> (2 * (edge & 3)) & 3
 }
 
+/// A triangle that turns left, well clear of the points. It need not be infinite: no triangle within a closed
+/// outline can see its corners.
+pub fn frame_round(points: &[[f64; 2]]) -> [[f64; 2]; 3] {
+    let bounds = Bounds::of(points.iter().copied());
+    let [x, y] = bounds.centre();
+    // The second term keeps the margin from being rounded away.
+    let reach = 4.0 * bounds.longest_side() + 1e-14 * (x.abs() + y.abs()) + f64::MIN_POSITIVE;
+    [[x - reach, y - reach], [x + reach, y - reach], [x, y + reach]]
+}
+
 pub struct Mesh {
     /// The given points, then the three of the frame.
     pub points: Vec<[f64; 2]>,
@@ -62,18 +72,12 @@ impl Mesh {
         Ok(mesh)
     }
 
-    /// A finite frame will do: no triangle within a closed outline can see its corners.
     fn frame(points: &[[f64; 2]]) -> Self {
-        let bounds = Bounds::of(points.iter().copied());
-        let [x, y] = bounds.centre();
-        // The second term keeps the margin from being rounded away.
-        let reach = 4.0 * bounds.longest_side() + 1e-14 * (x.abs() + y.abs()) + f64::MIN_POSITIVE;
-        let corners = [[x - reach, y - reach], [x + reach, y - reach], [x, y + reach]];
         let count = points.len() as u32;
         let mut edges = Vec::with_capacity((2 * points.len() + 8) * STRIDE as usize);
         let outside_and_inside = [(1, 4), (0, 6), (2, 5), (0, 0), (0, 0), (1, 2), (2, 1), (0, 0)];
         edges.extend(outside_and_inside.map(|(corner, twin)| HalfEdge { origin: count + corner, twin }));
-        Self { points: [points, &corners].concat(), edges, vertex_of: (0..count).collect() }
+        Self { points: [points, &frame_round(points)].concat(), edges, vertex_of: (0..count).collect() }
     }
 
     #[inline]

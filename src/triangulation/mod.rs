@@ -1,25 +1,27 @@
 //! Delaunay triangulations: of polygons, of regions to a quality, and of points in the plane and in space.
+//!
+//! Polygons are cut by `constrained`, on the `mesh` of their corners. Bare points in the plane and the meshes under
+//! `refinement` are held by spade; bare points in space by `tetrahedra`.
 
 mod chart;
 mod constrained;
 mod faces;
+mod magnified;
 mod mesh;
 mod order;
 mod pocket;
+mod points;
 mod polygon;
+mod refinement;
 #[cfg(test)]
 mod tests;
+mod tetrahedra;
+mod triangles;
 
 pub use chart::Chart;
 pub use faces::face_triangles;
 pub use order::{insertion_order, scramble};
+pub use points::{delaunay, delaunay_within};
 pub use polygon::triangulate_polygon;
-
-use crate::base::{Budget, Result};
-use crate::complex::Complex;
-use crate::geometry::Points;
-
-/// The Delaunay complex of distinct points in the plane or in space.
-pub fn delaunay(points: Points, budget: &Budget) -> Result<Complex> {
-    todo!()
-}
+pub use refinement::{Quality, refine};
+pub use triangles::Triangles;

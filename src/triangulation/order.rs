@@ -30,3 +30,7 @@ pub fn scramble(index: u32) -> u32 {
     let mixed = (u64::from(index) + 1).wrapping_mul(0x9e37_79b9_7f4a_7c15);
     ((mixed ^ mixed >> 31).wrapping_mul(0xbf58_476d_1ce4_e5b9) >> 32) as u32
 }
+
+pub fn shuffle<T>(items: &mut [T]) {
+    (1..items.len()).for_each(|last| items.swap(last, scramble(last as u32) as usize % (last + 1)));
+}

@@ -1,4 +1,7 @@
 //! Seeded properties of every route, asked in process.
 #![allow(dead_code, unused_imports)]
 
+mod locations;
+mod refinement;
 mod support;
+mod triangulations;

@@ -1,0 +1,42 @@
+//! Finds the cell that holds each of many points, exactly.
+//!
+//! The points are halved again and again, and each half keeps the pieces of the complex that meet its box. A walker
+//! visits the points in that order and counts the walls that it passes, so it always knows the cells that it is in.
+//! No cell is searched on its own, and so it does not matter how large, thin, hollow or deeply nested one is.
+
+mod contact;
+mod pieces;
+mod search;
+
+use crate::base::{Budget, Code, Error, Result};
+use crate::complex::Complex;
+use crate::geometry::Points;
+use pieces::Pieces;
+
+/// A cell of a complex. Lower dimensions sort first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Location {
+    pub dimension: u32,
+    pub index: u32,
+}
+
+/// For each point the cell of lowest dimension that holds it, and of several such the first. The points must have
+/// as many coordinates as those of the complex.
+pub fn locate(complex: &Complex, points: &Points, budget: &Budget) -> Result<Vec<Option<Location>>> {
+    if complex.points.is_empty() || points.is_empty() {
+        return Ok(vec![None; points.len()]);
+    }
+    match complex.points.dimension {
+        1 | 2 => search::locate(&Pieces::<2>::new(complex, budget)?, points, budget),
+        3 => search::locate(&Pieces::<3>::new(complex, budget)?, points, budget),
+        more => {
+            let detail = format!("the model has {more} coordinates, and points are located in at most 3");
+            Err(Error::new(Code::DimensionMismatch, detail))
+        }
+    }
+}
+
+/// A point of a line is taken as one of the plane.
+fn padded<const D: usize>(point: &[f64]) -> [f64; D] {
+    std::array::from_fn(|axis| point.get(axis).copied().unwrap_or(0.0))
+}

@@ -1,0 +1,23 @@
+//! Locations.
+
+use super::prepare::prepare;
+use super::{Location, LocationQuery, Options};
+use crate::base::{Budget, Code, Error, Result};
+use crate::location::locate;
+use crate::model::check_coordinates;
+
+/// The points are taken as they are: `tolerance` and `normalize` make the complex, and move none of them.
+pub fn locations(query: LocationQuery, options: &Options, budget: &Budget) -> Result<Vec<Option<Location>>> {
+    let LocationQuery { model, points } = query;
+    check_coordinates(&points, |point, axis| format!("/points/{point}/{axis}"))?;
+    budget.admit_cells(points.len(), "the points")?;
+    let in_model = |error: Error| if error.code() == Code::DeadlineExceeded { error } else { error.within("/model") };
+    let (shape, annotations) = prepare(model, options, budget).map_err(in_model)?;
+    let (given, needed) = (points.dimension, shape.points.dimension);
+    if given != needed && !points.is_empty() && !shape.points.is_empty() {
+        let detail =
+            format!("the points have {given} coordinates and the model has {needed}; give each point {needed}");
+        return Err(Error::new(Code::DimensionMismatch, detail).at_pointer("/points/0"));
+    }
+    locate(&shape.into_complex(annotations.tolerance, budget)?, &points, budget)
+}
