@@ -8,6 +8,7 @@ mod machine;
 mod metrics;
 mod multipart;
 mod observe;
+mod openapi;
 mod pace;
 mod pool;
 mod problem;

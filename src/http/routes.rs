@@ -6,8 +6,8 @@ use super::observe::{REQUEST_ID, SERVER_TIMING, observe};
 use super::pool::Pool;
 use super::problem::{Kind, Problem};
 use super::token::Token;
-use super::web;
 use super::work::{self, Answer};
+use super::{openapi, web};
 use crate::request::Route;
 use axum::extract::{Request, State};
 use axum::http::{HeaderMap, HeaderValue, Method, header};
@@ -83,6 +83,7 @@ pub fn router(service: &Arc<Service>) -> Router {
     let mut router = router
         .route("/healthz", get(async || "ok\n"))
         .route("/readyz", get(readiness))
+        .route("/openapi.json", get(async || ([(header::CONTENT_TYPE, "application/json")], openapi::json())))
         .route("/metrics", get(scrape))
         .with_state(Arc::clone(service))
         .merge(web::router())

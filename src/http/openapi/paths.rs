@@ -1,0 +1,215 @@
+//! The operations.
+
+use super::schema::*;
+use super::{failures, models};
+use crate::format::Format;
+use crate::http::routes::WORK_ROUTES;
+use crate::request::{Kind, PARAMETERS, Parameter, Route};
+use axum::http::StatusCode;
+use serde_json::{Value, json};
+use std::ops::Bound::{self, Excluded, Included, Unbounded};
+use utoipa::openapi::example::ExampleBuilder;
+use utoipa::openapi::header::HeaderBuilder;
+use utoipa::openapi::path::{OperationBuilder, ParameterBuilder, ParameterIn, ParameterStyle};
+use utoipa::openapi::request_body::{RequestBody, RequestBodyBuilder};
+use utoipa::openapi::schema::{ArrayBuilder, KnownFormat, ObjectBuilder, SchemaFormat};
+use utoipa::openapi::security::SecurityRequirement;
+use utoipa::openapi::{
+    Content, ContentBuilder, HttpMethod, PathItem, Paths, PathsBuilder, Required, Response, ResponseBuilder, Type,
+};
+
+pub const SECURITY_SCHEME: &str = "bearer";
+const WORK_FAILURES: [StatusCode; 9] = [
+    StatusCode::BAD_REQUEST,
+    StatusCode::UNAUTHORIZED,
+    StatusCode::REQUEST_TIMEOUT,
+    StatusCode::PAYLOAD_TOO_LARGE,
+    StatusCode::UNSUPPORTED_MEDIA_TYPE,
+    StatusCode::UNPROCESSABLE_ENTITY,
+    StatusCode::INTERNAL_SERVER_ERROR,
+    StatusCode::SERVICE_UNAVAILABLE,
+    StatusCode::GATEWAY_TIMEOUT,
+];
+
+struct About {
+    id: &'static str,
+    summary: &'static str,
+    description: &'static str,
+    /// The names of the schemas of the body and the answer.
+    schemas: [&'static str; 2],
+}
+
+fn about(route: Route) -> About {
+    match route {
+        Route::Arrangements => About {
+            id: "arrange",
+            summary: "Cut the plane or space into cells",
+            description: "Intersects the model's segments (in space, its faces), and gives every bounded cell.",
+            schemas: ["Model", "Complex"],
+        },
+        Route::Booleans => About {
+            id: "combine",
+            summary: "Evaluate Boolean expressions",
+            description: "Arranges all the operands once. Each operand, and so each expression, is a set of its atoms.",
+            schemas: ["BooleansRequest", "Booleans"],
+        },
+        Route::Triangulations => About {
+            id: "triangulate",
+            summary: "Triangulate a region, a surface or points",
+            description: "A region's constrained Delaunay triangles, the triangles of the faces of a surface or solid, \
+                or the Delaunay complex of bare points. No vertex is added unless edges cross or refinement asks.",
+            schemas: ["Model", "Complex"],
+        },
+        Route::Models => About {
+            id: "evaluate",
+            summary: "Evaluate a model",
+            description: "Builds and welds the model and derives its missing cells. Nothing is intersected. Cells keep \
+                their order, and so do vertices unless some are welded.",
+            schemas: ["Model", "Complex"],
+        },
+        Route::Chains => About {
+            id: "applyOperators",
+            summary: "Take boundaries and coboundaries",
+            description: "`boundary` is signed. `coboundary` lists every cell that has one of the chain's as a facet.",
+            schemas: ["ChainsRequest", "Chain"],
+        },
+        Route::Locations => About {
+            id: "locate",
+            summary: "Find the cells that hold points",
+            description: "Tells exactly whether each point is in a cell, on a facet, an edge or a vertex, or outside.",
+            schemas: ["LocationsRequest", "Locations"],
+        },
+    }
+}
+
+pub fn all() -> Paths {
+    let work = WORK_ROUTES.map(|(path, route)| (path, PathItem::new(HttpMethod::Post, work_operation(route))));
+    let ready = plain("readiness", "Whether new requests are welcome", "`ok`, until SIGTERM.");
+    let metrics = guarded(plain("metrics", "Metrics", "The text format of Prometheus."));
+    let others = [
+        ("/healthz", plain("health", "Whether the process is alive", "`ok`, even while the pool is full.")),
+        ("/readyz", failing(ready, StatusCode::SERVICE_UNAVAILABLE)),
+        ("/metrics", failing(metrics, StatusCode::UNAUTHORIZED)),
+    ];
+    let others = others.map(|(path, operation)| (path, PathItem::new(HttpMethod::Get, operation)));
+    work.into_iter().chain(others).fold(PathsBuilder::new(), |paths, (path, item)| paths.path(path, item)).build()
+}
+
+fn plain(id: &str, summary: &str, answer: &str) -> OperationBuilder {
+    let success = ResponseBuilder::new().description(answer).content("text/plain", Content::new(Some(text())));
+    OperationBuilder::new().tag("service").operation_id(Some(id)).summary(Some(summary)).response("200", success)
+}
+
+/// The empty requirement says that a server may have no token.
+fn guarded(operation: OperationBuilder) -> OperationBuilder {
+    operation.security(SecurityRequirement::default()).security(SecurityRequirement::new(SECURITY_SCHEME, [""; 0]))
+}
+
+fn failing(operation: OperationBuilder, status: StatusCode) -> OperationBuilder {
+    operation.response(status.as_str(), failures::reference(status))
+}
+
+fn work_operation(route: Route) -> OperationBuilder {
+    let About { id, summary, description, schemas: [body, answer] } = about(route);
+    let options: Vec<_> = PARAMETERS.iter().filter(|option| option.routes.contains(&route)).collect();
+    let has_formats = options.iter().any(|option| option.name == "format");
+    let operation = OperationBuilder::new()
+        .tag("geometry")
+        .operation_id(Some(id))
+        .summary(Some(summary))
+        .description(Some(description))
+        .parameters(Some(options.into_iter().map(query_parameter)))
+        .request_body(Some(request_body(route, body)))
+        .response("200", success(answer, has_formats));
+    WORK_FAILURES.into_iter().fold(guarded(operation), failing)
+}
+
+fn query_parameter(option: &Parameter) -> ParameterBuilder {
+    let parameter = ParameterBuilder::new()
+        .name(option.name)
+        .parameter_in(ParameterIn::Query)
+        .required(Required::False)
+        .description(Some(option.description));
+    let literal = option.default.and_then(|text| serde_json::from_str(text).ok());
+    match option.kind {
+        Kind::Flag(_) => parameter.schema(Some(of_type(Type::Boolean).default(literal))),
+        Kind::Number(range, _) => parameter.schema(Some(number_within(range).default(literal))),
+        Kind::Choice(words, _) => {
+            let choice = of_type(Type::String).enum_values(Some(words.iter().copied()));
+            parameter.schema(Some(choice.default(option.default.map(Value::from))))
+        }
+        Kind::List(words, _) => {
+            let list =
+                ArrayBuilder::new().items(word(words())).default(option.default.map(|text| text.split(',').collect()));
+            parameter.schema(Some(list)).style(Some(ParameterStyle::Form)).explode(Some(false))
+        }
+    }
+}
+
+fn number_within((low, high): (Bound<f64>, Bound<f64>)) -> ObjectBuilder {
+    let number = match low {
+        Included(limit) => of_type(Type::Number).minimum(Some(limit)),
+        Excluded(limit) => of_type(Type::Number).exclusive_minimum(Some(limit)),
+        Unbounded => of_type(Type::Number),
+    };
+    match high {
+        Included(limit) => number.maximum(Some(limit)),
+        Excluded(limit) => number.exclusive_maximum(Some(limit)),
+        Unbounded => number,
+    }
+}
+
+fn request_body(route: Route, schema: &str) -> RequestBody {
+    let body = RequestBodyBuilder::new().required(Some(Required::True));
+    let json = ContentBuilder::new().schema(Some(named(schema)));
+    if schema != "Model" {
+        let form = (route == Route::Booleans).then(|| Content::new(Some(named("BooleansForm"))));
+        let body = body.content("application/json", json.build());
+        return form.into_iter().fold(body, |body, form| body.content("multipart/form-data", form)).build();
+    }
+    let examples = model_examples().map(|(name, model)| (name, ExampleBuilder::new().value(Some(model))));
+    let body = body
+        .description(Some("JSON or a raw file. The format is recognised from the bytes, whatever the Content-Type."))
+        .content("application/json", json.examples_from_iter(examples).build())
+        .content(Format::GeoJson.media_type(), Content::new(Some(named("GeoJson"))));
+    let with_file = |body: RequestBodyBuilder, (_, media_type, description, sample): (&str, &str, &str, &str)| {
+        let content = ContentBuilder::new().schema(Some(described(text(), description))).example(Some(sample.into()));
+        body.content(media_type, content.build())
+    };
+    models::FILES.into_iter().fold(body, with_file).build()
+}
+
+/// Models that enclose something, so that every route has an answer for them.
+fn model_examples() -> [(&'static str, Value); 3] {
+    let cube = json!({"primitive": "box", "min": [0, 0, 0], "max": [2, 2, 2]});
+    [
+        ("LAR", json!({"V": [[0, 0], [4, 0], [4, 3], [2, 1], [0, 3]], "FV": [[0, 1, 2, 3, 4]]})),
+        ("Primitive", json!({"primitive": "ring", "inner": 1, "outer": 2, "shape": [8, 1]})),
+        ("Solids", json!({"struct": [cube, {"translate": [1, 1, 1]}, cube]})),
+    ]
+}
+
+fn success(schema: &str, has_formats: bool) -> Response {
+    let header = |description| HeaderBuilder::new().schema(Some(text())).description(Some(description)).build();
+    let response = ResponseBuilder::new()
+        .description("The answer. The same request gives the same bytes on every run.")
+        .header("Server-Timing", header("`parse;dur=…, compute;dur=…, encode;dur=…`, in milliseconds."))
+        .header("X-Request-Id", header("The request's own `X-Request-Id`, or a new one. The log has it too."));
+    let formats = Format::ALL.into_iter().filter(|&format| has_formats || format == Format::Json);
+    let with_format = |response: ResponseBuilder, format: Format| {
+        let binary = || of_type(Type::String).format(Some(SchemaFormat::KnownFormat(KnownFormat::Binary))).into();
+        let content = match format {
+            Format::Json => named(schema),
+            Format::GeoJson => {
+                described(named("GeoJsonFeatureCollection"), "`format=geojson`: a feature for each cell.")
+            }
+            Format::Svg => described(text(), "`format=svg`: a picture with a colour for each cell."),
+            Format::Obj => described(text(), "`format=obj`: a Wavefront mesh."),
+            Format::Off => described(text(), "`format=off`: an OFF mesh."),
+            Format::Stl => described(binary(), "`format=stl`: binary STL."),
+            Format::Glb => described(binary(), "`format=glb`: binary glTF with a node for each cell."),
+        };
+        response.content(format.media_type(), Content::new(Some(content)))
+    };
+    formats.fold(response, with_format).build()
+}

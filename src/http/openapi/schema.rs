@@ -1,0 +1,128 @@
+//! A short way to write schemas. The bodies are read and written as flat arrays, so there are no types to derive from.
+
+use serde_json::Value;
+use utoipa::openapi::schema::{AdditionalProperties, AnyOfBuilder, ArrayBuilder, ArrayItems, ObjectBuilder};
+use utoipa::openapi::{Ref, RefOr, Type};
+
+pub type Schema = RefOr<utoipa::openapi::Schema>;
+/// A schema with its name among the components.
+pub type Component = (String, Schema);
+
+pub fn named(name: &str) -> Schema {
+    Ref::from_schema_name(name).into()
+}
+
+pub fn of_type(kind: Type) -> ObjectBuilder {
+    ObjectBuilder::new().schema_type(kind)
+}
+
+pub fn number() -> Schema {
+    of_type(Type::Number).into()
+}
+
+pub fn integer() -> Schema {
+    of_type(Type::Integer).into()
+}
+
+/// An index, a count or a dimension.
+pub fn natural() -> Schema {
+    of_type(Type::Integer).minimum(Some(0)).into()
+}
+
+pub fn text() -> Schema {
+    of_type(Type::String).into()
+}
+
+pub fn word<W: Into<Value>>(words: impl IntoIterator<Item = W>) -> Schema {
+    of_type(Type::String).enum_values(Some(words)).into()
+}
+
+pub fn list(item: Schema) -> Schema {
+    ArrayBuilder::new().items(item).into()
+}
+
+pub fn list_of(length: usize, item: Schema) -> Schema {
+    ArrayBuilder::new().items(item).min_items(Some(length)).max_items(Some(length)).into()
+}
+
+pub fn tuple(items: Vec<utoipa::openapi::Schema>) -> Schema {
+    ArrayBuilder::new().min_items(Some(items.len())).prefix_items(items).items(ArrayItems::False).into()
+}
+
+pub fn indices() -> Schema {
+    list(natural())
+}
+
+pub fn map_of(value: Schema) -> Schema {
+    ObjectBuilder::new().additional_properties(Some(value)).into()
+}
+
+pub fn any_of(choices: impl IntoIterator<Item = Schema>) -> Schema {
+    choices.into_iter().fold(AnyOfBuilder::new(), AnyOfBuilder::item).into()
+}
+
+pub fn or_null(schema: Schema) -> Schema {
+    any_of([schema, of_type(Type::Null).into()])
+}
+
+pub fn described(mut schema: Schema, description: &str) -> Schema {
+    use utoipa::openapi::Schema::{AnyOf, Array, Object};
+    let text = description.to_owned();
+    match &mut schema {
+        RefOr::Ref(reference) => reference.description = text,
+        RefOr::T(Object(object)) => object.description = Some(text),
+        RefOr::T(Array(array)) => array.description = Some(text),
+        RefOr::T(AnyOf(choices)) => choices.description = Some(text),
+        RefOr::T(_) => unreachable!("this module makes no other kind of schema"),
+    }
+    schema
+}
+
+pub fn component(name: &str, schema: Schema, description: &str) -> Component {
+    (name.to_owned(), described(schema, description))
+}
+
+/// An object with known keys, and no others unless it is opened.
+pub struct Record(ObjectBuilder);
+
+impl Record {
+    pub fn new(description: &str) -> Self {
+        let closed = Some(AdditionalProperties::FreeForm(false));
+        Self(ObjectBuilder::new().description(Some(description)).additional_properties(closed))
+    }
+
+    pub fn required(self, key: &str, schema: Schema, description: &str) -> Self {
+        Self(self.optional(key, schema, description).0.required(key))
+    }
+
+    /// A default goes in the description: client generators make a key that has a `default` compulsory.
+    pub fn optional(self, key: &str, schema: Schema, description: &str) -> Self {
+        Self(self.0.property(key, described(schema, description)))
+    }
+
+    pub fn open_to(self, others: impl Into<AdditionalProperties<utoipa::openapi::Schema>>) -> Self {
+        Self(self.0.additional_properties(Some(others)))
+    }
+
+    /// Other keys are allowed, yet not typed, so that a client's own GeoJSON types fit.
+    pub fn open(self) -> Self {
+        Self(self.0.additional_properties(None::<Schema>))
+    }
+
+    pub fn example(self, example: Value) -> Self {
+        Self(self.0.examples([example]))
+    }
+
+    pub fn schema(self) -> Schema {
+        self.0.into()
+    }
+
+    pub fn called(self, name: &str) -> Component {
+        (name.to_owned(), self.schema())
+    }
+}
+
+/// `solid_helicoid` as `SolidHelicoid`.
+pub fn title_case(name: &str) -> String {
+    name.split('_').map(|word| word[..1].to_uppercase() + &word[1..]).collect()
+}
