@@ -3,5 +3,6 @@
 
 mod locations;
 mod refinement;
+mod space;
 mod support;
 mod triangulations;

@@ -9,10 +9,11 @@ pub use mend::mend;
 use super::bucket::Buckets;
 use super::cut::Cut;
 use super::mesh::{Mesh, Rings};
-use crate::arrangement::{Scene, winding};
+use crate::arrangement::{Rule, Scene, winding};
 use crate::base::{BATCH, Budget, Components, DisjointSets, Lists, NONE, Result};
 use crate::complex::Signed;
 use rayon::prelude::*;
+use rustc_hash::FxHashSet;
 
 pub struct Atoms {
     /// Per triangle. A patch is connected across plain edges, so it has the same atoms throughout.
@@ -77,7 +78,17 @@ pub fn find(
         region_changes(scene, mesh, Signed::new(mesh.triangles[patches.firsts[wall] as usize].cover, true))
     };
     let regions = winding::flood(scene, atom_count, &walls, changes, budget)?;
-    Ok(Ok(Atoms { wall_of: patches.of, walls, regions }))
+    let hollow = hollow_surfaces(scene, &regions);
+    Ok(if hollow.is_empty() { Ok(Atoms { wall_of: patches.of, walls, regions }) } else { Err(hollow) })
+}
+
+/// The surfaces of operands that hold no atom. Such a one is closed only in that it lies on itself.
+fn hollow_surfaces(scene: &Scene, holding: &Lists<u32>) -> Vec<u32> {
+    let solid: FxHashSet<u32> = holding.items().iter().map(|&region| scene.regions[region as usize].operand).collect();
+    let hollow = (0..)
+        .zip(&scene.regions)
+        .filter(|(_, region)| region.rule == Rule::Surface && !solid.contains(&region.operand));
+    hollow.map(|(number, _)| number).collect()
 }
 
 /// Whether a triangle's neighbour turns the same way and bounds the same regions.
