@@ -48,6 +48,8 @@ pub enum Rule {
     NonZero,
     /// The facets are a closed chain, and hold what they wind round an odd number of times.
     EvenOdd,
+    /// The facets are a closed chain, and hold what they wind round positively: holes that overlap stay holes.
+    Positive,
     /// Linework or sheets in any direction, which hold all that they enclose, with nested components as holes.
     Enclosed,
     /// Faces that are `NonZero` if they prove closed and consistently oriented, else `Enclosed`.

@@ -87,14 +87,24 @@ fn tour(atom_count: usize, walls: &[[u32; 2]], budget: &Budget) -> Result<Vec<St
 #[derive(Clone, Copy)]
 struct Tally {
     winding: i32,
-    /// The region holds where `winding & mask` is not 0.
-    mask: i32,
+    rule: Rule,
     /// The region under which this one is listed.
     listed_as: u32,
     /// How many regions that are listed as this one hold the atom.
     holders: u32,
     /// Its place in `holding`.
     place: u32,
+}
+
+impl Tally {
+    #[inline]
+    fn holds(&self) -> bool {
+        match self.rule {
+            Rule::EvenOdd => self.winding & 1 != 0,
+            Rule::Positive => self.winding > 0,
+            _ => self.winding != 0,
+        }
+    }
 }
 
 struct Windings {
@@ -108,8 +118,7 @@ impl Windings {
         for (index, region) in scene.regions.iter().enumerate() {
             let shared = scene.operands_suffice && index > 0 && scene.regions[index - 1].operand == region.operand;
             let listed_as = if shared { tallies[index - 1].listed_as } else { index as u32 };
-            let mask = if region.rule == Rule::EvenOdd { 1 } else { !0 };
-            tallies.push(Tally { winding: 0, mask, listed_as, holders: 0, place: NONE });
+            tallies.push(Tally { winding: 0, rule: region.rule, listed_as, holders: 0, place: NONE });
         }
         Self { tallies, holding: Vec::new() }
     }
@@ -117,9 +126,9 @@ impl Windings {
     #[inline]
     fn add(&mut self, region: usize, change: i32) {
         let tally = &mut self.tallies[region];
-        let held = tally.winding & tally.mask != 0;
+        let held = tally.holds();
         tally.winding += change;
-        if held == (tally.winding & tally.mask != 0) {
+        if held == tally.holds() {
             return;
         }
         let listed_as = tally.listed_as;

@@ -9,7 +9,8 @@ use super::{Cells, Complex, Faces};
 use crate::base::{Budget, DisjointSets, Result};
 
 impl Complex {
-    /// One for each dimension. `faces` are the complex's, as loops of vertices.
+    /// One for each dimension. `faces` are the complex's, as loops of vertices. An edge or a vertex that lies inside
+    /// a face is one more loop of it, of two vertices or one.
     pub fn betti(&self, faces: &Faces<u32>, budget: &Budget) -> Result<Vec<usize>> {
         let cells = &self.cells;
         let mut pieces = DisjointSets::new(cells.vertex_count);

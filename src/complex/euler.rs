@@ -61,7 +61,7 @@ impl Complex {
                 }));
             }
         }
-        surface -= corners.len() as i64 / 2;
+        surface -= corners.iter().filter(|corner| corner.after != corner.vertex).count() as i64 / 2;
         corners.par_sort_unstable();
         let mut normals = Normals { faces, known: FxHashMap::default() };
         for (step, round_vertex) in corners.chunk_by_mut(|a, b| a.vertex == b.vertex).enumerate() {
@@ -139,6 +139,10 @@ fn pinch(corners: &mut [Corner], points: &[[f64; 3]], normals: &mut Normals, bud
         let normal = normals.of(of_face[0].face, points);
         for corner in of_face {
             budget.check()?;
+            if corner.after == corner.vertex {
+                area += TAU;
+                continue;
+            }
             // Where loops touch, the face goes from an edge that leaves to the nearest that arrives, of any loop.
             let start = towards(corner.after);
             let sweep = |other: &Corner| {

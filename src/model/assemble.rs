@@ -1,42 +1,50 @@
 //! Joins the members of a shape into one complex.
 
+use super::shape::Member;
 use super::tidy::tidy;
 use super::{Origin, Shape};
 use crate::base::{Budget, Lists, NONE, Result};
-use crate::complex::{Complex, Mesh};
+use crate::complex::{Complex, Merged, Mesh};
 use std::sync::Arc;
 
 /// Which input elements the cells of a complex are.
 pub struct Provenance {
-    shape: Shape,
+    members: Vec<Member>,
     /// Per dimension, what became of the cells of all members in turn.
     numbers: Vec<Vec<u32>>,
 }
 
 impl Shape {
     /// Welds, drops what collapsed and derives the missing cells.
-    pub fn into_complex(mut self, tolerance: f64, budget: &Budget) -> Result<Complex> {
-        self.make_cells(budget)?;
-        let mut members = self.members.into_iter();
-        let mut mesh = members.next().map(|first| Arc::unwrap_or_clone(first.body).mesh).unwrap_or_default();
-        for (step, member) in members.enumerate() {
-            budget.tick(step)?;
-            mesh.append(&member.body.mesh);
-        }
-        let cells = tidy(&mut self.points, mesh, tolerance, budget)?.cells;
-        Ok(Complex { points: self.points, cells })
+    pub fn into_complex(self, tolerance: f64, budget: &Budget) -> Result<Complex> {
+        self.join(false, tolerance, budget).map(|(complex, _)| complex)
     }
 
     /// As [`Self::into_complex`], and says where the cells came from.
-    pub fn into_traced_complex(mut self, tolerance: f64, budget: &Budget) -> Result<(Complex, Provenance)> {
+    pub fn into_traced_complex(self, tolerance: f64, budget: &Budget) -> Result<(Complex, Provenance)> {
+        self.join(true, tolerance, budget)
+    }
+
+    fn join(mut self, traced: bool, tolerance: f64, budget: &Budget) -> Result<(Complex, Provenance)> {
         self.make_cells(budget)?;
-        let (mut points, mut mesh) = (std::mem::take(&mut self.points), Mesh::default());
-        for (step, member) in self.members.iter().enumerate() {
+        let (mut points, members) = (self.points, if traced { self.members.clone() } else { Vec::new() });
+        let (mut mesh, mut dangling, space) = (Mesh::default(), Vec::new(), points.dimension);
+        for (step, Member { body, .. }) in self.members.into_iter().enumerate() {
             budget.tick(step)?;
-            mesh.append(&member.body.mesh);
+            if body.mesh.dimension() == space {
+                let before = [space, space - 1].map(|k| mesh.count(k) as u32);
+                dangling.extend(body.dangling.iter().map(|&[cell, facet]| [cell + before[0], facet + before[1]]));
+            }
+            if step == 0 { mesh = Arc::unwrap_or_clone(body).mesh } else { mesh.append(&body.mesh) }
         }
-        let merged = tidy(&mut points, mesh, tolerance, budget)?;
-        Ok((Complex { points, cells: merged.cells }, Provenance { shape: self, numbers: merged.numbers }))
+        let Merged { mut cells, numbers } = tidy(&mut points, mesh, tolerance, budget)?;
+        if cells.dimension == space {
+            let follow = |[cell, facet]: [u32; 2]| [numbers[space][cell as usize], numbers[space - 1][facet as usize]];
+            cells.dangling = dangling.into_iter().map(follow).filter(|pair| !pair.contains(&NONE)).collect();
+            cells.dangling.sort_unstable();
+            cells.dangling.dedup();
+        }
+        Ok((Complex { points, cells }, Provenance { members, numbers }))
     }
 
     /// Replaces filled figures by the faces that they cover.
@@ -71,7 +79,7 @@ impl Provenance {
 
     fn listed(&self, k: usize, count: usize, origins: &mut Vec<Origin>) -> Lists<u32> {
         let first = origins.len() as u32;
-        for member in &self.shape.members {
+        for member in &self.members {
             origins
                 .extend((0..member.body.mesh.count(k)).map(|cell| member.body.labels.origin(0, &member.name, k, cell)));
         }

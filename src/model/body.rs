@@ -12,6 +12,8 @@ pub(super) struct Body {
     pub mesh: Mesh,
     /// Per face in the plane, if the loops of any may cross or overlap. Otherwise empty.
     pub fillings: Vec<Filling>,
+    /// `[cell, facet]` for each facet that `FE` or `CF` lists for a cell of full dimension, and that bounds nothing.
+    pub dangling: Vec<[u32; 2]>,
     pub labels: Labels,
 }
 

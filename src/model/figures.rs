@@ -69,12 +69,13 @@ impl Body {
         }
         if filled {
             self.mesh.faces.close();
-            let rule = if fill == Fill::EvenOdd { Rule::EvenOdd } else { Rule::NonZero };
-            self.fillings.push(Filling { rule, unclosed });
+            let (faces, face) = (&mut self.mesh.faces, self.fillings.len());
+            let mut rule = if fill == Fill::EvenOdd { Rule::EvenOdd } else { Rule::NonZero };
             if fill == Fill::Polygon {
-                let face = self.mesh.faces.len() - 1;
-                turn_holes_against_outline(&mut self.mesh.faces, face, points);
+                turn_holes_against_outline(faces, face, points);
+                rule = polygon_rule(faces, face, points);
             }
+            self.fillings.push(Filling { rule, unclosed });
         }
     }
 
@@ -101,6 +102,7 @@ impl Body {
             numbers.resize(self.mesh.faces.len(), self.labels.number(2, figure));
         }
         self.labels.set(2, numbers);
+        self.dangling.clear();
         unused.resize(points.len(), false);
         self.drop_vertices(unused, points);
         Ok(())
@@ -132,6 +134,20 @@ pub(super) fn turn_holes_against_outline(faces: &mut Faces<u32>, face: usize, po
             reverse_ring(&mut faces.loops[ring]);
         }
     }
+}
+
+/// For an outline that turns left and holes that turn right. Holes only take away, even where they overlap or stick
+/// out; but both lobes of a bow-tie count, which is known by its turning as much right as left.
+pub(super) fn polygon_rule(faces: &Faces<u32>, face: usize, points: &[[f64; 2]]) -> Rule {
+    let Some(outline) = faces.loops_of(face).next().filter(|_| faces.loop_range(face).len() > 1) else {
+        return Rule::NonZero;
+    };
+    let mut ring: Vec<_> = outline.iter().map(|&vertex| points[vertex as usize]).collect();
+    ring.dedup();
+    let corners = sides(&ring).zip(ring.iter().cycle().skip(2));
+    let half_turns: i32 =
+        corners.filter(|&([a, b], &c)| (a < b) != (b < c)).map(|([a, b], &c)| orient2d(a, b, c) as i32).sum();
+    if half_turns > 0 { Rule::Positive } else { Rule::NonZero }
 }
 
 pub(super) fn ring_area(ring: &[u32], points: &[[f64; 2]]) -> f64 {

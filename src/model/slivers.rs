@@ -18,6 +18,13 @@ pub(super) fn absorb_flat_faces(mesh: &mut Mesh, points: &Points, budget: &Budge
             let mut shadow = Vec::new();
             Ok(batch.filter(|&face| is_flat(faces.items_of(face), points, &mut shadow)).collect::<Vec<_>>())
         })?;
+        if flat.iter().map(Vec::len).sum::<usize>() == faces.starts.windows(2).filter(|ends| ends[0] < ends[1]).count()
+        {
+            // No neighbour is left to be joined, and splitting every side at every vertex would take long.
+            mesh.faces.loops.clear();
+            mesh.faces.starts.fill(0);
+            return Ok(());
+        }
         let mut splits = FxHashMap::default();
         for &face in flat.iter().flatten() {
             budget.check()?;

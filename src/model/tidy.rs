@@ -1,10 +1,9 @@
 //! Makes valid cells of a mesh: welds its vertices, drops what has no measure and orients the rest.
 
 use super::body::{Body, Filling};
-use super::figures::{ring_area, turn_holes_against_outline};
+use super::figures::{polygon_rule, ring_area, turn_holes_against_outline};
 use super::lar::is_cell;
 use super::slivers::absorb_flat_faces;
-use crate::arrangement::Rule;
 use crate::base::{Budget, DisjointSets, Lists, NONE, Result};
 use crate::complex::measures::signed_volume;
 use crate::complex::{Blades, Merged, Mesh};
@@ -44,7 +43,8 @@ impl Body {
             batch.try_fold(true, |all, face| Ok(all && is_cell(faces, face, points.as_arrays(), budget)?))
         };
         if budget.in_batches(faces.len(), all_cells)?.contains(&false) {
-            self.fillings = vec![Filling { rule: Rule::NonZero, unclosed: false }; faces.len()];
+            let filling = |face| Filling { rule: polygon_rule(faces, face, points.as_arrays()), unclosed: false };
+            self.fillings = budget.map(faces.len(), filling)?;
         }
         Ok(())
     }
@@ -64,6 +64,7 @@ impl Body {
 
     fn adopt(&mut self, Merged { cells, numbers }: Merged) {
         self.mesh = cells.into();
+        self.dangling.clear();
         let listed = numbers[1].iter().filter(|&&edge| edge != NONE).max().map_or(0, |&edge| edge as usize + 1);
         self.mesh.edges.truncate(listed);
         numbers.iter().enumerate().for_each(|(k, numbers)| self.labels.follow(k, numbers));
@@ -105,16 +106,20 @@ fn orient_solids(Merged { cells, numbers }: &mut Merged, points: &Points, budget
     Ok(())
 }
 
+/// For each point the first of those that are welded to it, unless every point is alone.
+pub(super) fn clusters(points: &Points, tolerance: f64, budget: &Budget) -> Result<Option<Vec<u32>>> {
+    match points.dimension {
+        0 => Ok(None),
+        1 => weld::<1>(points.as_arrays(), tolerance, budget),
+        2 => weld::<2>(points.as_arrays(), tolerance, budget),
+        3 => weld::<3>(points.as_arrays(), tolerance, budget),
+        _ => weld_by_shadows(points, tolerance, budget),
+    }
+}
+
 /// Keeps the first point of each cluster, and says where each point went, unless all stayed.
 fn weld_points(points: &mut Points, tolerance: f64, budget: &Budget) -> Result<Option<Vec<u32>>> {
-    let firsts = match points.dimension {
-        0 => None,
-        1 => weld::<1>(points.as_arrays(), tolerance, budget)?,
-        2 => weld::<2>(points.as_arrays(), tolerance, budget)?,
-        3 => weld::<3>(points.as_arrays(), tolerance, budget)?,
-        _ => weld_by_shadows(points, tolerance, budget)?,
-    };
-    let Some(mut numbers) = firsts else { return Ok(None) };
+    let Some(mut numbers) = clusters(points, tolerance, budget)? else { return Ok(None) };
     let (width, mut count) = (points.dimension, 0);
     for point in 0..numbers.len() {
         if numbers[point] as usize == point {

@@ -2,6 +2,7 @@
 
 mod answer;
 mod booleans;
+mod contacts;
 mod locations;
 mod metrics;
 mod options;

@@ -51,6 +51,9 @@ impl<'a> Overlay<'a> {
             parents: options.wants(Field::Parents),
             sources: options.wants(Field::Sources),
         };
+        if shapes.iter().any(|shape| shape.points.dimension == 3 && shape.cell_dimension() == 1) {
+            annotations.warnings.push("edges do not cut space; give faces, or drop a coordinate with `embed`".into());
+        }
         let Stage { mut scene, facet_origins, region_origins } = stage(shapes, &names, purpose, budget)?;
         scene.operands_suffice = !purpose.parents;
         scene.operand_names = Arc::clone(&names);
@@ -96,6 +99,7 @@ impl<'a> Overlay<'a> {
             warnings: self.annotations.warnings.clone(),
             sources: with_sources.then(|| self.origins(sources.len(), &self.facet_origins, facet_sources)),
             parents: fields.contains(&Field::Parents).then(|| self.parents(cell_of_atom, *cell_count)),
+            embedded: true,
             ..self.annotations
         };
         Ok((complex, annotations))

@@ -1,5 +1,6 @@
 //! Computes the fields of a Complex that were asked for.
 
+use super::contacts::with_contacts;
 use super::{Field, Report, Value, metrics};
 use crate::base::{Budget, Lists, Result};
 use crate::complex::measures::compensated_sum;
@@ -13,6 +14,8 @@ pub struct Annotations {
     pub tolerance: f64,
     pub warnings: Vec<String>,
     pub y_down: bool,
+    /// It is cut from an arrangement, so cells that touch without sharing a vertex do nothing more than touch.
+    pub embedded: bool,
     pub sources: Option<Value>,
     pub parents: Option<Value>,
 }
@@ -23,7 +26,8 @@ pub fn report(complex: Complex, mut annotations: Annotations, fields: &[Field], 
     let measures = metrics::measures(&complex, &faces, budget)?;
     let measure = compensated_sum(measures.iter().copied());
     let wanted = || fields.iter().copied().filter(|&field| dimension >= least_dimension(field));
-    let derived = wanted().map(|field| derive(field, &complex, &faces, budget)).collect::<Result<Vec<_>>>()?;
+    let derived =
+        wanted().map(|field| derive(field, &complex, &faces, &annotations, budget)).collect::<Result<Vec<_>>>()?;
 
     // What exists already is moved, once nothing else needs it.
     let Complex { points, mut cells } = complex;
@@ -55,7 +59,13 @@ fn least_dimension(field: Field) -> usize {
 }
 
 /// `None` for a field that needs no work.
-fn derive(field: Field, complex: &Complex, faces: &Faces<u32>, budget: &Budget) -> Result<Option<Value>> {
+fn derive(
+    field: Field,
+    complex: &Complex,
+    faces: &Faces<u32>,
+    annotations: &Annotations,
+    budget: &Budget,
+) -> Result<Option<Value>> {
     let cells = &complex.cells;
     Ok(Some(match field {
         Field::Points | Field::Incidence(1, 0) | Field::Loops | Field::Measures | Field::Sources | Field::Parents => {
@@ -71,6 +81,9 @@ fn derive(field: Field, complex: &Complex, faces: &Faces<u32>, budget: &Budget) 
         }
         Field::Bounds => Value::Points(complex.points.bounds()),
         Field::Bridged => Value::Lists(bridged(faces, &face_triangles(complex, budget)?, budget)?),
+        Field::Betti if annotations.embedded && cells.dimension == 3 => {
+            Value::Counts(complex.betti(&with_contacts(complex, faces, annotations.tolerance, budget)?, budget)?)
+        }
         Field::Betti => Value::Counts(complex.betti(faces, budget)?),
         Field::Components => Value::Lists(cells.components()),
         Field::Blocks => Value::Lists(cells.blocks(budget)?),

@@ -199,7 +199,7 @@ impl Reader<'_> {
 }
 
 /// The distinct edges that join two vertices, sorted, each with its lesser vertex first.
-fn undirected(edges: impl Iterator<Item = [u32; 2]>) -> Vec<[u32; 2]> {
+pub(super) fn undirected(edges: impl Iterator<Item = [u32; 2]>) -> Vec<[u32; 2]> {
     let mut edges: Vec<_> = edges.filter(|[a, b]| a != b).map(|[a, b]| [a.min(b), a.max(b)]).collect();
     edges.sort_unstable();
     edges.dedup();

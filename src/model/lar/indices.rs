@@ -6,13 +6,14 @@ use crate::geometry::Points;
 use crate::model::Lar;
 
 /// Cells as lists of indices, and the pointer to where they were written.
+#[derive(Clone)]
 pub(super) struct Table {
     pub pointer: String,
     pub lists: Lists<u32>,
 }
 
 /// A table with no cells counts as absent.
-#[derive(Default)]
+#[derive(Clone)]
 pub(super) struct Tables {
     pub edges: Vec<[u32; 2]>,
     pub loops: Option<Faces<u32>>,
@@ -69,6 +70,19 @@ impl Tables {
         tables.fit_dimension(points.dimension)?;
         tables.check_incidences(base)?;
         Ok(tables)
+    }
+
+    /// Whether any cell is to be put together from listed facets.
+    pub fn joins_facets(&self) -> bool {
+        let has_faces = self.face_count() > 0;
+        has_faces && (!self.edges.is_empty() || self.solids.is_some() || self.solid_faces.is_some())
+    }
+
+    pub fn renumber_vertices(&mut self, numbers: &[u32]) {
+        let tables =
+            self.faces.iter_mut().chain(&mut self.solids).chain(&mut self.higher).map(|table| &mut table.lists);
+        let lists = tables.chain(self.loops.iter_mut().map(|faces| &mut faces.loops)).flat_map(Lists::items_mut);
+        lists.chain(self.edges.as_flattened_mut()).for_each(|vertex| *vertex = numbers[*vertex as usize]);
     }
 
     fn face_count(&self) -> usize {

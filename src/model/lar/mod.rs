@@ -12,11 +12,13 @@ pub(super) use rings::is_cell;
 
 use super::body::Body;
 use super::shape::check_coordinates;
+use super::tidy::{clusters, default_tolerance};
 use super::{Lar, Shape};
-use crate::base::{Budget, Code, Error, Result};
-use crate::complex::{MOST_AXES, Mesh};
+use crate::base::{Budget, Code, Error, Lists, Result};
+use crate::complex::{MOST_AXES, Mesh, sides};
 use crate::geometry::Points;
 use indices::Tables;
+use std::collections::BTreeSet;
 
 /// What the readers of all cells need.
 #[derive(Clone, Copy)]
@@ -35,18 +37,63 @@ pub(super) fn read(mut lar: Lar, tolerance: Option<f64>, budget: &Budget) -> Res
             Error::new(Code::TooComplex, format!("a point has at most {MOST_AXES} coordinates")).at_pointer("/V/0")
         );
     }
-    let mut tables = Tables::checked(lar, &points)?;
+    let tables = Tables::checked(lar, &points)?;
     let reader = Reader { points: &points, tolerance: tolerance.unwrap_or(0.0), budget };
-    let faces = reader.faces(&mut tables, &mut warnings)?;
-    let mut body = Body::from(Mesh {
-        vertex_count: points.len(),
-        edges: std::mem::take(&mut tables.edges),
-        faces,
-        solids: Vec::new(),
-    });
-    reader.solids(tables, &mut body)?;
-    if points.dimension == 2 {
-        body.orient_in_plane(&points, budget)?;
-    }
+    // Facets close a boundary by sharing vertices. Where they only share places, it takes a weld first.
+    let spare = tables.joins_facets().then(|| tables.clone());
+    let body = reader.body(tables, &mut warnings).or_else(|error| {
+        let mut tables =
+            spare.filter(|_| matches!(error.code(), Code::OpenBoundary | Code::AmbiguousCell)).ok_or(error.clone())?;
+        let tolerance = tolerance.unwrap_or_else(|| default_tolerance(&points));
+        tables.renumber_vertices(&clusters(&points, tolerance, budget)?.ok_or(error)?);
+        reader.body(tables, &mut warnings)
+    })?;
+    warnings.dedup();
     Ok(Shape { warnings, ..Shape::new(points, body) })
+}
+
+impl Reader<'_> {
+    fn body(self, mut tables: Tables, warnings: &mut Vec<String>) -> Result<Body> {
+        let faces = self.faces(&mut tables, warnings)?;
+        let edges = std::mem::take(&mut tables.edges);
+        let mut body = Body::from(Mesh { vertex_count: self.points.len(), edges, faces, solids: Vec::new() });
+        self.solids(&tables, &mut body)?;
+        let (mesh, budget) = (&body.mesh, self.budget);
+        body.dangling = match (self.points.dimension, &tables.face_edges, &tables.solid_faces) {
+            (2, Some(table), _) if table.lists.len() == mesh.faces.len() => {
+                let undirected = |[a, b]: [u32; 2]| [a.min(b), a.max(b)];
+                let boundary = |face| mesh.faces.loops_of(face).flat_map(sides).map(undirected);
+                let sizes = |face| mesh.faces.items_of(face).len();
+                dangling(&table.lists, sizes, boundary, |edge| undirected(mesh.edges[edge as usize]), budget)?
+            }
+            (3, _, Some(table)) => {
+                let boundary = |solid: usize| mesh.solids[0][solid].iter().map(|face| face.cell() as u32);
+                dangling(&table.lists, |solid| mesh.solids[0][solid].len(), boundary, |face| face, budget)?
+            }
+            _ => Vec::new(),
+        };
+        if self.points.dimension == 2 {
+            body.orient_in_plane(self.points, budget)?;
+        }
+        Ok(body)
+    }
+}
+
+/// `[cell, facet]` for each listed facet whose `key` is not in the cell's boundary, of which `size` is the length.
+fn dangling<K: Ord, B: Iterator<Item = K>>(
+    listed: &Lists<u32>,
+    size: impl Fn(usize) -> usize,
+    boundary: impl Fn(usize) -> B,
+    key: impl Fn(u32) -> K,
+    budget: &Budget,
+) -> Result<Vec<[u32; 2]>> {
+    let mut pairs = Vec::new();
+    for cell in (0..listed.len()).filter(|&cell| listed[cell].len() > size(cell)) {
+        budget.check()?;
+        let bounding: BTreeSet<_> = boundary(cell).collect();
+        pairs.extend(
+            listed[cell].iter().filter(|&&facet| !bounding.contains(&key(facet))).map(|&facet| [cell as u32, facet]),
+        );
+    }
+    Ok(pairs)
 }

@@ -90,6 +90,27 @@ pub(super) fn bounding_shells(
         }
     }
     let (shell_of_side, shell_count) = joined.into_classes();
+    if shell_count == 2 && shell_of_side.as_chunks().0.iter().all(|[front, back]| front != back) {
+        let facing = |(&face, sides): (&u32, &[u32])| Signed::new(face, sides[0] == 0);
+        let shell: Vec<_> = set.iter().zip(shell_of_side.chunks(2)).map(facing).collect();
+        return Ok(Some(turned(&shell, signed_volume(&shell, faces, points) < 0.0)));
+    }
+    Ok(outline_and_cavities(set, &shell_of_side, shell_count, reach, faces, points))
+}
+
+fn turned(chain: &[Signed], inside_out: bool) -> Vec<Signed> {
+    chain.iter().map(|&face| if inside_out { face.reversed() } else { face }).collect()
+}
+
+/// Picks the solid's own among the shells that the sides of the faces make.
+fn outline_and_cavities(
+    set: &[u32],
+    shell_of_side: &[u32],
+    shell_count: usize,
+    reach: Reach,
+    faces: &Faces<u32>,
+    points: &[[f64; 3]],
+) -> Option<Vec<Signed>> {
     let shells = Lists::grouped(shell_count, shell_of_side.iter().copied().zip((0..).map(Signed)));
     let shells = shells.map(|side| Signed::new(set[side.cell()], side.is_forward()));
     let mut linked = DisjointSets::new(shell_count);
@@ -120,25 +141,23 @@ pub(super) fn bounding_shells(
         missed: sizes[component as usize] - reached[shell].len(),
     };
     let walks: Vec<_> = components.iter().enumerate().map(walk).collect();
-    let Some(picked) = pick_walks(&walks, component_count) else { return Ok(None) };
+    let picked = pick_walks(&walks, component_count)?;
 
-    let inside_out = walks[picked[0]].measure < 0.0;
-    let mut boundary: Vec<_> =
-        chain(picked[0]).iter().map(|face| if inside_out { face.reversed() } else { *face }).collect();
+    let mut boundary = turned(&chain(picked[0]), walks[picked[0]].measure < 0.0);
     let bounds = |chain: &[Signed]| {
         Bounds::of(chain.iter().flat_map(|face| faces.items_of(face.cell())).map(|&vertex| points[vertex as usize]))
     };
     let outer = bounds(&boundary);
     for cavity in picked[1..].iter().map(|&shell| chain(shell)) {
         if outer.union(&bounds(&cavity)) != outer {
-            return Ok(None);
+            return None;
         }
         boundary.extend(cavity);
     }
     boundary.sort_unstable();
     let in_order =
         set.iter().filter_map(|&face| boundary.binary_search_by_key(&(face as usize), |side| side.cell()).ok());
-    Ok((!boundary.is_empty()).then(|| in_order.map(|at| boundary[at]).collect()))
+    (!boundary.is_empty()).then(|| in_order.map(|at| boundary[at]).collect())
 }
 
 /// Sorts the faces at an edge as they turn about it by the right hand. `face` gives the vertices and normal of each.

@@ -1,16 +1,17 @@
 //! Solids from `CF`, `CV` with faces, or `CV` alone, and the cells of higher dimensions from `cells`.
 
 use super::Reader;
-use super::faces::{CellsAmong, sorted_set};
+use super::faces::{CellsAmong, sorted_set, undirected};
 use super::indices::{Table, Tables};
 use super::shells::{Reach, Use, bounding_shells, edge_uses, only_shell};
 use crate::base::{Code, Error, Lists, Result};
-use crate::complex::{Blades, Faces, Mesh, Signed, drop_repeats};
+use crate::complex::{Blades, Faces, Mesh, Signed, drop_repeats, sides};
 use crate::model::body::Body;
+use rustc_hash::FxHashSet;
 
 impl Reader<'_> {
     /// Adds the solids to a body that has its faces. Each keeps its number, and is empty if it has collapsed.
-    pub(super) fn solids(self, tables: Tables, body: &mut Body) -> Result<()> {
+    pub(super) fn solids(self, tables: &Tables, body: &mut Body) -> Result<()> {
         let faces = &body.mesh.faces;
         match (&tables.solid_faces, &tables.solids) {
             (Some(table), _) => body.mesh.solids.push(self.each_cell(table, |solid| {
@@ -66,7 +67,13 @@ impl Reader<'_> {
     fn solids_among_faces(self, table: &Table, body: &mut Body) -> Result<()> {
         let faces = &body.mesh.faces;
         let among = CellsAmong::new(self.points.len(), (0..faces.len()).map(|face| faces.items_of(face)));
-        let candidates = |solid: usize| among.find(&sorted_set(&table.lists[solid]), |face| faces.items_of(face));
+        let candidates = |solid: usize| {
+            // Each of two neighbours may have listed the wall between them.
+            let (mut set, mut seen) =
+                (among.find(&sorted_set(&table.lists[solid]), |face| faces.items_of(face)), FxHashSet::default());
+            set.retain(|&face| seen.insert(undirected(faces.loops_of(face as usize).flat_map(sides))));
+            set
+        };
         let solids = self.each_cell(table, |solid| {
             Ok(self.shell(&candidates(solid), Reach::AllVertices, faces)?.unwrap_or_default())
         })?;
