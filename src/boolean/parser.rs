@@ -1,7 +1,7 @@
 //! Reads expressions, by recursive descent to a bounded depth.
 
 use super::expression::{Expression, Operator};
-use crate::base::{Code, Error, Result};
+use crate::base::{Code, Error, Result, quoted};
 use std::collections::HashMap;
 
 const MAX_NESTING: usize = 500;
@@ -38,7 +38,7 @@ impl<'a> Operands<'a> {
     }
 
     fn listed(&self) -> String {
-        let shown: Vec<_> = self.names.iter().take(NAMES_SHOWN).map(|name| format!("{name:?}")).collect();
+        let shown: Vec<_> = self.names.iter().take(NAMES_SHOWN).map(|name| quoted(name)).collect();
         match self.names.len() - shown.len() {
             _ if shown.is_empty() => "there are no operands".to_owned(),
             0 => format!("the operands are {}", shown.join(", ")),
@@ -126,7 +126,7 @@ impl Parser<'_> {
             }
             None => {
                 let known = "the functions are union, intersection, difference, xor and complement";
-                Err(self.fault(start, &format!("{word:?} is no function"), known))
+                Err(self.fault(start, &format!("{} is no function", quoted(word)), known))
             }
         }
     }
@@ -175,7 +175,7 @@ impl Parser<'_> {
     fn unknown_operand(&self, name: &str, start: &str) -> Error {
         let meant = self.operands.names.iter().find(|known| known.len() > name.len() && start.starts_with(*known));
         let advice = meant.map_or_else(|| self.operands.listed(), |known| format!("write '{known}' in quotes"));
-        self.fault(start, &format!("{name:?} is no operand"), &advice)
+        self.fault(start, &format!("{} is no operand", quoted(name)), &advice)
     }
 
     #[cold]

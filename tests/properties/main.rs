@@ -4,5 +4,7 @@
 mod locations;
 mod refinement;
 mod space;
+mod plane_arrangements;
+mod plane_booleans;
 mod support;
 mod triangulations;

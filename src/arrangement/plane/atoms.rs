@@ -1,12 +1,12 @@
 //! The faces of a noded graph.
 
-use super::batches::{BATCH, gather, tabulate};
+use super::batches::{gather, tabulate};
 use super::cycles::Cycles;
 use super::graph::Graph;
 use super::nesting::half_edges_left_of;
 use super::rings::Rings;
 use crate::arrangement::OUTSIDE;
-use crate::base::{Budget, DisjointSets, NONE, Result};
+use crate::base::{BATCH, Budget, DisjointSets, NONE, Result};
 use rayon::prelude::*;
 
 pub struct Atoms {

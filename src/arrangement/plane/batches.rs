@@ -1,11 +1,10 @@
 //! Parallel passes over flat arrays, in batches of a fixed size, so that no result depends on the thread count.
 
-use crate::base::{Budget, Result};
+use crate::base::{BATCH, Budget, Result};
 use rayon::prelude::*;
 use std::ops::Range;
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
-pub const BATCH: usize = 4096;
 /// How many light steps go between two looks at the budget.
 const STRETCH: usize = 1 << 20;
 

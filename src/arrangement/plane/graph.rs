@@ -1,8 +1,8 @@
 //! Straight edges between points, each of which knows the segments of the scene that run along it.
 
-use super::batches::{BATCH, gather};
+use super::batches::gather;
 use super::numbering::Numbering;
-use crate::base::{Budget, Lists, NONE, Result};
+use crate::base::{BATCH, Budget, Lists, NONE, Result};
 use crate::complex::Signed;
 use crate::geometry::weld;
 use rayon::prelude::*;

@@ -1,12 +1,12 @@
 //! From a scene to a graph with welded vertices and distinct edges.
 
-use super::batches::{BATCH, tabulate};
+use super::batches::tabulate;
 use super::graph::{Edge, Graph, Point};
 use super::numbering::Numbering;
 use crate::arrangement::Scene;
-use crate::base::{Budget, NONE, Result};
+use crate::base::{BATCH, Budget, NONE, Result};
 use crate::complex::Signed;
-use crate::geometry::{Bounds, weld};
+use crate::geometry::{Bounds, sort_along_curve, weld};
 use rayon::prelude::*;
 
 /// Fewer edges stay in the cache in any order.
@@ -53,18 +53,8 @@ fn is_scattered(edges: &[Edge]) -> bool {
 
 /// Puts the edges in order along a Morton curve, and numbers the points as the edges reach them.
 fn sort_in_space(graph: &mut Graph, budget: &Budget) -> Result<()> {
-    let frame = Bounds::of(graph.points.iter().copied());
-    let scale = f64::from(u16::MAX) / frame.longest_side();
-    let mut keys = tabulate(graph.edges.len(), budget, |edge| {
-        let centre = Bounds::of(graph.segment(edge as u32)).centre();
-        let spread = |axis: usize| {
-            let steps = [(8, 0x00ff_00ff), (4, 0x0f0f_0f0f), (2, 0x3333_3333), (1, 0x5555_5555)];
-            let step = u64::from(((centre[axis] - frame.min[axis]) * scale) as u16);
-            steps.iter().fold(step, |bits, (shift, mask)| (bits | bits << shift) & mask)
-        };
-        (spread(0) | spread(1) << 1) << 32 | edge as u64
-    })?;
-    keys.par_sort_unstable();
+    let mut keys: Vec<_> = (0..graph.edges.len() as u64).collect();
+    sort_along_curve(&mut keys, &|edge| Bounds::of(graph.segment(edge as u32)), 0);
     let mut edges = tabulate(keys.len(), budget, |place| graph.edges[keys[place] as u32 as usize])?;
     let (mut numbers, mut order) = (vec![NONE; graph.points.len()], Vec::with_capacity(graph.points.len()));
     for (step, end) in edges.iter_mut().flat_map(|edge| &mut edge.ends).enumerate() {

@@ -1,10 +1,10 @@
 //! The loops round the cells of a complex.
 
-use super::batches::{BATCH, Slots, tabulate};
+use super::batches::{Slots, tabulate};
 use super::cycles::{Cycle, Cycles};
 use super::graph::Graph;
 use super::numbering::Numbering;
-use crate::base::{Budget, Lists, NONE, Result};
+use crate::base::{BATCH, Budget, Lists, NONE, Result};
 use crate::complex::{Faces, Signed};
 use crate::geometry::Sign;
 use crate::geometry::predicates::orient2d;

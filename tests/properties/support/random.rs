@@ -95,3 +95,8 @@ impl<const D: usize> Rotation<D> {
         }
     }
 }
+
+/// The first `count` seeds, or `CAMPAIGN` times as many where that variable is set.
+pub fn seeds(count: u64) -> std::ops::Range<u64> {
+    0..count * std::env::var("CAMPAIGN").map_or(1, |factor| factor.parse().expect("CAMPAIGN is a whole number"))
+}
