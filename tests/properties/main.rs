@@ -6,5 +6,6 @@ mod refinement;
 mod space;
 mod plane_arrangements;
 mod plane_booleans;
+mod refinement;
 mod support;
 mod triangulations;
