@@ -10,9 +10,12 @@ use std::time::{Duration, Instant};
 /// Indices are `u32` with a sign bit, and a cell has several incidences.
 const MOST_CELLS: usize = 500_000_000;
 
-/// Hears of cells before they are built, and may refuse them: a way to share memory between requests.
-pub(crate) trait CellGate: std::fmt::Debug + Send + Sync {
-    fn admit(&self, count: usize, what: &str) -> Result<()>;
+/// Hears of memory before it is spent, and may refuse it: the way in which requests share a machine.
+pub(crate) trait MemoryGate: std::fmt::Debug + Send + Sync {
+    /// A stage has come to `count` cells.
+    fn admit_cells(&self, count: usize, what: &str) -> Result<()>;
+    /// `count` more bytes are needed for something else.
+    fn admit_bytes(&self, count: usize, what: &str) -> Result<()>;
 }
 
 /// The time and size that a request may take. Clones share one stop flag.
@@ -21,7 +24,7 @@ pub struct Budget {
     stopped: Arc<AtomicBool>,
     deadline: Option<Instant>,
     max_cells: usize,
-    gate: Option<Arc<dyn CellGate>>,
+    gate: Option<Arc<dyn MemoryGate>>,
 }
 
 impl Default for Budget {
@@ -42,7 +45,7 @@ impl Budget {
         Self { max_cells: count.min(MOST_CELLS), ..self }
     }
 
-    pub(crate) fn with_gate(self, gate: Arc<dyn CellGate>) -> Self {
+    pub(crate) fn with_gate(self, gate: Arc<dyn MemoryGate>) -> Self {
         Self { gate: Some(gate), ..self }
     }
 
@@ -98,7 +101,12 @@ impl Budget {
             let detail = format!("{what} would take more than {limit} cells; send a smaller job or raise --max-cells");
             return Err(Error::new(Code::TooComplex, detail));
         }
-        self.gate.as_ref().map_or(Ok(()), |gate| gate.admit(count, what))
+        self.gate.as_ref().map_or(Ok(()), |gate| gate.admit_cells(count, what))
+    }
+
+    /// Call before `count` more bytes are spent on anything but cells.
+    pub(crate) fn admit_bytes(&self, count: usize, what: &str) -> Result<()> {
+        self.gate.as_ref().map_or(Ok(()), |gate| gate.admit_bytes(count, what))
     }
 
     /// Counts cells that several threads make, where their number is not known beforehand.

@@ -8,7 +8,7 @@ mod lists;
 mod wording;
 
 pub use budget::Budget;
-pub(crate) use budget::CellGate;
+pub(crate) use budget::MemoryGate;
 pub use components::{BATCH, Components};
 pub use disjoint_sets::DisjointSets;
 pub use error::{Code, Error, Result};

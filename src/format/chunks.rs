@@ -165,6 +165,7 @@ impl<'a> Chunks<'a> {
             let detail = format!("the answer would pass {limit} bytes; ask for fewer fields or raise --max-cells");
             return Err(Error::new(Code::TooComplex, detail));
         }
+        self.budget.admit_bytes(buffer.0.len(), "the answer")?;
         Ok(std::mem::take(&mut buffer.0).into_boxed_slice().into())
     }
 }

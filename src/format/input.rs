@@ -1,14 +1,15 @@
 //! Recognises a body's format from its bytes, and hands it to its reader.
 
 use super::mesh::{Words, obj, off, stl};
-use super::{json, svg, text};
+use super::{gzip, json, svg, text};
 use crate::base::{Budget, Code, Error, Result, quoted};
 use crate::model::{Form, Model};
 use crate::operation::{BooleanQuery, ChainQuery, LocationQuery};
 use bytes::Bytes;
 use std::collections::HashSet;
-use std::io::Read;
 
+/// About what the arrays that are read from a body take, before any cell is counted.
+const PARSED_BYTES_PER_BYTE: usize = 2;
 const EMPTY: &str = "the body is empty; send a model, as in curl --data-binary @plan.svg";
 
 /// Formats that are sent by mistake, by their first bytes.
@@ -40,7 +41,7 @@ impl<'a> Reader<'a> {
     }
 
     pub fn model(&mut self, bytes: Bytes) -> Result<Model> {
-        let bytes = self.inflate(bytes)?;
+        let bytes = self.open(bytes)?;
         let unnamed = |form| Model { name: None, form };
         if stl::has_binary_size(&bytes) {
             return stl::read_binary(&bytes, self.budget).map(unnamed);
@@ -133,33 +134,21 @@ impl<'a> Reader<'a> {
     }
 
     fn query<T>(&mut self, bytes: Bytes, read: fn(&str, &Budget) -> Result<T>) -> Result<T> {
-        let bytes = self.inflate(bytes)?;
+        let bytes = self.open(bytes)?;
         if !text::is_text(&bytes) {
             return Err(Error::new(Code::UnknownFormat, "the body is binary data, and this route takes JSON"));
         }
         read(&text::decode(&bytes)?.content, self.budget)
     }
 
-    /// Unpacks a gzipped file, such as `.svgz`.
-    fn inflate(&mut self, bytes: Bytes) -> Result<Bytes> {
-        const STEP: u64 = 1 << 20;
-        if !bytes.starts_with(&[0x1F, 0x8B, 8]) {
-            return Ok(bytes);
+    /// Unpacks a gzipped file, and sets memory aside for what will be read from it.
+    fn open(&mut self, mut bytes: Bytes) -> Result<Bytes> {
+        if gzip::is_packed(&bytes) {
+            bytes = gzip::unpack(&bytes, self.allowance, self.budget)?;
+            self.allowance -= bytes.len();
         }
-        let (mut decoder, mut plain) = (flate2::bufread::MultiGzDecoder::new(&bytes[..]), Vec::new());
-        loop {
-            self.budget.check()?;
-            let count = decoder.by_ref().take(STEP).read_to_end(&mut plain).map_err(|cause| {
-                Error::new(Code::Malformed, format!("the gzipped file is damaged or cut short: {cause}"))
-            })?;
-            if count == 0 {
-                return Ok(plain.into());
-            }
-            self.allowance = self.allowance.checked_sub(count).ok_or_else(|| {
-                let detail = "the gzipped file unpacks to more than the body limit; send less or raise --max-body";
-                Error::new(Code::TooLarge, detail)
-            })?;
-        }
+        self.budget.admit_bytes(bytes.len().saturating_mul(PARSED_BYTES_PER_BYTE), "reading the body")?;
+        Ok(bytes)
     }
 }
 

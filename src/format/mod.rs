@@ -4,6 +4,7 @@ mod chunks;
 mod exhibit;
 mod geojson;
 mod glb;
+pub mod gzip;
 mod input;
 mod json;
 mod mesh;

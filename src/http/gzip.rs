@@ -1,13 +1,11 @@
-//! gzip in both directions. Everything here but the reading of headers runs on the pool.
+//! The headers that ask for gzip, and the compression of answers, which runs on the pool.
 
-use super::upload::too_large;
 use crate::base::{Budget, Code, Error, Result};
 use bytes::Bytes;
-use flate2::read::MultiGzDecoder;
 use flate2::write::DeflateEncoder;
 use flate2::{Compression, Crc};
 use rayon::prelude::*;
-use std::io::{self, Read, Write};
+use std::io::{self, Write};
 
 /// The magic number and the method; then no flags, no time and no system, so that the bytes never vary.
 const HEADER: [u8; 10] = [0x1f, 0x8b, 8, 0, 0, 0, 0, 0, 0, 0xff];
@@ -17,10 +15,6 @@ const LAST_BLOCK: [u8; 2] = [3, 0];
 const BLOCK_BYTES: usize = 256 << 10;
 /// Less than this fits in one packet anyway.
 pub const LEAST_WORTHWHILE_BYTES: usize = 1024;
-
-pub fn is_compressed(bytes: &[u8]) -> bool {
-    bytes.starts_with(&HEADER[..3])
-}
 
 /// Whether a `Content-Encoding` means gzip. Any other compression is an error.
 pub fn is_declared(content_encoding: &str) -> Result<bool> {
@@ -43,58 +37,6 @@ pub fn is_accepted(accept_encoding: &str) -> bool {
         })
     };
     allows("gzip").or_else(|| allows("*")).unwrap_or(false)
-}
-
-/// The size of the content, found without storing it, so that a body which expands past `room` costs no memory.
-/// `max_body` is the limit to name.
-pub fn inflated_size(bytes: &[u8], room: usize, max_body: usize, budget: &Budget) -> Result<usize> {
-    let mut size = 0;
-    inflate_with(bytes, budget, |block| {
-        size += block.len();
-        if size > room { Err(too_large("the body, once decompressed,", max_body)) } else { Ok(()) }
-    })?;
-    Ok(size)
-}
-
-pub fn inflate(bytes: &[u8], size: usize, budget: &Budget) -> Result<Bytes> {
-    let mut content = Vec::with_capacity(size);
-    inflate_with(bytes, budget, |block| {
-        content.extend_from_slice(block);
-        Ok(())
-    })?;
-    Ok(content.into())
-}
-
-fn inflate_with(bytes: &[u8], budget: &Budget, mut take: impl FnMut(&[u8]) -> Result<()>) -> Result<()> {
-    let mut decoder = MultiGzDecoder::new(Watched { bytes, budget });
-    let mut block = [0; 32 << 10];
-    loop {
-        let length = decoder.read(&mut block);
-        budget.check()?;
-        match length {
-            Ok(0) => return Ok(()),
-            Ok(length) => take(&block[..length])?,
-            Err(cause) => {
-                return Err(Error::new(
-                    Code::Malformed,
-                    format!("the gzip data is damaged ({cause}); compress it again"),
-                ));
-            }
-        }
-    }
-}
-
-/// Consults the budget on the way in too, since a stream of empty blocks is long work with no output.
-struct Watched<'a> {
-    bytes: &'a [u8],
-    budget: &'a Budget,
-}
-
-impl Read for Watched<'_> {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        self.budget.check().map_err(io::Error::other)?;
-        self.bytes.read(buffer)
-    }
 }
 
 /// One gzip member whose blocks are compressed in parallel. Each ends on a byte, so they can be laid end to end.
@@ -140,6 +82,7 @@ fn blocks_of(chunks: &[Bytes]) -> Vec<Vec<&[u8]>> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use std::io::Read;
 
     #[test]
     fn the_compressed_bytes_do_not_depend_on_the_pieces() {

@@ -5,9 +5,6 @@ use bytes::Bytes;
 use futures_util::{FutureExt, stream};
 use std::convert::Infallible;
 
-/// A part costs about this many cells' memory even when it is empty.
-const CELLS_PER_PART: usize = 2;
-
 /// The boundary, if the content type is that of a form with parts.
 pub fn boundary(content_type: &str) -> Result<Option<String>> {
     const FORM: &str = "multipart/form-data";
@@ -19,11 +16,12 @@ pub fn boundary(content_type: &str) -> Result<Option<String>> {
 }
 
 pub fn split(body: Bytes, boundary: &str, budget: &Budget) -> Result<Vec<(String, Bytes)>> {
+    // The parser's own copy, and that of each part.
+    budget.admit_bytes(2 * body.len(), "splitting the form")?;
     let mut form = multer::Multipart::new(stream::iter([Ok::<_, Infallible>(body)]), boundary);
     let mut parts = Vec::new();
     while let Some(field) = at_once(form.next_field())? {
         budget.check()?;
-        budget.admit_cells(parts.len() * CELLS_PER_PART, "the parts of the form")?;
         let name = field.name().ok_or_else(|| malformed("a part has no name"))?.to_owned();
         parts.push((name, at_once(field.bytes())?));
     }

@@ -14,7 +14,7 @@ use tokio::time::timeout_at;
 pub async fn read<T: Send + 'static>(mut body: Body, config: &Config, pool: &Pool<T>) -> Result<Bytes, Problem> {
     let declared = usize::try_from(body.size_hint().lower()).unwrap_or(usize::MAX);
     if declared > config.max_body {
-        return Err(too_large("the body", config.max_body).into());
+        return Err(too_large(config.max_body).into());
     }
     pool.check_room_for(declared)?;
     // Only address space so far: a client that declares much and sends little holds little.
@@ -28,7 +28,7 @@ pub async fn read<T: Send + 'static>(mut body: Body, config: &Config, pool: &Poo
         let Ok(data) = frame.into_data() else { continue };
         let length = bytes.len() + data.len();
         if length > config.max_body {
-            return Err(too_large("the body", config.max_body).into());
+            return Err(too_large(config.max_body).into());
         }
         claim.grow_for_body(length)?;
         bytes.try_reserve(data.len()).map_err(|_| Claim::shortage())?;
@@ -38,8 +38,8 @@ pub async fn read<T: Send + 'static>(mut body: Body, config: &Config, pool: &Poo
     Ok(claim.attach_to(bytes.into()))
 }
 
-pub fn too_large(what: &str, limit: usize) -> Error {
-    Error::new(Code::TooLarge, format!("{what} is over the limit of {limit} bytes; send less or raise --max-body"))
+pub fn too_large(limit: usize) -> Error {
+    Error::new(Code::TooLarge, format!("the body is over the limit of {limit} bytes; send less or raise --max-body"))
 }
 
 fn too_slow(config: &Config) -> Problem {

@@ -5,7 +5,8 @@ use super::pool::{Attempt, Claim};
 use super::problem::Problem;
 use super::routes::Service;
 use super::{gzip, multipart, upload};
-use crate::base::Result;
+use crate::base::{Budget, Result};
+use crate::format;
 use crate::request::{Body, Request, Route};
 use axum::http::{HeaderMap, HeaderName, HeaderValue, header};
 use axum::response::{IntoResponse, Response};
@@ -13,9 +14,6 @@ use bytes::Bytes;
 use futures_util::stream;
 use std::convert::Infallible;
 use std::time::Instant;
-
-/// The arrays that a body is parsed into, before any cell is counted, take up to this many times its size.
-const PARSED_BYTES_PER_BYTE: usize = 3;
 
 pub async fn handle(service: &Service, route: Route, request: axum::extract::Request) -> Result<Response, Problem> {
     service.authorize(request.headers())?;
@@ -60,7 +58,7 @@ impl Task {
 
     fn run(self, bytes: Bytes, attempt: &Attempt) -> Result<Answer, Problem> {
         let started = Instant::now();
-        let body = self.unpack(bytes, attempt)?;
+        let body = self.unpack(bytes, attempt.budget())?;
         let unpacking = started.elapsed();
         let written = self.request.run(body, attempt.budget())?;
 
@@ -76,30 +74,13 @@ impl Task {
         Ok(Answer { chunks, media_type: written.media_type, compressed, timing, claim })
     }
 
-    /// Undoes the content encoding, the form, and the compression of each file (`.svgz`).
-    fn unpack(&self, bytes: Bytes, attempt: &Attempt) -> Result<Body> {
-        let mut room = self.max_body;
-        let bytes = if self.gzip_in { self.inflate(&bytes, room, attempt)? } else { bytes };
-        let mut open = |file: Bytes| -> Result<Bytes> {
-            let file = if gzip::is_compressed(&file) { self.inflate(&file, room, attempt)? } else { file };
-            room = room.checked_sub(file.len()).ok_or_else(|| upload::too_large("the form", self.max_body))?;
-            attempt.reserve(file.len().saturating_mul(PARSED_BYTES_PER_BYTE), "reading the body")?;
-            Ok(file)
-        };
-        let Some(boundary) = &self.boundary else { return open(bytes).map(Body::Whole) };
-        attempt.reserve(bytes.len(), "splitting the form")?;
-        let parts = multipart::split(bytes, boundary, attempt.budget())?;
-        let opened = parts.into_iter().map(|(name, file)| {
-            let file = open(file).map_err(|error| error.about(&format!("part {name:?}")))?;
-            Ok((name, file))
-        });
-        opened.collect::<Result<_>>().map(Body::Parts)
-    }
-
-    fn inflate(&self, bytes: &[u8], room: usize, attempt: &Attempt) -> Result<Bytes> {
-        let size = gzip::inflated_size(bytes, room, self.max_body, attempt.budget())?;
-        attempt.reserve(size, "the decompressed body")?;
-        gzip::inflate(bytes, size, attempt.budget())
+    /// Undoes the content encoding and splits a form.
+    fn unpack(&self, bytes: Bytes, budget: &Budget) -> Result<Body> {
+        let bytes = if self.gzip_in { format::gzip::unpack(&bytes, self.max_body, budget)? } else { bytes };
+        match &self.boundary {
+            Some(boundary) => multipart::split(bytes, boundary, budget).map(Body::Parts),
+            None => Ok(Body::Whole(bytes)),
+        }
     }
 }
 

@@ -27,7 +27,7 @@ fn catalogue() -> Vec<(&'static str, Problem)> {
         ("there is no such route", Problem::new(Kind::NotFound, "there is no such route")),
         ("the route takes another method", Problem::new(Kind::MethodNotAllowed, "this route does not take GET")),
         ("the body came too slowly", Problem::new(Kind::UploadTimeout, "the upload stalled or lagged for 30 s")),
-        ("the body is over the limit", crate::http::upload::too_large("the body", 256 << 20).into()),
+        ("the body is over the limit", crate::http::upload::too_large(256 << 20).into()),
         ("the body is in no format that is read", plain(Code::UnknownFormat, "the body is a PNG image")),
         ("an index names no cell", at(Code::BadIndex, "/EV/0/1", "there is no vertex 7")),
         ("a coordinate is not finite, or beyond ±1e40", at(Code::BadCoordinate, "/V/2/0", "1e50 is beyond ±1e40")),

@@ -1,13 +1,13 @@
 //! One run of a request in one lane, with the time and memory that it may take.
 
 use super::memory::{Claim, Memory};
-use crate::base::{Budget, CellGate, Code, Error, Result};
+use crate::base::{Budget, Code, Error, MemoryGate, Result};
 use crate::http::problem::Problem;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 use std::time::Duration;
 
-/// What a cell is expected to take at the peak, its share of the answer included.
+/// What a cell is expected to take at the peak.
 pub(super) const BYTES_PER_CELL: usize = 128;
 
 /// Why the server, and not the request's own limits, stopped an attempt.
@@ -47,13 +47,6 @@ impl Attempt {
 
     pub fn budget(&self) -> &Budget {
         &self.budget
-    }
-
-    /// Call before `bytes` more are spent on anything but cells. They count until the attempt ends.
-    pub fn reserve(&self, bytes: usize, what: &str) -> Result<()> {
-        let mut holding = self.allowance.holding();
-        holding.reserved = holding.reserved.saturating_add(bytes);
-        self.allowance.cover(&mut holding, what)
     }
 
     /// A claim for `bytes` that outlive the attempt.
@@ -121,8 +114,14 @@ impl Allowance {
     }
 }
 
-impl CellGate for Allowance {
-    fn admit(&self, count: usize, what: &str) -> Result<()> {
+impl MemoryGate for Allowance {
+    fn admit_bytes(&self, count: usize, what: &str) -> Result<()> {
+        let mut holding = self.holding();
+        holding.reserved = holding.reserved.saturating_add(count);
+        self.cover(&mut holding, what)
+    }
+
+    fn admit_cells(&self, count: usize, what: &str) -> Result<()> {
         if count <= self.covered_cells.load(Ordering::Relaxed) {
             return Ok(());
         }
