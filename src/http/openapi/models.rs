@@ -36,11 +36,7 @@ fn lar() -> Component {
         .optional("CF", cells(), "Solids by their faces.")
         .optional("loops", or_null(list(list(indices()))), "Faces as vertex cycles, the outer one first.")
         .optional("cells", or_null(list(list(indices()))), "For any dimension: `cells[k]` has the k-cells by vertices.")
-        .optional(
-            "base",
-            or_null(of_type(Type::Integer).enum_values(Some([0, 1])).into()),
-            "The first index; 0 by default.",
-        )
+        .optional("base", or_null(integer_among([0, 1])), "The first index; 0 by default.")
         .example(json!({"V": [[0, 0], [2, 0], [2, 1], [0, 1]], "FV": [[0, 1, 2], [0, 2, 3]]}))
         .called("Lar")
 }

@@ -3,9 +3,10 @@
 use super::models::form;
 use super::schema::*;
 use serde_json::{Value, json};
+use std::collections::BTreeSet;
 use utoipa::openapi::Type;
 
-/// What each is, and an example that has all its parameters.
+/// What each is, and an example that has all the parameters which are its own.
 fn catalogue() -> Vec<(&'static str, Value)> {
     let (half, turn) = (3.125, 6.25);
     vec![
@@ -87,28 +88,32 @@ fn catalogue() -> Vec<(&'static str, Value)> {
 }
 
 fn parameter(key: &str) -> (Schema, &'static str) {
+    let positive = || of_type(Type::Number).exclusive_minimum(Some(0)).into();
     let steps = || of_type(Type::Integer).minimum(Some(1)).into();
     match key {
-        "shape" => (list(steps()), "The number of steps along each parameter."),
-        "size" => (list(number()), "The length of each side; `shape` by default."),
-        "min" => (named("Point"), "The lowest corner."),
-        "max" => (named("Point"), "The highest corner."),
-        "radius" => (number(), "The radius."),
-        "inner" => (number(), "The inner radius."),
-        "outer" => (number(), "The outer radius."),
-        "minor" => (number(), "The radius r of the tube."),
-        "major" => (number(), "The radius R of the circle that the tube follows."),
-        "height" => (number(), "The length along z."),
-        "thickness" => (number(), "The thickness along z."),
-        "pitch" => (number(), "The rise in one turn."),
-        "turns" => (number(), "The number of turns."),
-        "angle" => (number(), "In radians; a full turn by default."),
-        "angles" => (list_of(2, number()), "The ranges of u and v in radians; the whole figure by default."),
-        "count" => (natural(), "How many are drawn."),
-        "scale" => (number(), "The size of each, as a fraction of the unit cube."),
-        "seed" => (natural(), "The same seed gives the same model."),
-        "dimension" => (steps(), "Of the space."),
-        "within" => (word(["cube", "ball"]), "Where the points are drawn."),
+        "shape" => {
+            (any_of([list(steps()), steps()]), "Steps along each parameter. A curved shape's example has its default.")
+        }
+        "cells" => (word(["cuboids", "simplices"]), "The kind of the grid's cells."),
+        "size" => (any_of([list(positive()), positive()]), "The length of each side; `shape` by default."),
+        "min" => (any_of([named("Point"), number()]), "The lowest corner; the origin by default."),
+        "max" => (any_of([named("Point"), number()]), "The highest corner."),
+        "radius" => (positive(), "The radius; 1 by default."),
+        "inner" => (number(), "The inner radius, from 0; half of `outer` by default."),
+        "outer" => (positive(), "The outer radius; 1 by default."),
+        "minor" => (positive(), "The radius r of the tube; half of `major` by default."),
+        "major" => (positive(), "The radius R of the circle that the tube follows; 1 by default."),
+        "height" => (positive(), "The length along z; 1 by default."),
+        "thickness" => (positive(), "The thickness along z; 0.1 by default."),
+        "pitch" => (number(), "The rise in one turn; 1 by default."),
+        "turns" => (positive(), "The number of turns; 1 by default."),
+        "angle" => (positive(), "In radians; a full turn by default."),
+        "angles" => (list_of(2, positive()), "The ranges of u and v in radians; the whole figure by default."),
+        "count" => (natural(), "How many are drawn; 100 by default."),
+        "scale" => (positive(), "The factor by which each is shrunk; 0.3 by default."),
+        "seed" => (natural(), "The same seed gives the same model; 0 by default."),
+        "dimension" => (integer_among([2, 3]), "Of the space; by default 2 for segments, else 3."),
+        "within" => (word(["cube", "ball"]), "Where the points are drawn; the unit cube by default."),
         _ => unreachable!("the catalogue has no parameter {key}"),
     }
 }
@@ -123,11 +128,16 @@ pub fn components() -> Vec<Component> {
 
 fn primitive(description: &str, example: Value) -> Component {
     let kind = example["primitive"].as_str().unwrap_or_default();
-    let keys = example.as_object().into_iter().flatten().map(|(key, _)| key).filter(|key| *key != "primitive");
-    let record = keys.fold(form(description).required("primitive", word([kind]), "Its kind."), |record, key| {
+    let keys = example.as_object().into_iter().flatten().map(|(key, _)| key.as_str()).filter(|key| *key != "primitive");
+    let of_family = if kind.starts_with("random") { &["dimension"][..] } else { &["shape", "cells"] };
+    let mut record = form(description).required("primitive", word([kind]), "Its kind.");
+    for key in keys.chain(of_family.iter().copied()).collect::<BTreeSet<_>>() {
         let (schema, description) = parameter(key);
-        record.optional(key, schema, description)
-    });
+        record = match (kind, key) {
+            ("cuboids" | "simplices", "shape") | ("box", "max") => record.required(key, schema, description),
+            _ => record.optional(key, schema, description),
+        };
+    }
     let name = format!("{}Primitive", title_case(kind));
     record.example(example).called(&name)
 }

@@ -29,6 +29,10 @@ pub fn natural() -> Schema {
     of_type(Type::Integer).minimum(Some(0)).into()
 }
 
+pub fn integer_among(values: [u8; 2]) -> Schema {
+    of_type(Type::Integer).enum_values(Some(values)).into()
+}
+
 pub fn text() -> Schema {
     of_type(Type::String).into()
 }
