@@ -1,4 +1,8 @@
 //! Tests that start the real binary and talk to it over loopback.
 
+mod access;
+mod json_schema;
+mod limits;
+mod openapi;
 mod protocol;
 mod support;

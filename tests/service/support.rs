@@ -11,6 +11,8 @@ use ureq::http::{HeaderMap, Request};
 /// Far longer than anything should take: it turns a hang into a failure, and times nothing.
 const PATIENCE: Duration = Duration::from_secs(60);
 
+pub const SQUARE: &str = r#"{"V": [[0, 0], [2, 0], [2, 2], [0, 2]], "FV": [[0, 1, 2, 3]]}"#;
+
 /// The binary on a free port. It is killed when this is dropped.
 pub struct Server {
     /// `127.0.0.1:PORT`
@@ -153,4 +155,10 @@ pub fn eventually<T>(what: &str, mut probe: impl FnMut() -> Option<T>) -> T {
         assert!(started.elapsed() < PATIENCE, "waited in vain for {what}");
         std::thread::sleep(Duration::from_millis(5));
     }
+}
+
+pub fn gzip(bytes: &[u8]) -> Vec<u8> {
+    let mut encoder = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
+    encoder.write_all(bytes).unwrap();
+    encoder.finish().unwrap()
 }
