@@ -34,14 +34,18 @@ pub fn enclosure(scene: &Scene, facets: &[u32], tolerance: f64, budget: &Budget)
     let sides = sides(&complex.cells);
     let inside = inside_cells(&complex.cells, &sides);
     let is_inside = |cell: u32| cell != NONE && inside[cell as usize];
+    let mut is_breakline = vec![false; sides.len()];
+    for &[cell, facet] in &complex.cells.dangling {
+        is_breakline[facet as usize] = scene.keep_dangling && is_inside(cell);
+    }
 
-    let opening = opening(&complex, &sides);
+    let opening = opening(&complex, &sides, &is_breakline);
     let (mut kept, mut kept_sources) = (Scene::default(), Lists::default());
     for (facet, &[behind, before]) in (0..).zip(&sides) {
         budget.tick(facet as usize)?;
-        if is_inside(behind) || is_inside(before) {
+        if is_inside(behind) || is_inside(before) || is_breakline[facet as usize] {
             push_facet(&mut kept, &complex.cells, Signed::new(facet, is_inside(behind)));
-            kept.bounded.push(if is_inside(behind) && is_inside(before) { NONE } else { 0 });
+            kept.bounded.push(if is_inside(behind) == is_inside(before) { NONE } else { 0 });
             kept_sources.push(sources[facet as usize].iter().map(|&source| facets[source as usize]));
         }
     }
@@ -129,8 +133,8 @@ fn push_facet(scene: &mut Scene, cells: &Cells, facet: Signed) {
     scene.faces.close();
 }
 
-/// If facets dangle: a free end or the middle of an edge with one face, or failing that any point of their rim.
-fn opening(complex: &Complex, sides: &[[u32; 2]]) -> Option<Vec<f64>> {
+/// If facets dangle that are not `kept`: a free end or the middle of an edge with one face, or failing that any point of their rim.
+fn opening(complex: &Complex, sides: &[[u32; 2]], kept: &[bool]) -> Option<Vec<f64>> {
     let Complex { points, cells } = complex;
     let ridges = |facet: usize| -> smallvec::SmallVec<[usize; 8]> {
         match cells.dimension {
@@ -138,7 +142,7 @@ fn opening(complex: &Complex, sides: &[[u32; 2]]) -> Option<Vec<f64>> {
             _ => cells.faces.items_of(facet).iter().map(|edge| edge.cell()).collect(),
         }
     };
-    let mut dangling = (0..sides.len()).filter(|&facet| sides[facet][0] == sides[facet][1]).peekable();
+    let mut dangling = (0..sides.len()).filter(|&facet| sides[facet][0] == sides[facet][1] && !kept[facet]).peekable();
     dangling.peek()?;
     let mut uses = vec![0u32; cells.count(cells.dimension - 2)];
     (0..sides.len()).flat_map(ridges).for_each(|ridge| uses[ridge] += 1);

@@ -18,6 +18,8 @@ pub struct Scene {
     /// Any one region of an operand may stand for all of its regions that hold an atom. Deeply nested shapes then
     /// cost no more than flat ones.
     pub operands_suffice: bool,
+    /// Loose parts within what linework or sheets enclose still cut, where they would be dropped with a warning.
+    pub keep_dangling: bool,
     /// For messages. Empty where there is just one model.
     pub operand_names: Arc<Vec<String>>,
 }

@@ -56,6 +56,7 @@ impl<'a> Overlay<'a> {
         }
         let Stage { mut scene, facet_origins, region_origins } = stage(shapes, &names, purpose, budget)?;
         scene.operands_suffice = !purpose.parents;
+        scene.keep_dangling = options.keep_dangling;
         scene.operand_names = Arc::clone(&names);
         let subdivision = arrange(&scene, annotations.tolerance, budget)?;
         annotations.warnings.extend_from_slice(subdivision.warnings());
