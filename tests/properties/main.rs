@@ -1,6 +1,7 @@
 //! Seeded properties of every route, asked in process.
 #![allow(dead_code, unused_imports)]
 
+mod formats;
 mod locations;
 mod refinement;
 mod space;

@@ -2,6 +2,7 @@
 
 use crate::base::{Code, Lists, Result};
 use crate::format::json::{Cursor, Rows};
+use crate::geometry::MAX_COORDINATE;
 use crate::model::{Figure, Fill, Form, Model, Outlines};
 use std::sync::Arc;
 
@@ -167,13 +168,21 @@ fn path(cursor: &mut Cursor, paths: &mut Lists<[f64; 2]>, is_ring: bool) -> Resu
     Ok(())
 }
 
+#[inline]
+fn coordinate(cursor: &mut Cursor) -> Result<f64> {
+    match cursor.number()? {
+        value if value.abs() <= MAX_COORDINATE => Ok(value),
+        _ => Err(cursor.error(Code::BadCoordinate, "the coordinate is beyond ±1e40; scale the model down")),
+    }
+}
+
 /// Heights and measures are passed over.
 #[inline]
 fn position(cursor: &mut Cursor) -> Result<[f64; 2]> {
     let mut position = [0.0; 2];
     let mut axes = position.iter_mut();
     let count = cursor.array("a position, as [x, y]", |cursor| match axes.next() {
-        Some(axis) => cursor.number().map(|value| *axis = value),
+        Some(axis) => coordinate(cursor).map(|value| *axis = value),
         None => cursor.skip().map(drop),
     })?;
     if count < 2 {

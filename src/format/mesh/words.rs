@@ -3,7 +3,7 @@
 use crate::base::{Budget, Code, Error, Lists, Result, quoted};
 use crate::complex::Faces;
 use crate::format::text::line_at;
-use crate::geometry::Points;
+use crate::geometry::{MAX_COORDINATE, Points};
 use crate::model::{Form, Lar};
 
 #[derive(Clone)]
@@ -107,7 +107,7 @@ impl<'a> Words<'a> {
     #[inline]
     pub fn coordinate(&mut self, word: Option<&str>) -> Result<f64> {
         match word.map(fast_float2::parse::<f64, _>) {
-            Some(Ok(value)) if value.is_finite() => Ok(value),
+            Some(Ok(value)) if value.abs() <= MAX_COORDINATE => Ok(value),
             _ => self.unusual_coordinate(word),
         }
     }
@@ -117,12 +117,13 @@ impl<'a> Words<'a> {
     fn unusual_coordinate(&mut self, word: Option<&str>) -> Result<f64> {
         let text = word.filter(|word| !word.ends_with(',')).unwrap_or_default();
         match fast_float2::parse::<f64, _>(text.replace(',', ".").replace(['d', 'D'], "e").replace('−', "-")) {
-            Ok(value) if value.is_finite() => {
+            Ok(value) if value.abs() <= MAX_COORDINATE => {
                 self.comma = self.comma.or(text.contains(',').then_some(self.start));
                 Ok(value)
             }
             Err(_) if !text.contains(".#") => Err(self.expected("a coordinate", word)),
-            _ => Err(self.error(Code::BadCoordinate, format!("the coordinate {} is not finite", quoted(text)))),
+            _ => Err(self
+                .error(Code::BadCoordinate, format!("the coordinate {} is not a number within ±1e40", quoted(text)))),
         }
     }
 

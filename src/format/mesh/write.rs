@@ -7,7 +7,7 @@ use crate::geometry::vector::{length, normal};
 
 /// An object for each part.
 pub fn write_obj(parts: &Parts, out: &mut Chunks) -> Result<()> {
-    comments(parts, out);
+    comments(parts, out.text(if parts.len() == 0 { "o nothing\n" } else { "" }));
     vertices(parts, "v ", out)?;
     let elements = &parts.elements.loops;
     out.rows(elements.len(), "", |out, element| {

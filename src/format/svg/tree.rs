@@ -53,7 +53,10 @@ impl<'a> Tree<'a> {
             steps: 0,
             budget,
         };
-        builder.feed(source, true).map_err(|error| error.at_line(line_at(source.as_bytes(), builder.offset)))?;
+        builder.feed(source, true).map_err(|error| match error.code() {
+            Code::DeadlineExceeded => error,
+            _ => error.at_line(line_at(source.as_bytes(), builder.offset)),
+        })?;
         if let Some(&(element, _)) = builder.open.last() {
             return Err(builder.tree.error(element, Code::Malformed, "it is never closed; the file may be cut short"));
         }

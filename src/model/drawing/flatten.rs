@@ -3,9 +3,8 @@
 use super::curve::{Course, Curve, curves};
 use super::{Drawing, Outline, Window};
 use crate::base::{Budget, Code, Error, Lists, Result};
-use crate::geometry::predicates::orient2d;
-use crate::geometry::{Bounds, MAX_COORDINATE, Sign};
-use crate::model::{Figure, Fill, Outlines};
+use crate::geometry::{Bounds, MAX_COORDINATE};
+use crate::model::{Figure, Outlines};
 use kurbo::Point;
 use std::ops::Range;
 
@@ -85,12 +84,9 @@ impl Drawing {
             }
             finish_polyline(&mut points, &mut flat.paths);
             let paths = first..flat.paths.len();
-            // A stroke that nobody took the default paint from is linework all the same.
-            let fill =
-                if paths.clone().any(|path| can_hold_area(&flat.paths[path])) { outline.fill } else { Fill::None };
             if !paths.is_empty() {
                 let paths = paths.start as u32..paths.end as u32;
-                flat.figures.push(Figure { paths, fill, index: index as u32, id: outline.id.clone() });
+                flat.figures.push(Figure { paths, fill: outline.fill, index: index as u32, id: outline.id.clone() });
             }
         }
         Ok(flat)
@@ -103,10 +99,6 @@ fn finish_polyline(points: &mut Vec<[f64; 2]>, paths: &mut Lists<[f64; 2]>) {
         paths.push(points.iter().copied());
     }
     points.clear();
-}
-
-fn can_hold_area(polyline: &[[f64; 2]]) -> bool {
-    polyline[2..].iter().any(|&point| orient2d(polyline[0], polyline[1], point) != Sign::Zero)
 }
 
 fn overflows(window: &Window, flat: &Outlines, flatness: f64) -> bool {
