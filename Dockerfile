@@ -5,10 +5,10 @@ ARG RUNTIME_IMAGE=gcr.io/distroless/cc-debian12:nonroot
 FROM ${BUILD_IMAGE} AS build
 WORKDIR /source
 COPY . .
-RUN CARGO_PROFILE_RELEASE_STRIP=symbols cargo build --release --locked
+RUN cargo build --release --locked && strip -o /larchain target/release/larchain
 
 FROM ${RUNTIME_IMAGE}
-COPY --from=build /source/target/release/larchain /usr/local/bin/larchain
+COPY --from=build /larchain /usr/local/bin/larchain
 COPY LICENSE-APACHE LICENSE-MIT /usr/share/doc/larchain/
 # A number, so that Kubernetes can verify runAsNonRoot. The service writes no file.
 USER 65532:65532

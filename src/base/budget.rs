@@ -54,13 +54,19 @@ impl Budget {
         self.stopped.store(true, Ordering::Relaxed);
     }
 
+    /// Whether it was cancelled, or a check has found the deadline passed.
+    pub(crate) fn has_stopped(&self) -> bool {
+        self.stopped.load(Ordering::Relaxed)
+    }
+
     pub(crate) fn max_cells(&self) -> usize {
         self.max_cells
     }
 
     /// Reads the clock, so call it once per batch of work, or use [`Self::tick`].
     pub(crate) fn check(&self) -> Result<()> {
-        if self.stopped.load(Ordering::Relaxed) || self.deadline.is_some_and(|end| Instant::now() >= end) {
+        if self.has_stopped() || self.deadline.is_some_and(|end| Instant::now() >= end) {
+            self.cancel();
             let detail = "the computation passed its deadline; send a smaller job or raise --deadline";
             return Err(Error::new(Code::DeadlineExceeded, detail));
         }

@@ -3,10 +3,10 @@
 
 mod formats;
 mod locations;
-mod refinement;
-mod space;
 mod plane_arrangements;
 mod plane_booleans;
 mod refinement;
+mod refinement;
+mod space;
 mod support;
 mod triangulations;

@@ -42,6 +42,9 @@ pub struct Tree<'a> {
 
 impl<'a> Tree<'a> {
     pub fn parse(source: &'a str, budget: &Budget) -> Result<Self> {
+        // Twice the 40 bytes, since the lists double as they grow.
+        let most_nodes = memchr::memchr2_iter(b'<', b'=', source.as_bytes()).count().min(MOST_NODES);
+        budget.admit_bytes(most_nodes * 80, "the elements of the SVG")?;
         let mut builder = Builder {
             tree: Tree { source, ..Tree::default() },
             entities: Entities::new(source.len()),

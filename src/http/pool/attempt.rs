@@ -39,10 +39,19 @@ impl Attempt {
         Self { budget: budget.with_gate(allowance.clone()), allowance }
     }
 
-    /// Starts a trial's clock.
-    pub(super) fn lasting(self, time: Option<Duration>) -> Self {
-        let Some(time) = time else { return self };
-        Self { budget: self.budget.with_deadline(time), ..self }
+    /// Runs `work` for `time` at most. If it was refused or stopped at any point, what it returns does not count.
+    pub(super) fn perform<T>(
+        self,
+        time: Duration,
+        work: impl FnOnce(&Self) -> Result<T, Problem>,
+    ) -> Result<T, Refusal> {
+        let attempt = Self { budget: self.budget.with_deadline(time), ..self };
+        let outcome = work(&attempt);
+        match attempt.allowance.refusal.get() {
+            Some(refusal) => Err(refusal.clone()),
+            None if attempt.budget.has_stopped() => Err(Refusal::NoRoom),
+            None => outcome.map_err(Refusal::Final),
+        }
     }
 
     pub fn budget(&self) -> &Budget {
@@ -55,10 +64,6 @@ impl Attempt {
         (holding.reserved, holding.cells) = (bytes, 0);
         self.allowance.cover(&mut holding, "the answer")?;
         Ok(holding.claim.split_off(bytes))
-    }
-
-    pub(super) fn refusal(&self) -> Option<Refusal> {
-        self.allowance.refusal.get().cloned()
     }
 
     /// For when the process has outgrown the limit although the estimates had not.

@@ -21,7 +21,7 @@ use lane::{Lane, Ticket};
 use std::io;
 use std::sync::Arc;
 use std::time::Duration;
-use tokio::time::{sleep, timeout};
+use tokio::time::{Instant, sleep, timeout_at};
 
 /// The bounds of a lane in which requests are tried, on one thread each.
 struct Trial {
@@ -85,11 +85,12 @@ impl<T: Send + 'static> Pool<T> {
     where
         W: FnOnce(&Attempt) -> Result<T, Problem> + Clone + Send + 'static,
     {
-        match timeout(self.deadline, self.climb(body_bytes, work)).await {
+        let end = Instant::now() + self.deadline;
+        match timeout_at(end, self.climb(body_bytes, work)).await {
             Ok(Ok(answer)) => Ok(answer),
             Ok(Err(Refusal::Final(problem))) => Err(problem),
-            Ok(Err(Refusal::NoRoom)) => Err(queue_is_full()),
-            Err(_) => Err(self.past_deadline()),
+            Ok(Err(Refusal::NoRoom)) if Instant::now() < end => Err(queue_is_full()),
+            Ok(Err(Refusal::NoRoom)) | Err(_) => Err(self.past_deadline()),
         }
     }
 
@@ -119,8 +120,8 @@ impl<T: Send + 'static> Pool<T> {
         let budget = Budget::default().with_max_cells(self.max_cells);
         let attempt = Attempt::new(budget, &self.memory, body_bytes, trial.map(|trial| trial.memory_bytes));
         let _stop = StopOnDrop(attempt.budget());
-        let (handed, time) = (attempt.clone(), trial.map(|trial| trial.time));
-        let mut ticket = lane.submit(move || perform(handed, time, work)).ok_or(Refusal::NoRoom)?;
+        let (handed, time) = (attempt.clone(), trial.map_or(self.deadline, |trial| trial.time));
+        let mut ticket = lane.submit(move || handed.perform(time, work)).ok_or(Refusal::NoRoom)?;
         let outcome = if trial.is_some() { ticket.outcome().await } else { self.watch_memory(ticket, &attempt).await };
         outcome.unwrap_or_else(|| Err(Refusal::Final(Problem::internal())))
     }
@@ -150,20 +151,6 @@ impl<T: Send + 'static> Pool<T> {
         let detail = format!("the request passed its deadline of {seconds} s; send a smaller job or raise --deadline");
         Problem::new(Kind::Library(Code::DeadlineExceeded), detail)
     }
-}
-
-/// On the worker's thread, where a trial's time begins.
-fn perform<T>(
-    attempt: Attempt,
-    time: Option<Duration>,
-    work: impl FnOnce(&Attempt) -> Result<T, Problem>,
-) -> Outcome<T> {
-    let attempt = attempt.lasting(time);
-    work(&attempt).map_err(|problem| match attempt.refusal() {
-        Some(refusal) => refusal,
-        None if problem.kind == Kind::Library(Code::DeadlineExceeded) => Refusal::NoRoom,
-        None => Refusal::Final(problem),
-    })
 }
 
 fn queue_is_full() -> Problem {

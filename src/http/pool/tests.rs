@@ -1,6 +1,7 @@
 use super::*;
 use clap::Parser;
 use rayon::prelude::*;
+use tokio::time::timeout;
 
 const LARGE_BODY: usize = 2 << 20;
 
@@ -87,6 +88,15 @@ async fn cells_are_refused_for_now_when_others_hold_the_memory_and_for_good_when
     holder.abort();
     until(|| pool.memory.held() == 0).await;
     assert_eq!(pool.run(40, build(most / 2)).await.unwrap(), 1);
+}
+
+#[tokio::test]
+async fn an_answer_made_after_a_failed_check_is_never_sent() {
+    let falls_back = |attempt: &Attempt| {
+        std::thread::sleep(2 * QUICK.time);
+        Ok(if attempt.budget().check().is_ok() { 1 } else { 2 })
+    };
+    assert_eq!(pool("--threads 1").run(40, falls_back).await.unwrap(), 1);
 }
 
 #[cfg(target_os = "linux")]
