@@ -10,6 +10,10 @@ use bytes::Bytes;
 use http_body_util::BodyExt;
 use tokio::time::timeout_at;
 
+/// A body that passes this size gets room for all that may follow, so that no long copy stalls an async thread.
+/// That room is only address space until the bytes come.
+const FIRST_BUFFER_BYTES: usize = 64 << 10;
+
 /// The bytes count against the pool's memory from their arrival until they are dropped.
 pub async fn read<T: Send + 'static>(mut body: Body, config: &Config, pool: &Pool<T>) -> Result<Bytes, Problem> {
     let declared = usize::try_from(body.size_hint().lower()).unwrap_or(usize::MAX);
@@ -17,9 +21,9 @@ pub async fn read<T: Send + 'static>(mut body: Body, config: &Config, pool: &Poo
         return Err(too_large(config.max_body).into());
     }
     pool.check_room_for(declared)?;
-    // Only address space so far: a client that declares much and sends little holds little.
+    let longest =
+        if body.size_hint().exact().is_some() { declared } else { config.max_body.min(pool.memory().limit()) };
     let mut bytes = Vec::new();
-    bytes.try_reserve_exact(declared).map_err(|_| Claim::shortage())?;
     let mut claim = Claim::new(pool.memory());
     let mut pace = Pace::start(config.io_timeout);
     while let Some(frame) = timeout_at(pace.deadline(), body.frame()).await.map_err(|_| too_slow(config))? {
@@ -31,7 +35,8 @@ pub async fn read<T: Send + 'static>(mut body: Body, config: &Config, pool: &Poo
             return Err(too_large(config.max_body).into());
         }
         claim.grow_for_body(length)?;
-        bytes.try_reserve(data.len()).map_err(|_| Claim::shortage())?;
+        let capacity = if length <= FIRST_BUFFER_BYTES { longest.min(FIRST_BUFFER_BYTES) } else { longest };
+        bytes.try_reserve_exact(capacity.saturating_sub(bytes.len())).map_err(|_| Claim::shortage())?;
         bytes.extend_from_slice(&data);
         pace.moved(data.len());
     }

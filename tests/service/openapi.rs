@@ -111,7 +111,7 @@ fn the_example_bodies_of_every_route_succeed() {
         for (_, content) in members(&item["post"]["requestBody"]["content"]) {
             let named = members(&content["examples"]).map(|(_, example)| &example["value"]);
             let of_schema = items(&resolve(&api.document, &content["schema"])["examples"]);
-            for example in named.chain(content.get("example")).chain(of_schema) {
+            for example in named.chain(of_schema) {
                 api.succeed(path, "", &example.as_str().map_or_else(|| example.to_string(), str::to_owned));
                 count += 1;
             }

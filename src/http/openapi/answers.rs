@@ -11,7 +11,7 @@ pub fn components() -> Vec<Component> {
     all
 }
 
-/// The answer for a right triangle, with every field that applies to it.
+/// A right triangle, with an instance of every kind of field.
 fn triangle() -> Value {
     json!({
         "dimension": 2, "counts": [3, 3, 1], "measure": 6, "tolerance": 4e-12, "warnings": [],

@@ -21,7 +21,7 @@ fn catalogue() -> Vec<(&'static str, Problem)> {
         ),
         (
             "an expression does not parse, or names no operand",
-            at(Code::BadExpression, "/expressions/0", "there is no operand \"c\""),
+            at(Code::BadExpression, "/expressions/0", "\"c\" is no operand at column 3"),
         ),
         ("the bearer token is missing or wrong", Problem::new(Kind::Unauthorized, "the token is missing or wrong")),
         ("there is no such route", Problem::new(Kind::NotFound, "there is no such route")),
@@ -29,12 +29,18 @@ fn catalogue() -> Vec<(&'static str, Problem)> {
         ("the body came too slowly", Problem::new(Kind::UploadTimeout, "the upload stalled or lagged for 30 s")),
         ("the body is over the limit", crate::http::upload::too_large(256 << 20).into()),
         ("the body is in no format that is read", plain(Code::UnknownFormat, "the body is a PNG image")),
-        ("an index names no cell", at(Code::BadIndex, "/EV/0/1", "there is no vertex 7")),
+        (
+            "an index names no cell",
+            at(Code::BadIndex, "/EV/0/1", "there is no vertex 7: they are numbered from 0 to 1"),
+        ),
         ("a coordinate is not finite, or beyond ±1e40", at(Code::BadCoordinate, "/V/2/0", "1e50 is beyond ±1e40")),
         ("parts disagree on the dimension", at(Code::DimensionMismatch, "/V/1", "3 coordinates, where others have 2")),
         ("vertices determine no single cell", at(Code::AmbiguousCell, "/FV/0", "neither a ring nor convex; add EV")),
         ("a model that must enclose something does not", open.at_point(&[0.0, 1.0]).in_operand("a").into()),
-        ("a definition holds itself", at(Code::CyclicReference, "/definitions/a/struct/0", "\"a\" refers to itself")),
+        (
+            "a definition holds itself",
+            at(Code::CyclicReference, "/definitions/a/struct/0/ref", "the definition \"a\" holds itself"),
+        ),
         (
             "nesting, expansion or the result is over a limit",
             plain(

@@ -48,36 +48,24 @@ fn segments() -> Component {
         .called("Segments")
 }
 
-/// A format that is read: its key in JSON, its media type, what it is, and a sample.
-pub const FILES: [(&str, &str, &str, &str); 4] = [
+/// A format that is read: its key in JSON, what it is, and a sample.
+pub const FILES: [(&str, &str, &str); 4] = [
     (
         "svg",
-        "image/svg+xml",
         "An SVG drawing. Coordinates stay as typed, with y down, and every outline counts whatever its paint.",
         r#"<svg><rect id="hall" width="4" height="3"/><rect id="porch" x="3" y="1" width="2" height="1"/></svg>"#,
     ),
-    (
-        "obj",
-        "model/obj",
-        "A Wavefront OBJ mesh.",
-        "v 0 0 0\nv 1 0 0\nv 0 1 0\nv 0 0 1\nf 1 3 2\nf 1 2 4\nf 2 3 4\nf 1 4 3\n",
-    ),
-    (
-        "off",
-        "model/x-off",
-        "An OFF mesh.",
-        "OFF\n4 4 6\n0 0 0\n1 0 0\n0 1 0\n0 0 1\n3 0 2 1\n3 0 1 3\n3 1 2 3\n3 0 3 2\n",
-    ),
+    ("obj", "A Wavefront OBJ mesh.", "v 0 0 0\nv 1 0 0\nv 0 1 0\nv 0 0 1\nf 1 3 2\nf 1 2 4\nf 2 3 4\nf 1 4 3\n"),
+    ("off", "An OFF mesh.", "OFF\n4 4 6\n0 0 0\n1 0 0\n0 1 0\n0 0 1\n3 0 2 1\n3 0 1 3\n3 1 2 3\n3 0 3 2\n"),
     (
         "stl",
-        "model/stl",
         "An STL mesh. Inside JSON it is text; as a body or a part it may be binary.",
         "solid sheet\nfacet normal 0 0 1\nouter loop\nvertex 0 0 0\nvertex 1 0 0\nvertex 0 1 0\nendloop\nendfacet\nendsolid\n",
     ),
 ];
 
 fn files() -> [Component; 4] {
-    FILES.map(|(key, _, description, sample)| {
+    FILES.map(|(key, description, sample)| {
         let record = form(description).required(key, text(), "The text of the file.").example(json!({key: sample}));
         record.called(&format!("{}File", title_case(key)))
     })

@@ -12,7 +12,7 @@ use utoipa::openapi::example::ExampleBuilder;
 use utoipa::openapi::header::HeaderBuilder;
 use utoipa::openapi::path::{OperationBuilder, ParameterBuilder, ParameterIn, ParameterStyle};
 use utoipa::openapi::request_body::{RequestBody, RequestBodyBuilder};
-use utoipa::openapi::schema::{ArrayBuilder, KnownFormat, ObjectBuilder, SchemaFormat};
+use utoipa::openapi::schema::{ArrayBuilder, ObjectBuilder};
 use utoipa::openapi::security::SecurityRequirement;
 use utoipa::openapi::{
     Content, ContentBuilder, HttpMethod, PathItem, Paths, PathsBuilder, Required, Response, ResponseBuilder, Type,
@@ -167,16 +167,17 @@ fn request_body(route: Route, schema: &str) -> RequestBody {
         let body = body.content("application/json", json.build());
         return form.into_iter().fold(body, |body, form| body.content("multipart/form-data", form)).build();
     }
-    let examples = model_examples().map(|(name, model)| (name, ExampleBuilder::new().value(Some(model))));
-    let body = body
-        .description(Some("JSON or a raw file. The format is recognised from the bytes, whatever the Content-Type."))
-        .content("application/json", json.examples_from_iter(examples).build())
-        .content(Format::GeoJson.media_type(), Content::new(Some(named("GeoJson"))));
-    let with_file = |body: RequestBodyBuilder, (_, media_type, description, sample): (&str, &str, &str, &str)| {
-        let content = ContentBuilder::new().schema(Some(described(text(), description))).example(Some(sample.into()));
-        body.content(media_type, content.build())
-    };
-    models::FILES.into_iter().fold(body, with_file).build()
+    let example = |value: Value| ExampleBuilder::new().value(Some(value));
+    let json = json.examples_from_iter(model_examples().map(|(name, model)| (name, example(model))));
+    let files = models::FILES.map(|(key, _, sample)| (key.to_uppercase(), example(sample.into())));
+    let file = ContentBuilder::new().schema(Some(described(text(), "An SVG, OBJ, OFF or STL file.")));
+    let bytes = described(binary(), "Any file as it was saved, binary STL and `.svgz` included.");
+    body.description(Some("JSON or a raw file. The format is recognised from the bytes, whatever the Content-Type."))
+        .content("application/json", json.build())
+        .content(Format::GeoJson.media_type(), Content::new(Some(named("GeoJson"))))
+        .content("text/plain", file.examples_from_iter(files).build())
+        .content("application/octet-stream", Content::new(Some(bytes)))
+        .build()
 }
 
 /// Models that enclose something, so that every route has an answer for them.
@@ -197,7 +198,6 @@ fn success(schema: &str, has_formats: bool) -> Response {
         .header("X-Request-Id", header("The request's own `X-Request-Id`, or a new one. The log has it too."));
     let formats = Format::ALL.into_iter().filter(|&format| has_formats || format == Format::Json);
     let with_format = |response: ResponseBuilder, format: Format| {
-        let binary = || of_type(Type::String).format(Some(SchemaFormat::KnownFormat(KnownFormat::Binary))).into();
         let content = match format {
             Format::Json => named(schema),
             Format::GeoJson => {

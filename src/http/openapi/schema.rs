@@ -2,7 +2,7 @@
 
 use serde_json::Value;
 use utoipa::openapi::schema::{AdditionalProperties, AnyOfBuilder, ArrayBuilder, ArrayItems, ObjectBuilder};
-use utoipa::openapi::{Ref, RefOr, Type};
+use utoipa::openapi::{KnownFormat, Ref, RefOr, SchemaFormat, Type};
 
 pub type Schema = RefOr<utoipa::openapi::Schema>;
 /// A schema with its name among the components.
@@ -35,6 +35,10 @@ pub fn integer_among(values: [u8; 2]) -> Schema {
 
 pub fn text() -> Schema {
     of_type(Type::String).into()
+}
+
+pub fn binary() -> Schema {
+    of_type(Type::String).format(Some(SchemaFormat::KnownFormat(KnownFormat::Binary))).into()
 }
 
 pub fn word<W: Into<Value>>(words: impl IntoIterator<Item = W>) -> Schema {
