@@ -1,6 +1,5 @@
 //! Connected components of a large graph, in parallel.
 
-use rayon::prelude::*;
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
 /// Smaller batches are not worth a task.
@@ -14,18 +13,38 @@ pub struct Components {
     pub firsts: Vec<u32>,
 }
 
-impl Components {
-    /// `neighbours` need list each link at one of its ends only.
-    pub fn find<I: IntoIterator<Item = u32>>(count: usize, neighbours: impl Fn(u32) -> I + Sync) -> Self {
-        let nodes = || (0..count as u32).into_par_iter().with_min_len(BATCH);
-        let parent: Vec<_> = nodes().map(AtomicU32::new).collect();
-        nodes().for_each(|node| neighbours(node).into_iter().for_each(|other| link(&parent, node, other)));
-        let mut of: Vec<u32> = nodes().map(|node| root(&parent, node)).collect();
-        let firsts: Vec<u32> = nodes().filter(|&node| of[node as usize] == node).collect();
-        let numbered = firsts.par_iter().enumerate().with_min_len(BATCH);
-        numbered.for_each(|(number, &first)| parent[first as usize].store(number as u32, Relaxed));
-        of.par_iter_mut().with_min_len(BATCH).for_each(|first| *first = parent[*first as usize].load(Relaxed));
-        Self { of, firsts }
+/// A graph to which any thread may add links.
+pub struct Linker {
+    parent: Vec<AtomicU32>,
+}
+
+impl Linker {
+    pub fn new(count: usize) -> Self {
+        Self { parent: (0..count as u32).map(AtomicU32::new).collect() }
+    }
+
+    #[inline]
+    pub fn link(&self, mut a: u32, mut b: u32) {
+        loop {
+            (a, b) = (root(&self.parent, a), root(&self.parent, b));
+            let (low, high) = (a.min(b), a.max(b));
+            if a == b || self.parent[high as usize].compare_exchange(high, low, Relaxed, Relaxed).is_ok() {
+                return;
+            }
+        }
+    }
+
+    pub fn into_components(self) -> Components {
+        let mut of: Vec<u32> = self.parent.into_iter().map(AtomicU32::into_inner).collect();
+        let mut firsts = Vec::new();
+        for node in 0..of.len() {
+            let parent = of[node] as usize;
+            of[node] = if parent == node { firsts.len() as u32 } else { of[parent] };
+            if parent == node {
+                firsts.push(node as u32);
+            }
+        }
+        Components { of, firsts }
     }
 }
 
@@ -43,21 +62,11 @@ fn root(parent: &[AtomicU32], mut node: u32) -> u32 {
     }
 }
 
-#[inline]
-fn link(parent: &[AtomicU32], mut a: u32, mut b: u32) {
-    loop {
-        (a, b) = (root(parent, a), root(parent, b));
-        let (low, high) = (a.min(b), a.max(b));
-        if a == b || parent[high as usize].compare_exchange(high, low, Relaxed, Relaxed).is_ok() {
-            return;
-        }
-    }
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
     use crate::base::DisjointSets;
+    use rayon::prelude::*;
 
     #[test]
     fn components_are_those_of_a_sequential_search() {
@@ -66,7 +75,11 @@ mod tests {
         for node in 0..50_000 {
             neighbour(node).map(|other| expected.union(node, other));
         }
-        let found = Components::find(50_000, neighbour);
+        let linker = Linker::new(50_000);
+        (0..50_000)
+            .into_par_iter()
+            .for_each(|node| neighbour(node).into_iter().for_each(|other| linker.link(node, other)));
+        let found = linker.into_components();
         assert_eq!((found.of, found.firsts.len()), expected.into_classes());
     }
 }

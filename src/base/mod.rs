@@ -9,7 +9,7 @@ mod wording;
 
 pub use budget::Budget;
 pub(crate) use budget::MemoryGate;
-pub use components::{BATCH, Components};
+pub use components::{BATCH, Components, Linker};
 pub use disjoint_sets::DisjointSets;
 pub use error::{Code, Error, Result};
 pub use lists::Lists;

@@ -4,8 +4,11 @@ use super::Bounds;
 use crate::base::{Budget, NONE, Result};
 use rayon::prelude::*;
 use std::ops::Range;
+use std::sync::atomic::{AtomicUsize, Ordering};
 
 const LEAF_SIZE: usize = 6;
+/// The steps of a search are counted, and the budget consulted, in lots of this many.
+const LOT: usize = 1024;
 /// Smaller ranges are not worth a task.
 const PARALLEL_SIZE: usize = 8192;
 /// Below this depth ranges are halved, which bounds the recursion whatever the input.
@@ -83,12 +86,13 @@ impl<const D: usize> BoxTree<D> {
     }
 
     /// Calls `meet` once with each two items whose boxes overlap, in parallel. The batches that come back are the
-    /// same at every thread count.
+    /// same at every thread count. `None` once the search has taken more than about `patience` steps for each item.
     pub fn pairs<T: Default + Send>(
         &self,
+        patience: usize,
         budget: &Budget,
         meet: impl Fn(&mut T, u32, u32) -> Result<()> + Sync,
-    ) -> Result<Vec<T>> {
+    ) -> Result<Option<Vec<T>>> {
         let mut tasks = if self.nodes.is_empty() { Vec::new() } else { vec![[0, 0]] };
         let wanted = (self.items.len() / 64).min(256);
         while tasks.len() < wanted {
@@ -106,18 +110,29 @@ impl<const D: usize> BoxTree<D> {
                 break;
             }
         }
+        let (lots, most_lots) = (AtomicUsize::new(0), patience.saturating_mul(self.items.len()) / LOT);
         let run = |task: [u32; 2]| {
             let (mut batch, mut stack, mut steps) = (T::default(), vec![task], 0);
             while let Some(pair) = stack.pop() {
+                if steps >= LOT {
+                    budget.check()?;
+                    steps -= LOT;
+                    if lots.fetch_add(1, Ordering::Relaxed) > most_lots {
+                        return Ok(None);
+                    }
+                }
                 steps += 1;
-                budget.tick(steps)?;
                 if !self.descend(pair, &mut stack) {
-                    self.meet_leaves(pair, &mut |a, b| meet(&mut batch, a, b))?;
+                    self.meet_leaves(pair, &mut |a, b| {
+                        steps += 1;
+                        meet(&mut batch, a, b)
+                    })?;
                 }
             }
-            Ok(batch)
+            Ok(Some(batch))
         };
-        tasks.into_par_iter().with_max_len(1).map(run).collect()
+        let batches: Vec<Option<T>> = tasks.into_par_iter().with_max_len(1).map(run).collect::<Result<_>>()?;
+        Ok(batches.into_iter().collect())
     }
 
     fn leaf(&self, node: &Node<D>) -> &[Item<D>] {
@@ -272,7 +287,7 @@ mod tests {
             found.push((a.min(b) as usize, a.max(b) as usize));
             Ok(())
         };
-        let mut found = tree.pairs(&Budget::default(), record).unwrap().concat();
+        let mut found = tree.pairs(1000, &Budget::default(), record).unwrap().unwrap().concat();
         found.sort_unstable();
         let all = (0..700).flat_map(|a| (a + 1..700).map(move |b| (a, b)));
         let expected: Vec<_> =

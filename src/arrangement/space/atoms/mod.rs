@@ -10,7 +10,7 @@ use super::bucket::Buckets;
 use super::cut::Cut;
 use super::mesh::{Mesh, Rings};
 use crate::arrangement::{Rule, Scene, winding};
-use crate::base::{BATCH, Budget, Components, DisjointSets, Lists, NONE, Result};
+use crate::base::{Budget, DisjointSets, Lists, NONE, Result};
 use crate::complex::Signed;
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
@@ -48,14 +48,8 @@ pub fn find(
 ) -> Result<Result<Atoms, Vec<u32>>> {
     let mesh = &cut.mesh;
     let plain_twin = |half: u32| rings.twin(half).filter(|&twin| continues(scene, mesh, half, twin));
-    let lower = |triangle: u32| {
-        let halves = (3 * triangle..3 * triangle + 3).filter(|&half| rings.leads(half));
-        halves.filter_map(plain_twin).map(|twin| twin / 3)
-    };
-    let patches = Components::find(mesh.triangles.len(), lower);
-    budget.check()?;
-    let halves = (0..3 * mesh.triangles.len() as u32).into_par_iter().with_min_len(BATCH);
-    let edges: Vec<u32> = halves.filter(|&half| rings.leads(half) && plain_twin(half).is_none()).collect();
+    let (patches, mut edges) = rings.patches(plain_twin, budget)?;
+    edges.retain(|&half| rings.leads(half));
     let batches =
         edges.par_chunks(512).map(|edges| budget.check().map(|()| junctions(scene, cut, rings, &patches.of, edges)));
     let batches = batches.collect::<Result<Vec<_>>>()?;
@@ -91,13 +85,12 @@ fn hollow_surfaces(scene: &Scene, holding: &Lists<u32>) -> Vec<u32> {
     hollow.map(|(number, _)| number).collect()
 }
 
-/// Whether a triangle's neighbour turns the same way and bounds the same regions.
+/// Whether a triangle's neighbour bounds the same regions.
 #[inline]
 fn continues(scene: &Scene, mesh: &Mesh, half: u32, twin: u32) -> bool {
     let (cover, other) = (mesh.triangles[half as usize / 3].cover, mesh.triangles[twin as usize / 3].cover);
     let region = |cover: u32| mesh.covers.lone_face(cover).map(|face| scene.bounded[face]);
-    mesh.tail(half) != mesh.tail(twin)
-        && (cover == other || scene.regions.is_empty() || region(cover).is_some_and(|own| region(other) == Some(own)))
+    scene.regions.is_empty() || cover == other || region(cover).is_some_and(|own| region(other) == Some(own))
 }
 
 fn region_changes(scene: &Scene, mesh: &Mesh, cover: Signed) -> impl Iterator<Item = (u32, i32)> {

@@ -4,7 +4,7 @@
 //! picture is then the winding number of the chart's rim. If the rim does not cross itself and just one of its loops
 //! turns left, that number is never above 1.
 
-use super::View;
+use super::{PATIENCE, View};
 use crate::arrangement::space::mesh::{Mesh, Rings, next_half};
 use crate::base::{BATCH, Budget, Components, Lists, NONE, Result};
 use crate::geometry::predicates::{ROUNDING, orient2d};
@@ -18,14 +18,7 @@ const SHORTEST_RIM: usize = 12;
 /// Per triangle, its chart, or `NONE`.
 pub fn find(mesh: &Mesh, rings: &Rings, views: &[View], tolerance: f64, budget: &Budget) -> Result<Vec<u32>> {
     let atlas = Atlas { mesh, rings, views, tolerance };
-    let lower = |triangle: u32| {
-        let inner = (3 * triangle..3 * triangle + 3).filter(move |&half| rings.after(half) < half);
-        inner.filter_map(|half| atlas.across(half)).map(|twin| twin / 3)
-    };
-    let Components { of: mut charts, firsts } = Components::find(views.len(), lower);
-    budget.check()?;
-    let halves = (0..3 * views.len() as u32).into_par_iter().with_min_len(BATCH);
-    let on_rims: Vec<u32> = halves.filter(|&half| atlas.across(half).is_none()).collect();
+    let (Components { of: mut charts, firsts }, on_rims) = rings.patches(|half| atlas.across(half), budget)?;
     let rims = Lists::grouped(firsts.len(), on_rims.iter().map(|&half| (charts[half as usize / 3], half)));
     let prove = |chart: usize| Ok(rims[chart].len() >= SHORTEST_RIM && atlas.is_embedded(&rims[chart], budget)?);
     let proved: Vec<bool> = (0..rims.len()).into_par_iter().map(prove).collect::<Result<_>>()?;
@@ -54,8 +47,7 @@ impl Atlas<'_> {
     #[inline]
     fn across(&self, half: u32) -> Option<u32> {
         let view = self.views[half as usize / 3];
-        let alike = |&twin: &u32| self.views[twin as usize / 3] == view && self.mesh.tail(twin) != self.mesh.tail(half);
-        self.rings.twin(half).filter(|twin| !view.thin && alike(twin))
+        self.rings.twin(half).filter(|&twin| !view.thin & (self.views[twin as usize / 3] == view))
     }
 
     /// `rim` is in rising order.
@@ -75,11 +67,11 @@ impl Atlas<'_> {
             return Ok(false);
         }
         let tree = BoxTree::new(steps.len(), |step| Bounds::of(steps[step].ends).grown(self.tolerance));
-        let clashes = tree.pairs(budget, |clash: &mut bool, a, b| {
+        let clashes = tree.pairs(PATIENCE, budget, |clash: &mut bool, a, b| {
             *clash = *clash || self.clash(&steps[a as usize], &steps[b as usize], &steps);
             Ok(())
         })?;
-        Ok(!clashes.contains(&true))
+        Ok(clashes.is_some_and(|clashes| !clashes.contains(&true)))
     }
 
     /// Whether two steps may cross, or come near other than in a shared vertex.

@@ -5,7 +5,7 @@ mod split;
 mod touches;
 
 use super::bucket::Buckets;
-use super::mesh::{Mesh, Rings, Triangle};
+use super::mesh::{Mesh, Rings, Triangle, renumber};
 use super::mosaic::{Stock, run_jobs};
 use crate::base::{BATCH, Budget, NONE, Result};
 use crate::complex::Signed;
@@ -16,6 +16,7 @@ use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 use split::Splitter;
 use std::ops::Range;
+use touches::Touch;
 
 pub struct Cut {
     /// First the triangles that stayed whole, then the pieces of each job. The last points are rounded.
@@ -65,7 +66,7 @@ impl Cut {
             });
         }
         let mut cut = Self { mesh, recipes, uncut, hosts, job_of: jobs.job_of, starts, blurred: false };
-        cut.identify_points(budget)?;
+        cut.identify_points(&jobs.touches, jobs.members.items(), budget)?;
         Ok(cut)
     }
 
@@ -73,13 +74,32 @@ impl Cut {
         Stock { points: &self.mesh.points, recipes: &self.recipes }
     }
 
-    /// The rings of the triangles, which are those from `before` if nothing was cut.
+    /// The rings of the triangles, from those before the cut.
     pub fn rings(&self, before: Rings, budget: &Budget) -> Result<Rings> {
         if self.starts == [self.uncut.len() as u32] {
             return Ok(before);
         }
-        drop(before);
-        Rings::new(&self.mesh, budget)
+        let mut number = vec![NONE; self.uncut.len()];
+        (0..self.starts[0]).zip(&self.hosts).for_each(|(triangle, host)| number[host.cell()] = triangle);
+        let gone = self.uncut.iter().zip(&number).filter(|(_, number)| **number == NONE).map(|(triangle, _)| triangle);
+        before.updated(
+            &self.mesh,
+            &self.corners_of(gone.chain(self.pieces())),
+            |triangle| self.hosts[triangle].cell(),
+            &number,
+            budget,
+        )
+    }
+
+    fn pieces(&self) -> &[Triangle] {
+        &self.mesh.triangles[self.starts[0] as usize..]
+    }
+
+    /// Per point, whether one of the triangles has it.
+    fn corners_of<'a>(&self, triangles: impl Iterator<Item = &'a Triangle>) -> Vec<bool> {
+        let mut marks = vec![false; self.mesh.points.len()];
+        triangles.flat_map(|triangle| triangle.corners).for_each(|corner| marks[corner as usize] = true);
+        marks
     }
 
     /// The triangles that hold what an uncut one became, perhaps among others of its plane.
@@ -101,30 +121,38 @@ impl Cut {
             let normal = normal([a, b, c]);
             dot(normal, normal) <= tolerance * tolerance * longest
         };
-        self.blurred || self.mesh.triangles[self.starts[0] as usize..].par_iter().with_min_len(BATCH).any(is_sliver)
+        self.blurred || self.pieces().par_iter().with_min_len(BATCH).any(is_sliver)
     }
 
     /// Gives one number to each point that was made more than once. Equal points have equal coordinates.
-    fn identify_points(&mut self, budget: &Budget) -> Result<()> {
+    fn identify_points(&mut self, touches: &[Touch], cut: &[u32], budget: &Budget) -> Result<()> {
         if self.recipes.is_empty() {
             return Ok(());
         }
-        let Some(mut first) = weld(&self.mesh.points, 0.0, budget)? else { return Ok(()) };
+        let mut used = self.corners_of(cut.iter().map(|&triangle| &self.uncut[triangle as usize]));
+        touches.iter().flat_map(|touch| touch.points).for_each(|point| used[point as usize] = true);
+        used[self.mesh.points.len() - self.recipes.len()..].fill(true);
+        let members: Vec<u32> = (0..used.len() as u32).filter(|&point| used[point as usize]).collect();
+        let places: Vec<_> = members.iter().map(|&point| self.mesh.points[point as usize]).collect();
+        let Some(firsts) = weld(&places, 0.0, budget)? else { return Ok(()) };
+        let mut number: Vec<u32> = (0..used.len() as u32).collect();
+        members.iter().zip(firsts).for_each(|(&point, first)| number[point as usize] = members[first as usize]);
         let stock = self.stock();
         let equal = |a: u32, b: u32| {
             a == b || stock.recipe(a) == stock.recipe(b) || stock.exact(a).order(&stock.exact(b)).is_eq()
         };
-        let strays = first.par_chunks(1024).enumerate().map(|(batch, firsts)| {
-            budget.check()?;
-            let points = (1024 * batch as u32..).zip(firsts);
-            Ok(points.filter(|&(point, &first)| !equal(point, first)).map(|(point, _)| point).collect::<Vec<_>>())
-        });
-        let strays = strays.collect::<Result<Vec<_>>>()?.concat();
+        let strays = budget.in_batches(members.len(), |batch| {
+            Ok(members[batch]
+                .iter()
+                .copied()
+                .filter(|&point| !equal(point, number[point as usize]))
+                .collect::<Vec<_>>())
+        })?;
         let mut distinct: FxHashMap<u32, Vec<_>> = FxHashMap::default();
-        for &stray in &strays {
+        for stray in strays.concat() {
             budget.check()?;
-            let (others, exact) = (distinct.entry(first[stray as usize]).or_default(), stock.exact(stray));
-            first[stray as usize] = match others.binary_search_by(|(other, _)| exact.order(other)) {
+            let (others, exact) = (distinct.entry(number[stray as usize]).or_default(), stock.exact(stray));
+            number[stray as usize] = match others.binary_search_by(|(other, _)| exact.order(other)) {
                 Ok(at) => others[at].1,
                 Err(at) => {
                     others.insert(at, (exact, stray));
@@ -132,8 +160,8 @@ impl Cut {
                 }
             };
         }
-        self.blurred = !strays.is_empty();
-        self.mesh.renumber(&first);
+        self.blurred = !distinct.is_empty();
+        renumber(&mut self.mesh.triangles[self.starts[0] as usize..], &number);
         Ok(())
     }
 }

@@ -20,7 +20,7 @@ pub struct Traced {
 pub fn trace(selection: &Selection, seams: &Seams, with_members: bool, budget: &Budget) -> Result<Traced> {
     let is_kept = |&triangle: &u32| selection.fate(triangle) == Fate::Kept;
     let triangles = 0..selection.space.mesh.triangles.len() as u32;
-    if !seams.any {
+    if seams.pairs.is_empty() {
         return Ok(lone_triangles(
             selection,
             seams,

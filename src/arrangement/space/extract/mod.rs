@@ -45,8 +45,8 @@ fn draw(space: &Space, selection: &Selection, extraction: &Extraction, budget: &
     }
     let loops::Traced { mut faces, firsts, members } =
         loops::trace(selection, &seams, extraction.with_sources, budget)?;
-    let mut edges = seams.edges;
-    if seams.any {
+    let (mut edges, dissolved) = (seams.edges, !seams.pairs.is_empty());
+    if dissolved {
         straighten::straighten(space, extraction.simplify, &mut edges, &mut faces, budget)?;
     }
     let sides = |face: usize| selection.cells(firsts[face]);
@@ -70,7 +70,7 @@ fn draw(space: &Space, selection: &Selection, extraction: &Extraction, budget: &
         sources.dedup();
     });
     let cells = Cells { dimension: 3, vertex_count: points.len(), edges, faces, solids: vec![solids], dangling };
-    Ok((Extract { complex: Complex { points, cells }, sources }, seams.any))
+    Ok((Extract { complex: Complex { points, cells }, sources }, dissolved))
 }
 
 /// Numbers the vertices that the edges use, in their old order.

@@ -1,7 +1,7 @@
 //! Sorts the edges of the kept triangles into seams, which lie inside a face, and edges of the complex.
 
 use super::selection::{Fate, Selection};
-use crate::base::{BATCH, Budget, Components, NONE, Result};
+use crate::base::{BATCH, Budget, Components, Linker, NONE, Result};
 use crate::complex::Signed;
 use rayon::prelude::*;
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
@@ -12,8 +12,8 @@ pub struct Seams {
     /// Per half-edge of a kept triangle: its mate across a seam, marked, or else its directed edge.
     links: Vec<u32>,
     pub edges: Vec<[u32; 2]>,
-    /// Whether there is a seam at all.
-    pub any: bool,
+    /// The two triangles at each seam.
+    pub pairs: Vec<[u32; 2]>,
 }
 
 impl Seams {
@@ -24,7 +24,7 @@ impl Seams {
         let count = 3 * mesh.triangles.len();
         let links: Vec<_> = (0..count).into_par_iter().with_min_len(BATCH).map(|_| AtomicU32::new(0)).collect();
         let sort_batch = |batch: usize| {
-            let (mut leaders, mut any) = (Vec::new(), false);
+            let (mut leaders, mut pairs) = (Vec::new(), Vec::new());
             for leader in (batch * BATCH..count.min((batch + 1) * BATCH))
                 .map(|half| half as u32)
                 .filter(|&half| rings.leads(half))
@@ -34,16 +34,16 @@ impl Seams {
                     (2, [a, b], blocked) if joins(a, b, blocked) && selection.can_join(a, b) => {
                         links[a as usize].store(SEAM | b, Relaxed);
                         links[b as usize].store(SEAM | a, Relaxed);
-                        any = true;
+                        pairs.push([a / 3, b / 3]);
                     }
                     _ => leaders.push(leader),
                 }
             }
-            budget.check().map(|()| (leaders, any))
+            budget.check().map(|()| (leaders, pairs))
         };
         let batches: Vec<_> = (0..count.div_ceil(BATCH)).into_par_iter().map(sort_batch).collect::<Result<_>>()?;
-        let any = batches.iter().any(|(_, any)| *any);
-        let leaders = batches.into_iter().map(|(leaders, _)| leaders).collect::<Vec<_>>().concat();
+        let (leaders, pairs): (Vec<_>, Vec<_>) = batches.into_iter().unzip();
+        let (leaders, pairs) = (leaders.concat(), pairs.concat());
         let number = |(edge, &leader): (usize, &u32)| {
             let (tail, head) = (mesh.tail(leader), mesh.head(leader));
             let low = tail.min(head);
@@ -53,7 +53,7 @@ impl Seams {
             [low, tail.max(head)]
         };
         let edges = leaders.par_iter().enumerate().with_min_len(BATCH).map(number).collect();
-        Ok(Self { links: links.into_iter().map(AtomicU32::into_inner).collect(), edges, any })
+        Ok(Self { links: links.into_iter().map(AtomicU32::into_inner).collect(), edges, pairs })
     }
 
     #[inline]
@@ -70,9 +70,9 @@ impl Seams {
 
     /// The sets of triangles that seams join. A triangle that is not kept is alone in one.
     pub fn faces(&self) -> Components {
-        let neighbours =
-            |triangle: u32| (3 * triangle..3 * triangle + 3).filter_map(|half| self.mate(half)).map(|mate| mate / 3);
-        Components::find(self.links.len() / 3, neighbours)
+        let linker = Linker::new(self.links.len() / 3);
+        self.pairs.par_iter().with_min_len(BATCH).for_each(|&[a, b]| linker.link(a, b));
+        linker.into_components()
     }
 }
 

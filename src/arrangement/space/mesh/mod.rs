@@ -65,6 +65,11 @@ pub fn previous_half(half: u32) -> u32 {
     if half.is_multiple_of(3) { half + 2 } else { half - 1 }
 }
 
+pub fn renumber(triangles: &mut [Triangle], number: &[u32]) {
+    let triangles = triangles.par_iter_mut().with_min_len(BATCH);
+    triangles.for_each(|triangle| triangle.corners = triangle.corners.map(|corner| number[corner as usize]));
+}
+
 pub struct Mesh {
     pub points: Vec<Point>,
     /// The points before this one come from the input; the rest were computed.
@@ -124,12 +129,7 @@ impl Mesh {
         }
         self.points.truncate(count);
         self.given = given;
-        self.renumber(&number);
-    }
-
-    pub fn renumber(&mut self, number: &[u32]) {
-        let triangles = self.triangles.par_iter_mut().with_min_len(BATCH);
-        triangles.for_each(|triangle| triangle.corners = triangle.corners.map(|corner| number[corner as usize]));
+        renumber(&mut self.triangles, &number);
     }
 
     /// Makes one triangle of those that have the same corners, and finds the triangles round each edge.

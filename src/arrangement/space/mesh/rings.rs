@@ -1,12 +1,15 @@
 //! The half-edges round each edge.
 
-use super::{Mesh, PREVIOUS};
-use crate::base::{BATCH, Budget, NONE, Result};
+use super::{Mesh, previous_half};
+use crate::base::{BATCH, Budget, Code, Components, Error, Linker, NONE, Result};
 use rayon::prelude::*;
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
-/// Marks one half-edge of each ring. The cell limit keeps half-edges below this bit.
+/// Marks one half-edge of each ring.
 const LEADER: u32 = 1 << 31;
+/// Marks a ring of two half-edges that run opposite ways.
+const TWINS: u32 = 1 << 30;
+const HALF: u32 = TWINS - 1;
 
 /// Links the half-edges on each edge into a cycle, in no geometric order.
 pub struct Rings {
@@ -20,36 +23,68 @@ impl Rings {
 
     /// Also links, in pairs, the triangles that have the same corners.
     pub fn with_duplicates(mesh: &Mesh, budget: &Budget) -> Result<(Self, Vec<[u32; 2]>)> {
-        budget.admit_cells(mesh.triangles.len(), "the faces and their pieces")?;
-        let unlinked = |count: usize| -> Vec<AtomicU32> {
-            (0..count).into_par_iter().with_min_len(BATCH).map(|_| AtomicU32::new(NONE)).collect()
+        Self::build(mesh, |_, _| None, budget)
+    }
+
+    /// The rings of a mesh in which only edges between `changed` vertices differ from before. `origin` gives the old
+    /// number of a triangle that has another edge, and `number` the new number of such an old triangle.
+    pub fn updated(
+        &self,
+        mesh: &Mesh,
+        changed: &[bool],
+        origin: impl Fn(usize) -> usize + Sync,
+        number: &[u32],
+        budget: &Budget,
+    ) -> Result<Self> {
+        let inherited = |half: usize, [tail, head]: [u32; 2]| {
+            (!(changed[tail as usize] & changed[head as usize])).then(|| {
+                let link = self.links[3 * origin(half / 3) + half % 3];
+                (link & !HALF) | (3 * number[(link & HALF) as usize / 3] + (link & HALF) % 3)
+            })
         };
-        // First each half-edge joins a list at its lower vertex, and then each list is sorted into rings.
-        let (lists, links) = (unlinked(mesh.points.len()), unlinked(3 * mesh.triangles.len()));
-        mesh.triangles.par_chunks(BATCH).enumerate().try_for_each(|(batch, triangles)| {
-            for (triangle, index) in triangles.iter().zip(batch * BATCH..) {
-                for side in 0..3 {
-                    let ([tail, head], half) = (triangle.side(side), 3 * index + side);
-                    links[half].store(lists[tail.min(head) as usize].swap(half as u32, Relaxed), Relaxed);
-                }
-            }
-            budget.check()
-        })?;
-        let sorted = lists.par_chunks(BATCH).map(|lists| {
+        Ok(Self::build(mesh, inherited, budget)?.0)
+    }
+
+    /// Each half-edge that inherits no link joins a list at its lower vertex, and each list is then sorted into rings.
+    fn build(
+        mesh: &Mesh,
+        inherited: impl Fn(usize, [u32; 2]) -> Option<u32> + Sync,
+        budget: &Budget,
+    ) -> Result<(Self, Vec<[u32; 2]>)> {
+        budget.admit_cells(mesh.triangles.len(), "the faces and their pieces")?;
+        if 3 * mesh.triangles.len() > HALF as usize {
+            return Err(Error::new(
+                Code::TooComplex,
+                "the faces have more sides than can be numbered; send a smaller job",
+            ));
+        }
+        let lists: Vec<_> = (0..mesh.points.len()).map(|_| AtomicU32::new(NONE)).collect();
+        let enlist = |(index, triangle): (usize, &super::Triangle)| {
+            let link = |side: usize| {
+                let ([tail, head], half) = (triangle.side(side), 3 * index + side);
+                let earlier = || lists[tail.min(head) as usize].swap(half as u32, Relaxed);
+                AtomicU32::new(inherited(half, [tail, head]).unwrap_or_else(earlier))
+            };
+            [link(0), link(1), link(2)]
+        };
+        let links =
+            mesh.triangles.par_iter().enumerate().with_min_len(BATCH).map(enlist).collect::<Vec<_>>().into_flattened();
+        let duplicates = budget.in_batches(lists.len(), |vertices| {
             let (mut entries, mut duplicates) = (Vec::new(), Vec::new());
-            for list in lists {
-                gather(mesh, list.load(Relaxed), &links, &mut entries);
-                link_rings(&entries, &links, &mut duplicates);
+            for vertex in vertices {
+                gather(mesh, vertex as u32, lists[vertex].load(Relaxed), &links, &mut entries);
+                entries
+                    .chunk_by_mut(|a, b| a >> 32 == b >> 32)
+                    .for_each(|ring| link_ring(mesh, ring, &links, &mut duplicates));
             }
-            budget.check().map(|()| duplicates)
-        });
-        let duplicates = sorted.collect::<Result<Vec<_>>>()?.concat();
-        Ok((Self { links: links.into_iter().map(AtomicU32::into_inner).collect() }, duplicates))
+            Ok(duplicates)
+        })?;
+        Ok((Self { links: links.into_iter().map(AtomicU32::into_inner).collect() }, duplicates.concat()))
     }
 
     #[inline]
-    pub fn after(&self, half: u32) -> u32 {
-        self.links[half as usize] & !LEADER
+    fn after(&self, half: u32) -> u32 {
+        self.links[half as usize] & HALF
     }
 
     /// True for one half-edge on each edge.
@@ -58,11 +93,32 @@ impl Rings {
         self.links[half as usize] & LEADER != 0
     }
 
-    /// The other half-edge, if the edge has just two.
+    /// The other half-edge, if the edge has just two and they run opposite ways.
     #[inline]
     pub fn twin(&self, half: u32) -> Option<u32> {
-        let other = self.after(half);
-        (other != half && self.after(other) == half).then_some(other)
+        let link = self.links[half as usize];
+        (link & TWINS != 0).then_some(link & HALF)
+    }
+
+    /// The sets of triangles that `across` connects, and in rising order the half-edges for which it gives no twin.
+    pub fn patches(
+        &self,
+        across: impl Fn(u32) -> Option<u32> + Sync,
+        budget: &Budget,
+    ) -> Result<(Components, Vec<u32>)> {
+        let linker = Linker::new(self.links.len() / 3);
+        let rims = budget.in_batches(self.links.len() / 3, |triangles| {
+            let mut rim = Vec::new();
+            for half in 3 * triangles.start as u32..3 * triangles.end as u32 {
+                match across(half) {
+                    Some(twin) if twin < half => linker.link(half / 3, twin / 3),
+                    Some(_) => {}
+                    None => rim.push(half),
+                }
+            }
+            Ok(rim)
+        })?;
+        Ok((linker.into_components(), rims.concat()))
     }
 
     /// Every half-edge on the edge, from `half` on.
@@ -72,32 +128,34 @@ impl Rings {
     }
 }
 
-/// A half-edge at its lower vertex: the upper vertex and the opposite corner in one key, and its number.
-type Entry = (u64, u32);
+/// A half-edge at its lower vertex: the upper vertex, then its own number, then a bit for whether it leaves.
+type Entry = u64;
 
 #[inline]
-fn gather(mesh: &Mesh, mut half: u32, links: &[AtomicU32], entries: &mut Vec<Entry>) {
+fn gather(mesh: &Mesh, vertex: u32, mut half: u32, links: &[AtomicU32], entries: &mut Vec<Entry>) {
     entries.clear();
     while half != NONE {
-        let (triangle, side) = (&mesh.triangles[half as usize / 3], half as usize % 3);
-        let [tail, head] = triangle.side(side);
-        entries.push((u64::from(tail.max(head)) << 32 | u64::from(triangle.corners[PREVIOUS[side]]), half));
+        let [tail, head] = mesh.triangles[half as usize / 3].side(half as usize % 3);
+        entries.push(u64::from(tail.max(head)) << 32 | u64::from(half << 1 | u32::from(tail == vertex)));
         half = links[half as usize].load(Relaxed);
     }
     entries.sort_unstable();
 }
 
 #[inline]
-fn link_rings(entries: &[Entry], links: &[AtomicU32], duplicates: &mut Vec<[u32; 2]>) {
-    for ring in entries.chunk_by(|a, b| a.0 >> 32 == b.0 >> 32) {
-        for pair in ring.windows(2) {
-            let [(key, half), (next_key, next)] = [pair[0], pair[1]];
-            links[half as usize].store(next, Relaxed);
-            // Of a triangle's three edges, only the one opposite its last vertex reports it.
-            if key == next_key && key as u32 > (key >> 32) as u32 {
-                duplicates.push([half / 3, next / 3]);
-            }
-        }
-        links[ring[ring.len() - 1].1 as usize].store(ring[0].1 | LEADER, Relaxed);
+fn link_ring(mesh: &Mesh, ring: &mut [Entry], links: &[AtomicU32], duplicates: &mut Vec<[u32; 2]>) {
+    let half = |entry: Entry| entry as u32 >> 1;
+    let apex = |entry: Entry| mesh.tail(previous_half(half(entry)));
+    if ring.len() > 2 {
+        ring.sort_unstable_by_key(|&entry| (apex(entry), entry));
     }
+    let twins = if matches!(*ring, [a, b] if (a ^ b) & 1 == 1) { TWINS } else { 0 };
+    for pair in ring.windows(2) {
+        links[half(pair[0]) as usize].store(half(pair[1]) | twins, Relaxed);
+        // Of a triangle's three edges, only the one opposite its last vertex reports it.
+        if apex(pair[0]) == apex(pair[1]) && u64::from(apex(pair[0])) > pair[0] >> 32 {
+            duplicates.push([half(pair[0]) / 3, half(pair[1]) / 3]);
+        }
+    }
+    links[half(ring[ring.len() - 1]) as usize].store(half(ring[0]) | twins | LEADER, Relaxed);
 }

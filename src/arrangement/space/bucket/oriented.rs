@@ -1,0 +1,219 @@
+//! A tree of oriented boxes, for meshes whose upright boxes all overlap: long slanted triangles, nested shells, fans.
+//!
+//! It costs several times more than the upright tree, so it is built only when that one proves useless.
+
+use crate::arrangement::space::mesh::{Mesh, NEXT, PREVIOUS, Point};
+use crate::base::{BATCH, Budget, NONE, Result};
+use crate::geometry::Bounds;
+use crate::geometry::vector::{add, cross, dot, length, major_axis, normal, scale, squared_distance, sub};
+use rayon::prelude::*;
+use std::array::from_fn;
+use std::ops::Range;
+
+const LEAF_SIZE: usize = 2;
+/// Far more than the rounding of a box's frame and extent, as a share of the coordinates.
+const PADDING: f64 = 1e-13;
+const UPRIGHT: [Point; 3] = [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]];
+
+#[derive(Clone, Copy)]
+struct Item {
+    triangle: u32,
+    centre: Point,
+}
+
+struct Node {
+    hull: OrientedBox,
+    /// A vertex of all its triangles, or `NONE`. Their boxes all hold it, so only their directions tell them apart.
+    hub: u32,
+    directions: Bounds<3>,
+    /// The chart of all its triangles, or `NONE`.
+    chart: u32,
+    items: Range<usize>,
+    children: Option<Box<[Node; 2]>>,
+}
+
+pub struct OrientedTree {
+    items: Vec<Item>,
+    root: Node,
+}
+
+impl OrientedTree {
+    /// The mesh has a triangle.
+    pub fn new(mesh: &Mesh, charts: &[u32], tolerance: f64, budget: &Budget) -> Result<Self> {
+        let item = |triangle: u32| Item { triangle, centre: mesh.corners(triangle).into_iter().fold([0.0; 3], add) };
+        let mut items: Vec<_> = (0..mesh.triangles.len() as u32).map(item).collect();
+        let mut degrees = vec![0u32; mesh.points.len()];
+        mesh.triangles.iter().flat_map(|triangle| triangle.corners).for_each(|corner| degrees[corner as usize] += 1);
+        let largest = mesh.points.as_flattened().iter().fold(0.0, |most: f64, x| most.max(x.abs()));
+        let builder = Builder { mesh, charts, degrees, margin: tolerance + PADDING * largest, budget };
+        let root = builder.build(&mut items, 0)?;
+        Ok(Self { items, root })
+    }
+
+    /// As `BoxTree::pairs`, with no end to its patience.
+    pub fn pairs<T: Default + Send>(
+        &self,
+        budget: &Budget,
+        meet: impl Fn(&mut T, u32, u32) -> Result<()> + Sync,
+    ) -> Result<Vec<T>> {
+        let (mut tasks, mut pending) = (Vec::new(), vec![[&self.root; 2]]);
+        while let Some(pair) = pending.pop() {
+            if pair[0].items.len().max(pair[1].items.len()) <= self.items.len() / 16 || !descend(pair, &mut pending) {
+                tasks.push(pair);
+            }
+        }
+        let run = |task: [&Node; 2]| {
+            let (mut batch, mut pending, mut steps) = (T::default(), vec![task], 0);
+            while let Some([first, second]) = pending.pop() {
+                steps += 1;
+                budget.tick(steps)?;
+                if !descend([first, second], &mut pending) {
+                    for (a, b) in first
+                        .items
+                        .clone()
+                        .flat_map(|a| second.items.clone().map(move |b| (a, b)))
+                        .filter(|(a, b)| a < b)
+                    {
+                        meet(&mut batch, self.items[a].triangle, self.items[b].triangle)?;
+                    }
+                }
+            }
+            Ok(batch)
+        };
+        tasks.into_par_iter().with_max_len(1).map(run).collect()
+    }
+}
+
+/// Lists the pairs one level down that may hold meeting triangles, the earlier node first. False for two leaves.
+fn descend<'a>([first, second]: [&'a Node; 2], pairs: &mut Vec<[&'a Node; 2]>) -> bool {
+    let mut offer = |a: &'a Node, b: &'a Node| {
+        let fanned_apart = a.hub != NONE && a.hub == b.hub && !a.directions.overlaps(&b.directions);
+        if (a.chart == NONE || a.chart != b.chart) && !fanned_apart && a.hull.overlaps(&b.hull) {
+            pairs.push([a, b]);
+        }
+    };
+    match (first.children.as_deref(), second.children.as_deref()) {
+        (None, None) => return false,
+        (Some([a, b]), _) if first.items == second.items => {
+            [(a, a), (a, b), (b, b)].into_iter().for_each(|(a, b)| offer(a, b))
+        }
+        (Some(children), others) if others.is_none() || first.hull.girth() > second.hull.girth() => {
+            children.iter().for_each(|child| offer(child, second));
+        }
+        (_, children) => children.into_iter().flatten().for_each(|child| offer(first, child)),
+    }
+    true
+}
+
+struct Builder<'a> {
+    mesh: &'a Mesh,
+    charts: &'a [u32],
+    degrees: Vec<u32>,
+    margin: f64,
+    budget: &'a Budget,
+}
+
+impl Builder<'_> {
+    /// Halves the items at each level, which bounds the recursion.
+    fn build(&self, items: &mut [Item], start: usize) -> Result<Node> {
+        let (count, half) = (items.len(), items.len() / 2);
+        let children = if count > LEAF_SIZE {
+            if count > 64 {
+                self.budget.check()?;
+            }
+            let spread = Bounds::of(items.iter().map(|item| item.centre));
+            let axis = major_axis(sub(spread.max, spread.min));
+            items.select_nth_unstable_by(half, |a, b| a.centre[axis].total_cmp(&b.centre[axis]));
+            let (low, high) = items.split_at_mut(half);
+            let (mut earlier, mut later) = (|| self.build(low, start), || self.build(high, start + half));
+            let (earlier, later) = if count > BATCH { rayon::join(earlier, later) } else { (earlier(), later()) };
+            Some(Box::new([earlier?, later?]))
+        } else {
+            None
+        };
+        let corners = items.iter().flat_map(|item| self.mesh.corners(item.triangle));
+        let frame = frame_of(self.mesh.corners(items[half].triangle));
+        let common = |value: &dyn Fn(u32) -> u32| {
+            let first = value(items[0].triangle);
+            if items.iter().all(|item| value(item.triangle) == first) { first } else { NONE }
+        };
+        let hub = common(&|triangle| self.mesh.triangles[triangle as usize].corners[self.busiest_corner(triangle)]);
+        let directions = match &children {
+            _ if hub == NONE => Bounds::EMPTY,
+            Some(children) => children[0].directions.union(&children[1].directions),
+            None => items.iter().fold(Bounds::EMPTY, |all, item| all.union(&self.directions(item.triangle))),
+        };
+        let (hull, chart) =
+            (OrientedBox::round(corners, frame, self.margin), common(&|triangle| self.charts[triangle as usize]));
+        Ok(Node { hull, hub, directions, chart, items: start..start + count, children })
+    }
+
+    fn busiest_corner(&self, triangle: u32) -> usize {
+        let corners = self.mesh.triangles[triangle as usize].corners;
+        (0..3).max_by_key(|&corner| self.degrees[corners[corner] as usize]).unwrap_or(0)
+    }
+
+    /// Holds the unit vectors from a triangle's busiest corner to its points, and to those near its far side.
+    fn directions(&self, triangle: u32) -> Bounds<3> {
+        let (corners, hub) = (self.mesh.corners(triangle), self.busiest_corner(triangle));
+        let arms = [NEXT[hub], PREVIOUS[hub]].map(|corner| sub(corners[corner], corners[hub]));
+        let [Some(a), Some(b)] = arms.map(unit) else { return Bounds::at([0.0; 3]).grown(2.0) };
+        // An arc strays from its chord by less than a quarter of the chord's square.
+        Bounds::of([a, b])
+            .grown(squared_distance(a, b) / 4.0 + 2.0 * self.margin / length(arms[0]).min(length(arms[1])))
+    }
+}
+
+/// `None` where the length underflows.
+fn unit(vector: Point) -> Option<Point> {
+    (length(vector) > 1e-140).then(|| scale(vector, 1.0 / length(vector)))
+}
+
+/// Three unit vectors at right angles: along a side of the triangle, across it, and out of its plane. The side is
+/// the second longest, so that half a rectangle gets that rectangle as its box.
+fn frame_of(corners: [Point; 3]) -> [Point; 3] {
+    let sides: [Point; 3] = from_fn(|side| sub(corners[NEXT[side]], corners[side]));
+    let frame = || {
+        let mut lengths = sides.map(length);
+        lengths[major_axis(lengths)] = 0.0;
+        let along = unit(sides[major_axis(lengths)])?;
+        // The rounded normal of a sliver may lean towards its side, and then gives no right angle.
+        let across =
+            Some(cross(unit(normal(corners))?, along)).filter(|&across| length(across) > 0.5).and_then(unit)?;
+        Some([along, across, cross(along, across)])
+    };
+    frame().unwrap_or(UPRIGHT)
+}
+
+struct OrientedBox {
+    centre: Point,
+    /// From the centre to the middles of three faces.
+    arms: [Point; 3],
+    frame: [Point; 3],
+}
+
+impl OrientedBox {
+    fn round(points: impl Iterator<Item = Point>, frame: [Point; 3], margin: f64) -> Self {
+        let extent = Bounds::of(points.map(|point| [dot(frame[0], point), dot(frame[1], point), dot(frame[2], point)]))
+            .grown(margin);
+        let centre = (0..3).fold([0.0; 3], |sum, axis| add(sum, scale(frame[axis], extent.centre()[axis])));
+        Self { centre, arms: from_fn(|axis| scale(frame[axis], (extent.max[axis] - extent.min[axis]) / 2.0)), frame }
+    }
+
+    /// The second longest of its arms, squared: splitting a needle along its length tells little.
+    fn girth(&self) -> f64 {
+        let [a, b, c] = self.arms.map(|arm| dot(arm, arm));
+        a.min(b).max(a.max(b).min(c))
+    }
+
+    /// By the fifteen directions that can separate two boxes.
+    fn overlaps(&self, other: &Self) -> bool {
+        let offset = sub(self.centre, other.centre);
+        let separates = |direction: Point| {
+            dot(offset, direction).abs()
+                > self.arms.iter().chain(&other.arms).map(|&arm| dot(arm, direction).abs()).sum::<f64>() + 1e-290
+        };
+        let crossed = self.frame.iter().flat_map(|&a| other.frame.iter().map(move |&b| cross(a, b)));
+        !self.frame.into_iter().chain(other.frame).chain(crossed).any(separates)
+    }
+}
