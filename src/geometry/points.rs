@@ -52,6 +52,6 @@ impl Points {
     }
 
     pub fn largest_coordinate(&self) -> f64 {
-        self.coordinates.iter().fold(0.0, |largest, x| if x.abs() > largest { x.abs() } else { largest })
+        super::vector::largest_magnitude(&self.coordinates)
     }
 }

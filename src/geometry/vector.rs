@@ -72,3 +72,11 @@ pub fn drop_axis(a: [f64; 3], axis: usize) -> [f64; 2] {
         _ => [a[0], a[1]],
     }
 }
+
+/// The largest absolute value, or 0. Eight running maxima let the loop be vectorised.
+pub fn largest_magnitude(values: &[f64]) -> f64 {
+    let larger = |most: f64, x: &f64| if x.abs() > most { x.abs() } else { most };
+    let (rows, rest) = values.as_chunks::<8>();
+    let lanes = rows.iter().fold([0.0; 8], |lanes, row| from_fn(|lane| larger(lanes[lane], &row[lane])));
+    lanes.iter().chain(rest).fold(0.0, larger)
+}

@@ -1,7 +1,7 @@
 //! Finds the points that lie within a tolerance of each other.
 
-use super::vector::squared_distance;
-use crate::base::{Budget, DisjointSets, Result};
+use super::vector::{largest_magnitude, squared_distance};
+use crate::base::{BATCH, Budget, DisjointSets, Result};
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 use std::array::from_fn;
@@ -9,7 +9,7 @@ use std::array::from_fn;
 /// For each point, the first point of its cluster: those linked by steps of at most `tolerance`.
 /// `None` if every point is alone, which is found without sorting.
 pub fn weld<const D: usize>(points: &[[f64; D]], tolerance: f64, budget: &Budget) -> Result<Option<Vec<u32>>> {
-    let largest = points.as_flattened().iter().fold(0.0, |most: f64, x| if x.abs() > most { x.abs() } else { most });
+    let largest = largest_magnitude(points.as_flattened());
     let mut suspects = crowded(points, tolerance, largest);
     budget.check()?;
     if suspects.is_empty() {
@@ -40,37 +40,48 @@ fn crowded<const D: usize>(points: &[[f64; D]], tolerance: f64, largest: f64) ->
     let reach = tolerance + largest * 4.0 * f64::EPSILON;
     let width = (reach * 251.3).max(f64::MIN_POSITIVE * 4.0);
     let (per_width, offset) = (1.0 / width, largest / width + 2.37);
-    let slots = (points.len() * 32).next_power_of_two().max(64);
+    let slots = (points.len() * 32).next_power_of_two().clamp(64, 1 << 31);
     let slot = |cell: [i64; D]| {
         let mix = |hash: u64, &step: &i64| (hash.rotate_left(29) ^ step as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15);
-        (cell.iter().fold(0, mix) >> (64 - slots.ilog2())) as usize
+        (cell.iter().fold(0, mix) >> (64 - slots.ilog2())) as u32
     };
-    let for_each_slot = |point: &[f64; D], visit: &mut dyn FnMut(usize)| {
-        let low: [i64; D] = from_fn(|axis| ((point[axis] - reach) * per_width + offset) as i64);
-        let high: [i64; D] = from_fn(|axis| ((point[axis] + reach) * per_width + offset) as i64);
-        if low == high {
-            return visit(slot(low));
-        }
-        for corner in (0..1 << D).filter(|corner| (0..D).all(|axis| corner >> axis & 1 == 0 || low[axis] < high[axis]))
-        {
-            visit(slot(from_fn(|axis| if corner >> axis & 1 == 0 { low[axis] } else { high[axis] })));
-        }
+    let steps = |point: &[f64; D], shift: f64| -> [i64; D] {
+        from_fn(|axis| ((point[axis] + shift) * per_width + offset) as i64)
     };
+    let corners = |low: [i64; D], high: [i64; D]| {
+        let distinct =
+            (0..1 << D).filter(move |corner| (0..D).all(|axis| corner >> axis & 1 == 0 || low[axis] < high[axis]));
+        distinct.map(move |corner| slot(from_fn(|axis| if corner >> axis & 1 == 0 { low[axis] } else { high[axis] })))
+    };
+    // The slot of each point's lowest corner, and apart from them the few other slots, with their points.
+    let mut firsts = vec![0u32; points.len()];
+    let batches =
+        firsts.par_chunks_mut(BATCH).zip(points.par_chunks(BATCH)).enumerate().map(|(batch, (firsts, points))| {
+            let mut others = Vec::new();
+            for (at, (first, point)) in firsts.iter_mut().zip(points).enumerate() {
+                let (low, high) = (steps(point, -reach), steps(point, reach));
+                *first = slot(low);
+                if low != high {
+                    others.extend(corners(low, high).skip(1).map(|slot| (slot, (batch * BATCH + at) as u32)));
+                }
+            }
+            others
+        });
+    let others = batches.collect::<Vec<_>>().concat();
     // Per slot, one bit for "seen" and one for "seen twice".
     let mut seen = vec![[0u32; 2]; slots / 32];
-    for point in points {
-        for_each_slot(point, &mut |slot| {
-            let [once, twice] = &mut seen[slot / 32];
-            *twice |= *once & 1 << (slot % 32);
-            *once |= 1 << (slot % 32);
-        });
+    for slot in firsts.iter().copied().chain(others.iter().map(|&(slot, _)| slot)) {
+        let [once, twice] = &mut seen[slot as usize / 32];
+        *twice |= *once & 1 << (slot % 32);
+        *once |= 1 << (slot % 32);
     }
-    let shares_a_slot = |&index: &u32| {
-        let mut shared = false;
-        for_each_slot(&points[index as usize], &mut |slot| shared |= seen[slot / 32][1] >> (slot % 32) & 1 == 1);
-        shared
-    };
-    (0..points.len() as u32).into_par_iter().with_min_len(8192).filter(shares_a_slot).collect()
+    let is_shared = |&(slot, _): &(u32, u32)| seen[slot as usize / 32][1] >> (slot % 32) & 1 == 1;
+    let mut shared: Vec<u32> =
+        firsts.into_iter().zip(0..).chain(others).filter(is_shared).map(|(_, point)| point).collect();
+    // Two rising runs, which the stable sort merges in one pass.
+    shared.sort();
+    shared.dedup();
+    shared
 }
 
 /// Whether any of `members` were linked.

@@ -16,7 +16,7 @@ use super::{Extract, Extraction, Rule, Scene, Subdivision};
 use crate::base::{Budget, Lists, Result};
 use crate::complex::Signed;
 use atoms::Atoms;
-use bucket::Buckets;
+use bucket::{Buckets, View};
 use cut::Cut;
 use mesh::{Mesh, Rings};
 use rustc_hash::FxHashSet;
@@ -59,6 +59,8 @@ struct Space {
     precision: Precision,
     /// The furthest that an input face which counts as flat strays from its plane.
     slight_warp: f64,
+    /// Every cell is far thicker than any face is bent.
+    sturdy: bool,
     /// The covers with a twisted face that was cut.
     creased: FxHashSet<u32>,
     warnings: Vec<String>,
@@ -68,12 +70,11 @@ struct Space {
 pub fn subdivide(scene: &Scene, tolerance: f64, budget: &Budget) -> Result<Outcome> {
     let precision = Precision { tolerance, noise: 8.0 * f64::EPSILON * scene.points.largest_coordinate() };
     let (mesh, warp) = mesh::triangulate_faces(scene, tolerance, budget)?;
-    let Resolved { cut, mut rings, buckets, settled } = resolve(mesh, precision, budget)?;
-    let mut atoms = match atoms::find(scene, &cut, &rings, &buckets, budget)? {
+    let Resolved { cut, mut rings, views, settled, snapped } = resolve(mesh, precision, budget)?;
+    let mut atoms = match atoms::find(scene, &cut, &rings, &views, budget)? {
         Ok(atoms) => atoms,
         Err(open) => return Ok(Outcome::Open(open)),
     };
-    drop(buckets);
     let mut mesh = cut.mesh;
     let mut warnings = Vec::new();
     if !settled {
@@ -82,21 +83,35 @@ pub fn subdivide(scene: &Scene, tolerance: f64, budget: &Budget) -> Result<Outco
             "some features are about as large as the tolerance and stay apart; a smaller or larger one may settle them";
         warnings.extend(precision.snaps().then(|| warning.to_owned()));
     }
+    let sturdy = settled && !snapped && warp.twisted.is_empty() && tolerance > 64.0 * (precision.noise + warp.slight);
     let creased = creased_covers(&mesh, &warp.twisted);
-    Ok(Outcome::Cut(Box::new(Space { mesh, rings, atoms, precision, slight_warp: warp.slight, creased, warnings })))
+    Ok(Outcome::Cut(Box::new(Space {
+        mesh,
+        rings,
+        atoms,
+        precision,
+        slight_warp: warp.slight,
+        sturdy,
+        creased,
+        warnings,
+    })))
 }
 
 struct Resolved {
     cut: Cut,
     rings: Rings,
-    buckets: Buckets,
+    /// Of the triangles before the cut.
+    views: Vec<View>,
     /// Nothing is within the tolerance of anything else, so rounding has done no harm.
     settled: bool,
+    /// The tolerance has bent something.
+    snapped: bool,
 }
 
 fn resolve(mut mesh: Mesh, precision: Precision, budget: &Budget) -> Result<Resolved> {
     let tolerance = precision.tolerance;
     let (mut snaps_left, mut cuts_left, mut may_land) = (SNAP_ROUNDS, CUT_ROUNDS, true);
+    let mut snapped = false;
     loop {
         let rings = mesh.merge_duplicates(budget)?;
         let buckets = Buckets::fill(&mesh, &rings, tolerance, budget)?;
@@ -114,11 +129,12 @@ fn resolve(mut mesh: Mesh, precision: Precision, budget: &Budget) -> Result<Reso
             let settled = precision.snaps() && contacts.is_empty() && !cut.has_slivers(tolerance);
             cuts_left -= 1;
             if settled || cuts_left == 0 || !precision.snaps() {
-                return Ok(Resolved { rings: cut.rings(rings, budget)?, cut, buckets, settled });
+                return Ok(Resolved { rings: cut.rings(rings, budget)?, cut, views: buckets.views, settled, snapped });
             }
             (mesh, snaps_left, may_land) = (cut.mesh, SNAP_ROUNDS, false);
         }
         mesh.weld(tolerance, budget)?;
+        snapped = true;
     }
 }
 

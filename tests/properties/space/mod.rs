@@ -1,5 +1,6 @@
 //! Arrangements and Booleans in space. `LARCHAIN_CASES=10000` turns the seeded tests into a long campaign.
 
+mod large_meshes;
 mod lattices;
 mod rough_input;
 mod shapes_of_answers;

@@ -6,7 +6,7 @@ mod radial;
 
 pub use mend::mend;
 
-use super::bucket::Buckets;
+use super::bucket::View;
 use super::cut::Cut;
 use super::mesh::{Mesh, Rings};
 use crate::arrangement::{Rule, Scene, winding};
@@ -43,7 +43,7 @@ pub fn find(
     scene: &Scene,
     cut: &Cut,
     rings: &Rings,
-    buckets: &Buckets,
+    views: &[View],
     budget: &Budget,
 ) -> Result<Result<Atoms, Vec<u32>>> {
     let mesh = &cut.mesh;
@@ -65,7 +65,7 @@ pub fn find(
         sides.union(a, b);
         components.union((a - 1) / 2, (b - 1) / 2);
     }
-    nesting::connect(cut, buckets, &patches, &components.into_roots(), &mut sides, budget)?;
+    nesting::connect(cut, views, &patches, &components.into_roots(), &mut sides, budget)?;
     let (atom_of, atom_count) = sides.into_classes();
     let walls = atom_of[1..].as_chunks().0.to_vec();
     let changes = |wall: usize| {

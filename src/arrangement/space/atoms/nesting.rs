@@ -5,24 +5,23 @@
 
 use super::side;
 use crate::arrangement::OUTSIDE;
-use crate::arrangement::space::bucket::Buckets;
+use crate::arrangement::space::bucket::View;
 use crate::arrangement::space::cut::Cut;
 use crate::arrangement::space::mesh::Point;
 use crate::base::{Budget, Components, DisjointSets, Result};
 use crate::geometry::implicit::{Depth, Rational, orient_rounded};
-use crate::geometry::vector::drop_axis;
+use crate::geometry::vector::{drop_axis, largest_magnitude};
 use crate::geometry::{Bounds, BoxTree, Sign};
 use crate::triangulation::scramble;
-use rustc_hash::FxHashMap;
-use std::ops::Range;
+use std::cell::LazyCell;
 
-/// Up to this many pieces of one triangle are searched without a tree.
-const FEW_PIECES: usize = 64;
+/// For this many lines a look at every triangle is cheaper than a tree.
+const FEW_LINES: usize = 6;
 
 /// `component_of` gives each patch the first patch of its component.
 pub fn connect(
     cut: &Cut,
-    buckets: &Buckets,
+    views: &[View],
     patches: &Components,
     component_of: &[u32],
     sides: &mut DisjointSets,
@@ -33,15 +32,26 @@ pub fn connect(
     // From the outside in, nested shells would each need a line through all the earlier ones.
     components.sort_unstable_by_key(|&component| (scramble(component), component));
     let mut placed = vec![false; component_of.len()];
-    let mut finder = Finder { cut, buckets, trees: FxHashMap::default() };
+    let bounds = |triangle: usize| Bounds::of(cut.mesh.corners(triangle as u32));
+    let count = cut.mesh.triangles.len();
+    let (tree, mut lines) = (LazyCell::new(|| BoxTree::new(count, bounds)), 0);
     for component in components {
         if placed[component as usize] {
             continue;
         }
         budget.check()?;
+        let needle = Needle::through(cut, views, patches.firsts[component as usize]);
+        let (reach, mut near) = (needle.reach(), Vec::new());
+        lines += 1;
+        if lines > FEW_LINES {
+            tree.visit(&reach, |triangle| near.push(triangle as usize));
+        } else {
+            near = budget
+                .in_batches(count, |batch| Ok(batch.filter(|&at| bounds(at).overlaps(&reach)).collect::<Vec<_>>()))?
+                .concat();
+        }
         let mut behind = OUTSIDE;
-        for (triangle, faces_onwards) in finder.hits(&Needle::through(cut, buckets, patches.firsts[component as usize]))
-        {
+        for (triangle, faces_onwards) in needle.hits(cut, &near, budget)? {
             let patch = patches.of[triangle as usize];
             placed[component_of[patch as usize] as usize] = true;
             sides.union(behind, side(patch, !faces_onwards));
@@ -61,10 +71,10 @@ struct Needle {
 
 impl Needle {
     /// A line through the inside of a triangle.
-    fn through(cut: &Cut, buckets: &Buckets, triangle: u32) -> Self {
+    fn through(cut: &Cut, views: &[View], triangle: u32) -> Self {
         let stock = cut.stock();
         let exact = Rational::centre(cut.mesh.triangles[triangle as usize].corners.map(|corner| stock.exact(corner)));
-        let axis = buckets.views[cut.hosts[triangle as usize].cell()].axis.into();
+        let axis = views[cut.hosts[triangle as usize].cell()].axis.into();
         Self { rounded: [0, 1, 2].map(|axis| exact.rounded(axis)), exact, axis }
     }
 
@@ -82,7 +92,7 @@ impl Needle {
             let [from, to] = cut.mesh.triangles[triangle].side(side);
             let [a, b, c] = [cut.mesh.points[from as usize], cut.mesh.points[to as usize], self.rounded]
                 .map(|p| drop_axis(p, self.axis));
-            let largest = [a, b, c].as_flattened().iter().fold(0.0, |most: f64, x| most.max(x.abs()));
+            let largest = largest_magnitude([a, b, c].as_flattened());
             orient_rounded(a, b, c, largest).unwrap_or_else(|| {
                 let (from, to) = (stock.exact(from), stock.exact(to));
                 let terms = [
@@ -96,44 +106,19 @@ impl Needle {
         let first = beside(0);
         (first != Sign::Zero && beside(1) == first && beside(2) == first).then_some(first == Sign::Positive)
     }
-}
 
-struct Finder<'a> {
-    cut: &'a Cut,
-    buckets: &'a Buckets,
-    /// Of the pieces of large jobs, by their first.
-    trees: FxHashMap<usize, BoxTree<3>>,
-}
-
-impl Finder<'_> {
-    /// The triangles on a line in order, each with whether it faces onwards.
-    fn hits(&mut self, needle: &Needle) -> impl Iterator<Item = (u32, bool)> + use<> {
-        let (cut, reach) = (self.cut, needle.reach());
-        let mut ranges: Vec<Range<usize>> = Vec::new();
-        self.buckets.tree.visit(&reach, |uncut| ranges.push(cut.pieces_of(uncut)));
-        ranges.sort_unstable_by_key(|range| (range.start, range.end));
-        ranges.dedup();
-        let bounds = |triangle: usize| Bounds::of(cut.mesh.corners(triangle as u32));
+    /// Of the triangles `near` the line, those that it meets, in order, each with whether it faces onwards.
+    fn hits(&self, cut: &Cut, near: &[usize], budget: &Budget) -> Result<Vec<(u32, bool)>> {
         let mut hits = Vec::new();
-        let mut examine = |triangle: usize| {
-            if let Some(onwards) = needle.meets(cut, triangle) {
+        for (step, &triangle) in near.iter().enumerate() {
+            budget.tick(step)?;
+            if let Some(onwards) = self.meets(cut, triangle) {
                 let plane = cut.uncut[cut.hosts[triangle].cell()].corners;
-                let depth = Depth::new(&needle.exact, needle.axis, plane, &cut.mesh.points);
+                let depth = Depth::new(&self.exact, self.axis, plane, &cut.mesh.points);
                 hits.push((depth.rounded(), depth, triangle as u32, onwards));
-            }
-        };
-        for range in ranges {
-            if range.len() <= FEW_PIECES {
-                range.filter(|&piece| bounds(piece).overlaps(&reach)).for_each(&mut examine);
-            } else {
-                let build = || BoxTree::new(range.len(), |piece| bounds(range.start + piece));
-                self.trees
-                    .entry(range.start)
-                    .or_insert_with(build)
-                    .visit(&reach, |piece| examine(range.start + piece as usize));
             }
         }
         hits.sort_unstable_by(|a, b| a.0.total_cmp(&b.0).then_with(|| a.1.order(&b.1)));
-        hits.into_iter().map(|(_, _, triangle, onwards)| (triangle, onwards))
+        Ok(hits.into_iter().map(|(_, _, triangle, onwards)| (triangle, onwards)).collect())
     }
 }

@@ -15,15 +15,21 @@ use rayon::prelude::*;
 /// A chart with a shorter rim has too few pairs to be worth a proof.
 const SHORTEST_RIM: usize = 12;
 
-/// Per triangle, its chart, or `NONE`.
-pub fn find(mesh: &Mesh, rings: &Rings, views: &[View], tolerance: f64, budget: &Budget) -> Result<Vec<u32>> {
+pub struct Charts {
+    /// Per triangle, its chart, or `NONE`.
+    pub of: Vec<u32>,
+    /// The number of half-edges on all the rims.
+    pub rim_length: usize,
+}
+
+pub fn find(mesh: &Mesh, rings: &Rings, views: &[View], tolerance: f64, budget: &Budget) -> Result<Charts> {
     let atlas = Atlas { mesh, rings, views, tolerance };
     let (Components { of: mut charts, firsts }, on_rims) = rings.patches(|half| atlas.across(half), budget)?;
     let rims = Lists::grouped(firsts.len(), on_rims.iter().map(|&half| (charts[half as usize / 3], half)));
     let prove = |chart: usize| Ok(rims[chart].len() >= SHORTEST_RIM && atlas.is_embedded(&rims[chart], budget)?);
     let proved: Vec<bool> = (0..rims.len()).into_par_iter().map(prove).collect::<Result<_>>()?;
     charts.par_iter_mut().with_min_len(BATCH).filter(|chart| !proved[**chart as usize]).for_each(|chart| *chart = NONE);
-    Ok(charts)
+    Ok(Charts { of: charts, rim_length: on_rims.len() })
 }
 
 struct Atlas<'a> {

@@ -1,13 +1,14 @@
 //! Finds the pairs of triangles that may meet, or come within the tolerance, other than in shared corners.
 
 mod charts;
+mod contested;
 mod oriented;
 mod separation;
 mod view;
 
 pub use view::View;
 
-use super::mesh::{Mesh, Rings};
+use super::mesh::{Mesh, Point, Rings};
 use crate::base::{BATCH, Budget, Result};
 use crate::geometry::{Bounds, BoxTree};
 use oriented::OrientedTree;
@@ -18,8 +19,10 @@ const PATIENCE: usize = 200;
 
 pub struct Buckets {
     pub views: Vec<View>,
-    /// Of the triangles, grown by the tolerance.
-    pub tree: BoxTree<3>,
+    /// The triangles that have more than their own chart near them.
+    contested: Vec<u32>,
+    /// Of those, grown by the tolerance.
+    tree: BoxTree<3>,
     pub pairs: Vec<[u32; 2]>,
 }
 
@@ -29,17 +32,27 @@ impl Buckets {
         let views: Vec<_> = triangles.map(|triangle| View::of(mesh.place(triangle.corners), tolerance)).collect();
         budget.check()?;
         let charts = charts::find(mesh, rings, &views, tolerance, budget)?;
-        let bounds = |triangle: usize| Bounds::of(mesh.corners(triangle as u32)).grown(tolerance);
-        let tree = BoxTree::grouped(views.len(), bounds, |triangle| charts[triangle]);
+        let contested = contested::find(mesh, &charts, tolerance, budget)?;
+        let bounds = |item: usize| Bounds::of(mesh.corners(contested[item])).grown(tolerance);
+        let tree = BoxTree::grouped(contested.len(), bounds, |item| charts.of[contested[item] as usize]);
         let is_close = |a: u32, b: u32| {
             let has_area = views[a as usize].has_area() && views[b as usize].has_area();
             has_area && !separation::surely_apart(mesh, &views, [a, b], tolerance)
         };
-        let batches = match tree.pairs(PATIENCE, budget, keeper(&is_close, budget))? {
+        let keep = keeper(&is_close, budget);
+        let batches = match tree
+            .pairs(PATIENCE, budget, |pairs, a, b| keep(pairs, contested[a as usize], contested[b as usize]))?
+        {
             Some(batches) => batches,
-            None => OrientedTree::new(mesh, &charts, tolerance, budget)?.pairs(budget, keeper(&is_close, budget))?,
+            None => OrientedTree::new(mesh, &charts.of, tolerance, budget)?.pairs(budget, keeper(&is_close, budget))?,
         };
-        Ok(Self { views, tree, pairs: batches.concat() })
+        drop(keep);
+        Ok(Self { views, contested, tree, pairs: batches.concat() })
+    }
+
+    /// Calls `found` with the triangles that may be near a point where two of a pair meet.
+    pub fn visit_near(&self, point: Point, mut found: impl FnMut(u32)) {
+        self.tree.visit(&Bounds::at(point), |item| found(self.contested[item as usize]));
     }
 }
 

@@ -5,7 +5,9 @@
 use crate::arrangement::space::mesh::{Mesh, NEXT, PREVIOUS, Point};
 use crate::base::{BATCH, Budget, NONE, Result};
 use crate::geometry::Bounds;
-use crate::geometry::vector::{add, cross, dot, length, major_axis, normal, scale, squared_distance, sub};
+use crate::geometry::vector::{
+    add, cross, dot, largest_magnitude, length, major_axis, normal, scale, squared_distance, sub,
+};
 use rayon::prelude::*;
 use std::array::from_fn;
 use std::ops::Range;
@@ -44,7 +46,7 @@ impl OrientedTree {
         let mut items: Vec<_> = (0..mesh.triangles.len() as u32).map(item).collect();
         let mut degrees = vec![0u32; mesh.points.len()];
         mesh.triangles.iter().flat_map(|triangle| triangle.corners).for_each(|corner| degrees[corner as usize] += 1);
-        let largest = mesh.points.as_flattened().iter().fold(0.0, |most: f64, x| most.max(x.abs()));
+        let largest = largest_magnitude(mesh.points.as_flattened());
         let builder = Builder { mesh, charts, degrees, margin: tolerance + PADDING * largest, budget };
         let root = builder.build(&mut items, 0)?;
         Ok(Self { items, root })

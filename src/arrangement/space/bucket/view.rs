@@ -2,8 +2,9 @@
 
 use crate::arrangement::space::mesh::Point;
 use crate::geometry::Sign;
-use crate::geometry::predicates::orient2d;
-use crate::geometry::vector::{drop_axis, major_axis, normal, squared_distance};
+use crate::geometry::implicit::normal_with_sizes;
+use crate::geometry::predicates::{ROUNDING, orient2d};
+use crate::geometry::vector::{drop_axis, major_axis, squared_distance};
 
 /// A triangle is thin when it is less than this many tolerances high in its picture.
 const THIN: f64 = 2.0;
@@ -20,16 +21,22 @@ pub struct View {
 impl View {
     #[inline]
     pub fn of(corners: [Point; 3], tolerance: f64) -> Self {
-        let normal = normal(corners);
+        let (normal, sizes) = normal_with_sizes(corners);
+        let view = |axis: usize, facing: Sign| {
+            let [a, b, c] = corners;
+            let sides = squared_distance(a, b) + squared_distance(b, c) + squared_distance(c, a);
+            Self { axis: axis as u8, facing, thin: normal[axis].powi(2) <= (THIN * tolerance).powi(2) * sides }
+        };
         let major = major_axis(normal);
+        if normal[major].abs() > 4.0 * ROUNDING * sizes[major] + 1e-270 {
+            return view(major, Sign::of(normal[major]));
+        }
         // The rounded normal of a sliver may point anywhere, so the other axes are tried too.
         for axis in [major, (major + 1) % 3, (major + 2) % 3] {
-            let [a, b, c] = [drop_axis(corners[0], axis), drop_axis(corners[1], axis), drop_axis(corners[2], axis)];
-            let facing = orient2d(a, b, c);
-            if facing != Sign::Zero {
-                let sides = squared_distance(a, b) + squared_distance(b, c) + squared_distance(c, a);
-                let thin = normal[axis].powi(2) <= (THIN * tolerance).powi(2) * sides;
-                return Self { axis: axis as u8, facing, thin };
+            let [a, b, c] = corners.map(|corner| drop_axis(corner, axis));
+            match orient2d(a, b, c) {
+                Sign::Zero => {}
+                facing => return view(axis, facing),
             }
         }
         Self { axis: 0, facing: Sign::Zero, thin: true }

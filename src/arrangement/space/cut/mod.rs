@@ -15,7 +15,6 @@ use crate::geometry::weld;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 use split::Splitter;
-use std::ops::Range;
 use touches::Touch;
 
 pub struct Cut {
@@ -27,10 +26,8 @@ pub struct Cut {
     pub uncut: Vec<Triangle>,
     /// Per triangle, an uncut one in the same plane, forward if they turn the same way.
     pub hosts: Vec<Signed>,
-    /// Per uncut triangle, or `NONE`.
-    job_of: Vec<u32>,
-    /// Where the pieces of each job start, and where the last end.
-    starts: Vec<u32>,
+    /// How many stayed whole.
+    whole: usize,
     /// Distinct points round to the same coordinates.
     blurred: bool,
 }
@@ -54,18 +51,17 @@ impl Cut {
         mesh.triangles.reserve_exact(total);
         mesh.triangles.par_extend(hosts.par_iter().with_min_len(BATCH).map(|host| uncut[host.cell()]));
         hosts.reserve_exact(total - hosts.len());
-        let mut starts = vec![hosts.len() as u32];
+        let (whole, mut first_job) = (hosts.len(), 0);
         let (first_fresh, first_stack) = (mesh.points.len(), mesh.covers.end());
         for pieces in &batches {
             budget.check()?;
-            let (first_job, offset) = (starts.len() - 1, hosts.len() as u32);
-            starts.extend(pieces.ends.iter().map(|end| offset + end));
             recipes.extend(pieces.fresh.iter().map(|(recipe, _)| recipe));
             pieces.add_to(&mut mesh, first_fresh, first_stack, |job, forward| {
                 hosts.push(Signed::new(jobs.members[first_job + job][0], forward))
             });
+            first_job += pieces.ends.len();
         }
-        let mut cut = Self { mesh, recipes, uncut, hosts, job_of: jobs.job_of, starts, blurred: false };
+        let mut cut = Self { mesh, recipes, uncut, hosts, whole, blurred: false };
         cut.identify_points(&jobs.touches, jobs.members.items(), budget)?;
         Ok(cut)
     }
@@ -76,11 +72,11 @@ impl Cut {
 
     /// The rings of the triangles, from those before the cut.
     pub fn rings(&self, before: Rings, budget: &Budget) -> Result<Rings> {
-        if self.starts == [self.uncut.len() as u32] {
+        if self.whole == self.uncut.len() {
             return Ok(before);
         }
         let mut number = vec![NONE; self.uncut.len()];
-        (0..self.starts[0]).zip(&self.hosts).for_each(|(triangle, host)| number[host.cell()] = triangle);
+        (0..self.whole as u32).zip(&self.hosts).for_each(|(triangle, host)| number[host.cell()] = triangle);
         let gone = self.uncut.iter().zip(&number).filter(|(_, number)| **number == NONE).map(|(triangle, _)| triangle);
         before.updated(
             &self.mesh,
@@ -92,7 +88,7 @@ impl Cut {
     }
 
     fn pieces(&self) -> &[Triangle] {
-        &self.mesh.triangles[self.starts[0] as usize..]
+        &self.mesh.triangles[self.whole..]
     }
 
     /// Per point, whether one of the triangles has it.
@@ -100,17 +96,6 @@ impl Cut {
         let mut marks = vec![false; self.mesh.points.len()];
         triangles.flat_map(|triangle| triangle.corners).for_each(|corner| marks[corner as usize] = true);
         marks
-    }
-
-    /// The triangles that hold what an uncut one became, perhaps among others of its plane.
-    pub fn pieces_of(&self, uncut: u32) -> Range<usize> {
-        match self.job_of[uncut as usize] {
-            NONE => {
-                let whole = &self.hosts[..self.starts[0] as usize];
-                whole.binary_search(&Signed::new(uncut, true)).map_or(0..0, |at| at..at + 1)
-            }
-            job => self.starts[job as usize] as usize..self.starts[job as usize + 1] as usize,
-        }
     }
 
     /// Whether the cut made a vertex within `tolerance` of another, or of an edge.
@@ -161,7 +146,7 @@ impl Cut {
             };
         }
         self.blurred = !distinct.is_empty();
-        renumber(&mut self.mesh.triangles[self.starts[0] as usize..], &number);
+        renumber(&mut self.mesh.triangles[self.whole..], &number);
         Ok(())
     }
 }

@@ -18,25 +18,18 @@ pub struct Traced {
 }
 
 pub fn trace(selection: &Selection, seams: &Seams, with_members: bool, budget: &Budget) -> Result<Traced> {
-    let is_kept = |&triangle: &u32| selection.fate(triangle) == Fate::Kept;
-    let triangles = 0..selection.space.mesh.triangles.len() as u32;
-    if seams.pairs.is_empty() {
-        return Ok(lone_triangles(
-            selection,
-            seams,
-            triangles.into_par_iter().with_min_len(BATCH).filter(is_kept).collect(),
-            with_members,
-        ));
-    }
-    let sets = seams.faces();
-    let sets = Lists::grouped(
-        sets.firsts.len(),
-        triangles.filter(is_kept).map(|triangle| (sets.of[triangle as usize], triangle)),
-    );
-    let trace_batch = |batch: usize| {
-        budget.check()?;
+    let mut joined = vec![false; selection.space.mesh.triangles.len()];
+    seams.pairs.as_flattened().iter().for_each(|&triangle| joined[triangle as usize] = true);
+    let is_lone = |&triangle: &u32| !joined[triangle as usize] && selection.fate(triangle) == Fate::Kept;
+    let lone = budget
+        .in_batches(joined.len(), |batch| {
+            Ok((batch.start as u32..batch.end as u32).filter(is_lone).collect::<Vec<_>>())
+        })?
+        .concat();
+    let sets = if seams.pairs.is_empty() { Lists::default() } else { joined_sets(seams, &joined) };
+    let batches = budget.in_batches(sets.len(), |batch| {
         let (mut traced, mut tracer) = (Traced::default(), Tracer::default());
-        for members in (batch * BATCH..sets.len().min((batch + 1) * BATCH)).map(|set| &sets[set]) {
+        for members in batch.map(|set| &sets[set]) {
             if tracer.trace(selection, seams, members, &mut traced.faces) {
                 traced.firsts.push(members[0]);
                 if with_members {
@@ -45,9 +38,15 @@ pub fn trace(selection: &Selection, seams: &Seams, with_members: bool, budget: &
             }
         }
         Ok(traced)
-    };
-    let mut all = Traced::default();
-    for batch in (0..sets.len().div_ceil(BATCH)).into_par_iter().map(trace_batch).collect::<Result<Vec<_>>>()? {
+    })?;
+    // Room for the other faces is made now, so that the many triangles are not copied for the few.
+    let room: usize = batches.iter().map(|batch| batch.faces.loops.items().len()).sum();
+    let mut outlines = Vec::with_capacity(lone.len() + room.div_ceil(3));
+    outlines.par_extend(lone.par_iter().with_min_len(BATCH).map(|&triangle| outline(selection, seams, triangle)));
+    let members = if with_members { Lists::uniform(1, lone.clone()) } else { Lists::default() };
+    let mut all =
+        Traced { faces: Faces::from_rings(Lists::uniform(3, outlines.into_flattened())), firsts: lone, members };
+    for batch in batches {
         all.faces.append(&batch.faces);
         all.firsts.extend(batch.firsts);
         all.members.append(&batch.members);
@@ -55,17 +54,19 @@ pub fn trace(selection: &Selection, seams: &Seams, with_members: bool, budget: &
     Ok(all)
 }
 
+/// The triangles of each face that has more than one.
+fn joined_sets(seams: &Seams, joined: &[bool]) -> Lists<u32> {
+    let faces = seams.faces();
+    let members = (0..joined.len()).filter(|&triangle| joined[triangle]);
+    let mut members: Vec<_> = members.map(|triangle| u64::from(faces.of[triangle]) << 32 | triangle as u64).collect();
+    members.par_sort_unstable();
+    members.chunk_by(|a, b| a >> 32 == b >> 32).map(|face| face.iter().map(|&member| member as u32)).collect()
+}
+
 #[inline]
 fn outline(selection: &Selection, seams: &Seams, triangle: u32) -> [Signed; 3] {
     let (first, second) = (3 * triangle, selection.next(3 * triangle));
     [seams.edge(selection, first), seams.edge(selection, second), seams.edge(selection, selection.next(second))]
-}
-
-fn lone_triangles(selection: &Selection, seams: &Seams, firsts: Vec<u32>, with_members: bool) -> Traced {
-    let outlines: Vec<_> =
-        firsts.par_iter().with_min_len(BATCH).map(|&triangle| outline(selection, seams, triangle)).collect();
-    let members = if with_members { Lists::uniform(1, firsts.clone()) } else { Lists::default() };
-    Traced { faces: Faces::from_rings(Lists::uniform(3, outlines.into_flattened())), firsts, members }
 }
 
 #[derive(Default)]
@@ -83,24 +84,20 @@ impl Tracer {
     /// Adds the face of these triangles. False if it has no loop.
     fn trace(&mut self, selection: &Selection, seams: &Seams, members: &[u32], faces: &mut Faces<Signed>) -> bool {
         self.loops.clear();
-        if let [triangle] = members {
-            self.loops.push(outline(selection, seams, *triangle));
-        } else {
-            self.rim.clear();
-            self.rim.extend(
-                members
-                    .iter()
-                    .flat_map(|triangle| 3 * triangle..3 * triangle + 3)
-                    .filter(|&half| seams.mate(half).is_none()),
-            );
-            self.walked.clear();
-            self.walked.resize(self.rim.len(), false);
-            // A face is measured by its fan, so a twisted quadrilateral must start on its diagonal.
-            let after_seam =
-                self.rim.iter().position(|&half| seams.mate(selection.next(selection.next(half))).is_some());
-            for start in after_seam.into_iter().chain(0..self.rim.len()) {
-                self.walk(selection, seams, start);
-            }
+
+        self.rim.clear();
+        self.rim.extend(
+            members
+                .iter()
+                .flat_map(|triangle| 3 * triangle..3 * triangle + 3)
+                .filter(|&half| seams.mate(half).is_none()),
+        );
+        self.walked.clear();
+        self.walked.resize(self.rim.len(), false);
+        // A face is measured by its fan, so a twisted quadrilateral must start on its diagonal.
+        let after_seam = self.rim.iter().position(|&half| seams.mate(selection.next(selection.next(half))).is_some());
+        for start in after_seam.into_iter().chain(0..self.rim.len()) {
+            self.walk(selection, seams, start);
         }
         let Some(outer) = self.outer_loop(selection, seams) else { return false };
         let holes = (0..self.loops.len()).filter(|&ring| ring != outer);

@@ -21,7 +21,8 @@ pub fn extract(space: &Space, extraction: &Extraction, budget: &Budget) -> Resul
     let mut pinned = vec![false; extraction.cell_count];
     loop {
         let (extract, dissolved) = draw(space, &Selection::new(space, extraction, &pinned), extraction, budget)?;
-        let flattened = if dissolved { cells_without_volume(&extract.complex, budget)? } else { Vec::new() };
+        let at_risk = dissolved && (extraction.simplify || !space.sturdy);
+        let flattened = if at_risk { cells_without_volume(&extract.complex, budget)? } else { Vec::new() };
         if flattened.is_empty() {
             return Ok(extract);
         }

@@ -17,14 +17,26 @@ pub fn straighten(
     let mut alive = vec![false; edges.len()];
     faces.loops.items().iter().for_each(|edge| alive[edge.cell()] = true);
     // A slit is in no loop, but the vertex at its end is real.
-    let counted = (0..2 * edges.len() as u32).map(Signed).filter(|edge| alive[edge.cell()] || !simplify);
-    let leaving =
-        Lists::grouped(space.mesh.points.len(), counted.map(|edge| (edges.as_flattened()[edge.0 as usize], edge)));
+    let mut degrees = vec![0u8; space.mesh.points.len()];
+    for (ends, &alive) in edges.iter().zip(&alive) {
+        let weight = if alive {
+            1
+        } else if simplify {
+            0
+        } else {
+            3
+        };
+        ends.iter().for_each(|&end| degrees[end as usize] = degrees[end as usize].saturating_add(weight));
+    }
     let first_loose = if simplify { 0 } else { space.mesh.given };
-    let is_loose = |vertex: usize| {
-        vertex >= first_loose && leaving[vertex].len() == 2 && leaving[vertex].iter().all(|edge| alive[edge.cell()])
-    };
-    let loose: Vec<bool> = (0..leaving.len()).map(is_loose).collect();
+    let loose: Vec<bool> =
+        degrees.iter().enumerate().map(|(vertex, &degree)| vertex >= first_loose && degree == 2).collect();
+    if !loose.contains(&true) {
+        close_gaps(edges, faces, &alive);
+        return Ok(());
+    }
+    let living = (0..2 * edges.len() as u32).map(Signed).filter(|edge| alive[edge.cell()]);
+    let leaving = Lists::grouped(loose.len(), living.map(|edge| (edges.as_flattened()[edge.0 as usize], edge)));
     let mut chains =
         Chains { space, edges, leaving: &leaving, loose, shortcuts: Vec::new(), joined: FxHashSet::default() };
     for vertex in first_loose..leaving.len() {
@@ -37,9 +49,7 @@ pub fn straighten(
     for (edge, head) in chains.shortcuts {
         edges.as_flattened_mut()[edge.reversed().0 as usize] = head;
     }
-    if alive.contains(&false) {
-        close_gaps(edges, faces, &alive);
-    }
+    close_gaps(edges, faces, &alive);
     Ok(())
 }
 
@@ -131,6 +141,9 @@ impl Chains<'_> {
 }
 
 fn close_gaps(edges: &mut Vec<[u32; 2]>, faces: &mut Faces<Signed>, alive: &[bool]) {
+    if !alive.contains(&false) {
+        return;
+    }
     let mut numbers = vec![NONE; edges.len()];
     let mut count = 0;
     for edge in (0..alive.len()).filter(|&edge| alive[edge]) {

@@ -9,7 +9,7 @@ use crate::arrangement::space::mosaic::{Line, Pieces, Sheet, Stock, run_jobs};
 use crate::base::{BATCH, Budget, Lists, Result};
 use crate::geometry::implicit::{Plane, Recipe};
 use crate::geometry::vector::{dot, sub};
-use crate::geometry::{Bounds, weld};
+use crate::geometry::weld;
 use rayon::prelude::*;
 
 pub fn imprint(
@@ -89,7 +89,7 @@ fn add_crossings(
     let found = mesh.points[first..].par_chunks(256).enumerate().map(|(batch, points)| {
         let mut found = Contacts::default();
         for (vertex, &point) in ((first + 256 * batch) as u32..).zip(points) {
-            buckets.tree.visit(&Bounds::at(point), |triangle| {
+            buckets.visit_near(point, |triangle| {
                 let facet = Facet::new(mesh.corners(triangle));
                 if facet.height(point).abs() <= tolerance {
                     found.probe(mesh, triangle, &facet, vertex, tolerance);
