@@ -1,0 +1,95 @@
+"""How time and memory grow with the threads, the size and the awkwardness of a job, as Markdown tables.
+
+Each figure comes from a service of its own: the median `compute` of three runs after the first, and the peak of
+resident memory during the first.
+"""
+
+import argparse
+import statistics
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+import awkward_plane
+import awkward_space
+import numpy as np
+import service
+import workloads as w
+from service import Request
+
+
+@dataclass
+class Cost:
+    seconds: float
+    megabytes: float
+
+    def __str__(self) -> str:
+        return f"{1000 * self.seconds:,.0f} ms, {self.megabytes:,.0f} MB"
+
+
+def cost(request: Request, *flags: str) -> Cost:
+    path, body = request[0], service.dumps(request[1])
+    with service.started(*flags) as running:
+        running.ask(path, body)
+        peak = running.peak_megabytes()
+        return Cost(statistics.median(running.ask(path, body).compute for _ in range(3)), peak)
+
+
+def lines(count: int) -> Request:
+    return awkward_plane.ARRANGE, {"segments": w.random_simplices(count, 0.1 * (5_000 / count) ** 0.5, 2, 1)}
+
+
+def balls(triangles: int) -> Request:
+    ball = w.ball(0.5, round((2 * triangles) ** 0.5))
+    meshes = {"a": ball, "b": w.moved(ball, (0.1, 0.2, 0.3), (0.05, 0.03, 0.02))}
+    operands = {name: {"V": points, "FV": faces} for name, (points, faces) in meshes.items()}
+    return awkward_space.COMBINE, {"operands": operands, "expressions": ["union"]}
+
+
+def threads() -> Iterator[str]:
+    yield "| Workload | 1 thread | 2 threads | Speed-up |\n| --- | --- | --- | --- |"
+    for name, request in (("lines-50k", lines(50_000)), ("balls-2x500k", balls(500_000))):
+        one, two = (cost(request, "--threads", count) for count in "12")
+        yield f"| `{name}` | {one} | {two} | {one.seconds / two.seconds:.2f} |"
+
+
+def at_two_sizes(shapes: dict[str, tuple[Callable[[int], Request], int]]) -> Iterator[str]:
+    yield "| Shape | Size | A tenth of it | Whole | Time grows | Memory grows |\n| --- | --- | --- | --- | --- | --- |"
+    for name, (make, size) in shapes.items():
+        small, large = cost(make(size // 10)), cost(make(size))
+        growth = f"{large.seconds / small.seconds:.1f} | {large.megabytes / small.megabytes:.1f}"
+        yield f"| `{name}` | {size:,} | {small} | {large} | {growth} |"
+
+
+def modelling() -> Iterator[str]:
+    rng = np.random.default_rng(1)
+    grids = {"plane": [400, 250], "space": [50, 50, 40]}
+    jobs: dict[str, Request] = {
+        "A 100×100×100 grid with its operators": (
+            "models?fields=V,boundary",
+            {"primitive": "cuboids", "shape": [100] * 3},
+        ),
+        "The Delaunay complex of 100,000 points in space": ("triangulations", {"V": rng.random((100_000, 3))}),
+    }
+    for name, shape in grids.items():
+        body = {"model": {"primitive": "cuboids", "shape": shape}, "points": rng.random((10**6, len(shape))) * shape}
+        jobs[f"A million points located in 100,000 cells ({name})"] = ("locations", body)
+    yield "| Job | Cost |\n| --- | --- |"
+    for name, request in jobs.items():
+        yield f"| {name} | {cost(request)} |"
+
+
+TABLES: dict[str, Callable[[], Iterator[str]]] = {
+    "threads": threads,
+    "growth": lambda: at_two_sizes({"lines": (lines, 500_000), "balls": (balls, 500_000)}),
+    "plane": lambda: at_two_sizes(awkward_plane.SHAPES),
+    "space": lambda: at_two_sizes(awkward_space.SHAPES),
+    "modelling": modelling,
+}
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("tables", nargs="*", metavar="TABLE", help=", ".join(TABLES))
+    for table in parser.parse_args().tables or TABLES:
+        for row in TABLES[table]():
+            print(row, flush=True)
+        print()
