@@ -16,7 +16,7 @@ pub fn flood<I: Iterator<Item = (u32, i32)>>(
     scene: &Scene,
     atom_count: usize,
     walls: &[[u32; 2]],
-    changes: impl Fn(usize) -> I,
+    changes: impl Fn(usize) -> I + Sync,
     budget: &Budget,
 ) -> Result<Lists<u32>> {
     let mut offsets = vec![0u32; atom_count + 1];
@@ -24,12 +24,15 @@ pub fn flood<I: Iterator<Item = (u32, i32)>>(
         return Ok(Lists::from_parts(offsets, Vec::new()));
     }
     let tour = tour(atom_count, walls, budget)?;
+    let steps = Lists::par_build(tour.len(), |step, list| {
+        let sign = i32::from(tour[step].wall.coefficient());
+        changes(tour[step].wall.cell()).for_each(|(region, change)| list.push((region, sign * change)));
+    });
     let mut windings = Windings::new(scene);
     let mut walk = |visit: &mut dyn FnMut(usize, &[u32])| {
         for (count, step) in tour.iter().enumerate() {
             budget.tick(count)?;
-            let sign = i32::from(step.wall.coefficient());
-            changes(step.wall.cell()).for_each(|(region, change)| windings.add(region as usize, sign * change));
+            steps[count].iter().for_each(|&(region, change)| windings.add(region as usize, change));
             if step.first_visit != NONE {
                 visit(step.first_visit as usize, &windings.holding);
             }

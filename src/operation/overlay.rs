@@ -142,14 +142,7 @@ fn stage(shapes: Vec<Shape>, names: &[String], purpose: Purpose, budget: &Budget
 
 fn require_facets(shape: &Shape, purpose: Purpose) -> Result<()> {
     let dimension = shape.points.dimension;
-    if !matches!(dimension, 2 | 3) {
-        let detail = format!(
-            "the points have {dimension} coordinates, and only the plane and space can be cut; \
-             add or drop coordinates with `embed`"
-        );
-        return Err(Error::new(Code::DimensionMismatch, detail));
-    }
-    if purpose.region && shape.cell_dimension() + 1 < dimension {
+    if purpose.region && matches!(dimension, 2 | 3) && shape.cell_dimension() + 1 < dimension {
         let needed = if dimension == 2 { "edges" } else { "faces" };
         let detail = format!("the model has no {needed}, so it encloses nothing; give it a closed boundary");
         return Err(Error::new(Code::OpenBoundary, detail).at_point(shape.points.get(0)));

@@ -1,12 +1,12 @@
 //! The faces of a noded graph.
 
-use super::batches::{gather, tabulate};
-use super::cycles::Cycles;
+use super::batches::{Slots, gather, in_batches, joined, tabulate};
+use super::cycles::cycles;
 use super::graph::Graph;
 use super::nesting::half_edges_left_of;
-use super::rings::Rings;
+use super::rings::{Rings, precedes};
 use crate::arrangement::OUTSIDE;
-use crate::base::{BATCH, Budget, DisjointSets, NONE, Result};
+use crate::base::{BATCH, Budget, DisjointSets, Lists, NONE, Result};
 use rayon::prelude::*;
 
 pub struct Atoms {
@@ -22,22 +22,24 @@ pub struct Atoms {
 }
 
 impl Atoms {
-    pub fn new(graph: &Graph, rings: &Rings, budget: &Budget) -> Result<Self> {
-        let cycles = Cycles::new(graph, |half| rings.next(half), budget)?;
-        let mut sides = tabulate(2 * graph.edges.len(), budget, |half| cycles.cycle_of(half as u32))?;
+    pub fn new(graph: &Graph, rings: &Rings, capes: &[u32], budget: &Budget) -> Result<Self> {
+        let cycles = cycles(2 * graph.edges.len(), |half| rings.next(half), budget)?;
+        let mut sides = labels(&cycles, 2 * graph.edges.len(), budget)?;
         let wall_edges = wall_edges(sides.as_chunks().0, budget)?;
-        let mut has_wall = vec![false; cycles.cycles.len()];
+        let mut has_wall = vec![false; cycles.iter().map(Lists::len).sum()];
         for &edge in &wall_edges {
             sides.as_chunks::<2>().0[edge as usize].iter().for_each(|&cycle| has_wall[cycle as usize] = true);
         }
-        let (outlines, trees): (Vec<_>, Vec<_>) =
-            outlines(graph, rings, &cycles, budget)?.into_iter().partition(|&[cycle, _]| has_wall[cycle as usize]);
+        let (outlines, trees): (Vec<_>, Vec<_>) = outlines(graph, capes, &cycles, &sides, budget)?
+            .into_iter()
+            .partition(|&[cycle, _]| has_wall[cycle as usize]);
         drop(cycles);
 
         // Each outline joins the cycle that it sees on its left. Member 0 is the outside.
         let mut faces = DisjointSets::new(has_wall.len() + 1);
         let corners: Vec<_> = outlines.iter().map(|&[_, vertex]| vertex).collect();
-        for (&[cycle, _], seen) in outlines.iter().zip(half_edges_left_of(graph, &sides, &corners, budget)?) {
+        let seen = if corners.len() == 1 { vec![NONE] } else { half_edges_left_of(graph, &sides, &corners, budget)? };
+        for (&[cycle, _], seen) in outlines.iter().zip(seen) {
             faces.union(cycle + 1, if seen == NONE { OUTSIDE } else { sides[seen as usize] + 1 });
         }
         for &[cycle, _] in &trees {
@@ -65,15 +67,45 @@ fn wall_edges(sides: &[[u32; 2]], budget: &Budget) -> Result<Vec<u32>> {
     })
 }
 
+/// The parts of the cycles in parallel, each with the number of its first cycle.
+fn numbered(cycles: &[Lists<u32>]) -> impl IndexedParallelIterator<Item = (u32, &Lists<u32>)> {
+    let firsts = cycles.iter().scan(0, |count, part| Some(std::mem::replace(count, *count + part.len() as u32)));
+    firsts.collect::<Vec<_>>().into_par_iter().zip(cycles)
+}
+
+/// Per half-edge, its cycle.
+fn labels(cycles: &[Lists<u32>], count: usize, budget: &Budget) -> Result<Vec<u32>> {
+    let labels = Slots::new(count, budget, |_| 0)?;
+    numbered(cycles).try_for_each(|(first, part)| {
+        (first..).zip(part.iter()).try_for_each(|(cycle, halves)| {
+            halves.iter().for_each(|&half| labels.set(half, cycle));
+            budget.tick(cycle as usize)
+        })
+    })?;
+    Ok(labels.into_values())
+}
+
 /// Each cycle that runs round the outside of a component, with its leftmost vertex. It is the one whose face reaches
 /// further left than that vertex.
-fn outlines(graph: &Graph, rings: &Rings, cycles: &Cycles, budget: &Budget) -> Result<Vec<[u32; 2]>> {
-    gather(cycles.cycles.len(), budget, |range, outlines| {
-        for cycle in range.map(|cycle| cycle as u32) {
-            let vertex = graph.tail(cycles.cycles[cycle as usize].leftmost ^ 1);
-            if rings.round(vertex).next().is_some_and(|topmost| cycles.cycle_of(topmost) == cycle) {
-                outlines.push([cycle, vertex]);
-            }
+fn outlines(
+    graph: &Graph,
+    capes: &[u32],
+    cycles: &[Lists<u32>],
+    sides: &[u32],
+    budget: &Budget,
+) -> Result<Vec<[u32; 2]>> {
+    let leftmost = Slots::new(cycles.iter().map(Lists::len).sum(), budget, |_| NONE)?;
+    in_batches(capes.len(), budget, |range| {
+        for (cycle, vertex) in capes[range].iter().map(|&half| (sides[half as usize], graph.tail(half))) {
+            leftmost.improve(cycle, vertex, |old| old == NONE || precedes(graph.point(vertex), graph.point(old)));
         }
-    })
+    })?;
+    let in_part = |(first, part): (u32, &Lists<u32>)| {
+        let is_outline = |&[cycle, cape]: &[u32; 2]| {
+            let passes = |&half: &u32| precedes(graph.head_point(half), graph.point(cape));
+            cape != NONE && !part[(cycle - first) as usize].iter().any(passes)
+        };
+        (first..first + part.len() as u32).map(|cycle| [cycle, leftmost.get(cycle)]).filter(is_outline).collect()
+    };
+    joined(numbered(cycles).map(in_part).collect(), budget)
 }

@@ -10,11 +10,20 @@ const STRETCH: usize = 1 << 20;
 
 /// One result for each batch of `0..count`.
 pub fn in_batches<T: Send>(count: usize, budget: &Budget, work: impl Fn(Range<usize>) -> T + Sync) -> Result<Vec<T>> {
-    if count <= BATCH {
+    in_batches_of(BATCH, count, budget, work)
+}
+
+fn in_batches_of<T: Send>(
+    size: usize,
+    count: usize,
+    budget: &Budget,
+    work: impl Fn(Range<usize>) -> T + Sync,
+) -> Result<Vec<T>> {
+    if count <= size {
         return Ok(vec![work(0..count)]);
     }
-    let run = |batch: usize| budget.check().map(|()| work(batch * BATCH..count.min((batch + 1) * BATCH)));
-    (0..count.div_ceil(BATCH)).into_par_iter().map(run).collect()
+    let run = |batch: usize| budget.check().map(|()| work(batch * size..count.min((batch + 1) * size)));
+    (0..count.div_ceil(size)).into_par_iter().map(run).collect()
 }
 
 /// The values of a function on `0..count`.
@@ -36,7 +45,17 @@ pub fn gather<T: Copy + Send + Sync>(
     budget: &Budget,
     fill: impl Fn(Range<usize>, &mut Vec<T>) + Sync,
 ) -> Result<Vec<T>> {
-    let parts = in_batches(count, budget, |range| {
+    gather_by(BATCH, count, budget, fill)
+}
+
+/// With batches of another `size`, for steps that are not light.
+pub fn gather_by<T: Copy + Send + Sync>(
+    size: usize,
+    count: usize,
+    budget: &Budget,
+    fill: impl Fn(Range<usize>, &mut Vec<T>) + Sync,
+) -> Result<Vec<T>> {
+    let parts = in_batches_of(size, count, budget, |range| {
         let mut part = Vec::new();
         fill(range, &mut part);
         part
@@ -44,16 +63,28 @@ pub fn gather<T: Copy + Send + Sync>(
     joined(parts, budget)
 }
 
-pub fn joined<T: Copy>(mut parts: Vec<Vec<T>>, budget: &Budget) -> Result<Vec<T>> {
+pub fn joined<T: Copy + Send + Sync>(mut parts: Vec<Vec<T>>, budget: &Budget) -> Result<Vec<T>> {
+    parts.retain(|part| !part.is_empty());
+    let count = parts.iter().map(Vec::len).sum();
     if parts.len() == 1 {
         return Ok(parts.remove(0));
+    } else if count <= 8 * BATCH {
+        return Ok(parts.concat());
     }
-    let mut whole = Vec::with_capacity(parts.iter().map(Vec::len).sum());
-    for part in parts {
-        budget.check()?;
-        whole.extend_from_slice(&part);
-    }
+    // Even the filling is parallel, since the first touch of fresh memory costs more than the copy.
+    let filler = parts[0][0];
+    let mut whole = tabulate(count, budget, |_| filler)?;
+    let rooms = cut_up(&mut whole, parts.iter().map(Vec::len));
+    rooms
+        .into_par_iter()
+        .zip(parts)
+        .try_for_each(|(room, part)| budget.check().map(|()| room.copy_from_slice(&part)))?;
     Ok(whole)
+}
+
+/// Consecutive slices of the given lengths.
+pub fn cut_up<T>(mut whole: &mut [T], lengths: impl Iterator<Item = usize>) -> Vec<&mut [T]> {
+    lengths.map_while(|length| whole.split_off_mut(..length)).collect()
 }
 
 /// Indices that the batches of one pass may write in any order. The end of the pass publishes them.
@@ -62,6 +93,10 @@ pub struct Slots(Vec<AtomicU32>);
 impl Slots {
     pub fn new(count: usize, budget: &Budget, value: impl Fn(usize) -> u32 + Sync) -> Result<Self> {
         tabulate(count, budget, |index| AtomicU32::new(value(index))).map(Self)
+    }
+
+    pub fn into_values(self) -> Vec<u32> {
+        self.0.into_iter().map(AtomicU32::into_inner).collect()
     }
 
     #[inline]

@@ -1,108 +1,49 @@
 //! Finds the cycles of a permutation of half-edges, in parallel.
 //!
-//! Each block of half-edges traces the fragments of cycles that lie in it, and the few that leave it are then joined.
+//! A cycle belongs to the block that holds its least half-edge. The other blocks give it up as soon as they see a
+//! lesser one, so no block walks a half-edge twice, and the result does not depend on the number of blocks.
 
-use super::graph::Graph;
-use super::rings::precedes;
-use crate::base::{Budget, DisjointSets, NONE, Result};
+use crate::base::{BATCH, Budget, Lists, NONE, Result};
 use rayon::prelude::*;
+use std::ops::Range;
 
-const BLOCK: usize = 1 << 14;
-
-#[derive(Clone, Copy, Debug)]
-pub struct Cycle {
-    /// A half-edge that ends at the cycle's leftmost vertex.
-    pub leftmost: u32,
-    pub length: u32,
-}
-
-impl Cycle {
-    #[inline]
-    fn extend(&mut self, other: Self, graph: &Graph) {
-        self.length += other.length;
-        if precedes(graph.head_point(other.leftmost), graph.head_point(self.leftmost)) {
-            self.leftmost = other.leftmost;
-        }
+/// The cycles of `0..count`, each from its least half-edge on and in the order of those, in a few parts.
+/// `next` gives `NONE` for a half-edge that is in no cycle.
+pub fn cycles(count: usize, next: impl Fn(u32) -> u32 + Sync, budget: &Budget) -> Result<Vec<Lists<u32>>> {
+    if count <= BATCH {
+        return Ok(vec![trace(0..count as u32, &next, budget)?]);
     }
+    let size = count.div_ceil(4 * rayon::current_num_threads()).max(BATCH);
+    let block = |index: usize| trace((index * size) as u32..count.min((index + 1) * size) as u32, &next, budget);
+    (0..count.div_ceil(size)).into_par_iter().with_max_len(1).map(block).collect()
 }
 
-pub struct Cycles {
-    pub cycles: Vec<Cycle>,
-    /// Per half-edge, its fragment within its block.
-    fragments: Vec<u32>,
-    /// Per block, the number of its first fragment.
-    block_starts: Vec<u32>,
-    cycle_of_fragment: Vec<u32>,
-}
-
-#[derive(Default)]
-struct Block {
-    fragments: Vec<Cycle>,
-    /// An open fragment, and the half-edge that follows it.
-    exits: Vec<[u32; 2]>,
-}
-
-impl Cycles {
-    /// `next` gives `NONE` for a half-edge that is in no cycle.
-    pub fn new(graph: &Graph, next: impl Fn(u32) -> u32 + Sync, budget: &Budget) -> Result<Self> {
-        let mut fragments = vec![0; 2 * graph.edges.len()];
-        let trace = |(block, labels)| budget.check().map(|()| trace(graph, &next, (block * BLOCK) as u32, labels));
-        let blocks = fragments.par_chunks_mut(BLOCK).enumerate().map(trace).collect::<Result<Vec<_>>>()?;
-        let mut block_starts = vec![0];
-        for (index, block) in blocks.iter().enumerate() {
-            block_starts.push(block_starts[index] + block.fragments.len() as u32);
-        }
-        let mut sets = DisjointSets::new(block_starts[blocks.len()] as usize);
-        for (block, start) in blocks.iter().zip(&block_starts) {
-            budget.check()?;
-            for &[fragment, half] in &block.exits {
-                sets.union(start + fragment, block_starts[half as usize / BLOCK] + fragments[half as usize]);
+fn trace(block: Range<u32>, next: &impl Fn(u32) -> u32, budget: &Budget) -> Result<Lists<u32>> {
+    let word = |first: u32| {
+        (first..block.end.min(first + 64)).fold(0, |word, half| word | u64::from(next(half) != NONE) << (half - first))
+    };
+    let mut unseen: Vec<u64> = block.clone().step_by(64).map(word).collect();
+    let members: u32 = unseen.iter().map(|word| word.count_ones()).sum();
+    let (mut offsets, mut path, mut steps) = (vec![0], Vec::with_capacity(members as usize / 4 * 5), 0);
+    for word in 0..unseen.len() {
+        while unseen[word] != 0 {
+            let start = block.start + word as u32 * 64 + unseen[word].trailing_zeros();
+            let (mut half, begun) = (start, path.len());
+            while half >= start {
+                if half < block.end {
+                    let (place, bit) = ((half - block.start) as usize / 64, 1 << ((half - block.start) % 64));
+                    if unseen[place] & bit == 0 {
+                        break;
+                    }
+                    unseen[place] ^= bit;
+                }
+                path.push(half);
+                half = next(half);
+                steps += 1;
+                budget.tick(steps)?;
             }
-        }
-        let (cycle_of_fragment, count) = sets.into_classes();
-        let mut cycles: Vec<Cycle> = Vec::with_capacity(count);
-        for (step, (&fragment, &cycle)) in
-            blocks.iter().flat_map(|block| &block.fragments).zip(&cycle_of_fragment).enumerate()
-        {
-            budget.tick(step)?;
-            match cycles.get_mut(cycle as usize) {
-                Some(begun) => begun.extend(fragment, graph),
-                None => cycles.push(fragment),
-            }
-        }
-        Ok(Self { cycles, fragments, block_starts, cycle_of_fragment })
-    }
-
-    #[inline]
-    pub fn cycle_of(&self, half_edge: u32) -> u32 {
-        let half = half_edge as usize;
-        self.cycle_of_fragment[(self.block_starts[half / BLOCK] + self.fragments[half]) as usize]
-    }
-}
-
-fn trace(graph: &Graph, next: &impl Fn(u32) -> u32, first: u32, labels: &mut [u32]) -> Block {
-    labels.fill(NONE);
-    let mut block = Block::default();
-    // From the last half-edge back for those that run against their edges, as they do along a polyline.
-    let count = labels.len() as u32;
-    for start in (0..count).map(|step| first + if step % 2 == 0 { step } else { count - step }) {
-        if labels[(start - first) as usize] != NONE || next(start) == NONE {
-            continue;
-        }
-        let label = block.fragments.len() as u32;
-        let (mut half, mut least) = (start, graph.head_point(start));
-        let mut fragment = Cycle { leftmost: start, length: 0 };
-        while let Some(slot) = labels.get_mut(half.wrapping_sub(first) as usize).filter(|slot| **slot == NONE) {
-            *slot = label;
-            let head = graph.head_point(half);
-            (least, fragment.leftmost) = if precedes(head, least) { (head, half) } else { (least, fragment.leftmost) };
-            fragment.length += 1;
-            half = next(half);
-        }
-        block.fragments.push(fragment);
-        if half != start {
-            block.exits.push([label, half]);
+            if half == start { offsets.push(path.len() as u32) } else { path.truncate(begun) }
         }
     }
-    block
+    Ok(Lists::from_parts(offsets, path))
 }

@@ -77,7 +77,7 @@ impl<'a> Drawing<'a> {
                     continue;
                 }
                 drawn.set(vertex, 1);
-                if matches!(spokes[..], [first, second] if self.is_straight(vertex, [first, second])) {
+                if matches!(spokes[..], [a, b] if self.is_straight(vertex, [a.min(b), a.max(b)])) {
                     straight.push(vertex);
                 }
                 if self.extraction.keep_dangling {
@@ -95,7 +95,12 @@ impl<'a> Drawing<'a> {
         let Plane { graph, rings, clearance, .. } = self.plane;
         let (simplify, computed) = (self.extraction.simplify, vertex >= graph.first_computed);
         (simplify || computed && !rings.round(vertex).any(|half| self.dangles(half)))
-            && clearance.is_straight(graph.point(vertex), spokes.map(|half| graph.head_point(half)), computed, simplify)
+            && clearance.is_straight(
+                graph.point(vertex),
+                [graph.head_point(spokes[0]), graph.head_point(spokes[1])],
+                computed,
+                simplify,
+            )
     }
 
     fn dangling(&self, budget: &Budget) -> Result<Vec<[u32; 2]>> {

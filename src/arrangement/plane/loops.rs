@@ -1,14 +1,17 @@
 //! The loops round the cells of a complex.
 
-use super::batches::{Slots, tabulate};
-use super::cycles::{Cycle, Cycles};
+use super::batches::{Slots, cut_up, gather, tabulate};
+use super::cycles::cycles;
 use super::graph::Graph;
 use super::numbering::Numbering;
-use crate::base::{BATCH, Budget, Lists, NONE, Result};
+use super::rings::precedes;
+use crate::base::{Budget, Lists, NONE, Result};
 use crate::complex::{Faces, Signed};
 use crate::geometry::Sign;
 use crate::geometry::predicates::orient2d;
 use rayon::prelude::*;
+
+const LOOPS_PER_SHARE: usize = 512;
 
 /// Gives each half-edge that arrives at a vertex with a cell on its left the one that follows it. `spokes` are the
 /// boundary half-edges out of the vertex, clockwise.
@@ -39,7 +42,6 @@ pub fn link_at_vertex(spokes: &[u32], cell: impl Fn(u32) -> u32, wedges: &mut Ve
     }
 }
 
-/// Each loop starts at its leftmost vertex.
 pub fn faces(
     graph: &Graph,
     successors: &Slots,
@@ -48,42 +50,42 @@ pub fn faces(
     cell_count: usize,
     budget: &Budget,
 ) -> Result<Faces<Signed>> {
-    let Cycles { cycles, .. } = Cycles::new(graph, |half| successors.get(half), budget)?;
-    let roles = tabulate(cycles.len(), budget, |index| {
-        let last = cycles[index].leftmost;
-        let [before, corner, after] = [last ^ 1, last, successors.get(last)].map(|half| graph.head_point(half));
-        (cell(last), orient2d(before, corner, after) == Sign::Positive)
-    })?;
-    let of_kind = |outer: bool| roles.iter().zip(&cycles).filter(move |((_, is_outer), _)| *is_outer == outer);
-    let by_cell = of_kind(true).chain(of_kind(false)).map(|(&(cell, _), &cycle)| (cell, cycle));
-    let (starts, cycles) = Lists::grouped(cell_count, by_cell).into_parts();
-
-    let mut offsets = Vec::with_capacity(cycles.len() + 1);
-    offsets.push(0);
-    cycles.iter().enumerate().for_each(|(index, cycle)| offsets.push(offsets[index] + cycle.length));
-    let mut items = vec![0; offsets[cycles.len()] as usize];
-    shares(&cycles, &offsets, &mut items).into_par_iter().try_for_each(|(cycles, items)| {
-        let mut slots = items.iter_mut();
-        for cycle in cycles {
-            slots.by_ref().take(cycle.length as usize).fold(cycle.leftmost, |last, slot| {
-                let half = successors.get(last);
-                *slot = edges.number(half / 2) << 1 | half & 1;
-                half
-            });
+    let parts = cycles(2 * graph.edges.len(), |half| successors.get(half), budget)?;
+    let cells: Vec<Vec<_>> = parts.par_iter().map(|part| part.iter().map(|ring| cell(ring[0])).collect()).collect();
+    let by_cell = cells.iter().zip(&parts).flat_map(|(cells, part)| cells.iter().copied().zip(part.iter()));
+    let mut faces = Lists::grouped(cell_count, by_cell);
+    let outer_loops = gather(cell_count, budget, |cells, found| {
+        for cell in cells.filter(|&cell| faces[cell].len() > 1) {
+            found.extend(faces[cell].iter().position(|ring| turns_left(graph, ring)).map(|place| (cell, place)));
         }
+    })?;
+    outer_loops.into_iter().for_each(|(cell, place)| faces[cell][..=place].rotate_right(1));
+    let (starts, rings) = faces.into_parts();
+
+    let mut offsets = Vec::with_capacity(rings.len() + 1);
+    offsets.push(0);
+    offsets.extend(rings.iter().scan(0, |end, ring| {
+        *end += ring.len() as u32;
+        Some(*end)
+    }));
+    let mut items = tabulate(offsets[rings.len()] as usize, budget, |_| Signed::default())?;
+    let shares: Vec<_> = (0..rings.len())
+        .step_by(LOOPS_PER_SHARE)
+        .map(|first| first..rings.len().min(first + LOOPS_PER_SHARE))
+        .collect();
+    let rooms = cut_up(&mut items, shares.iter().map(|share| (offsets[share.end] - offsets[share.start]) as usize));
+    shares.into_par_iter().zip(rooms).try_for_each(|(share, room)| {
+        let halves = rings[share].iter().copied().flatten();
+        halves.enumerate().for_each(|(place, &half)| room[place] = Signed::new(edges.number(half / 2), half % 2 == 0));
         budget.check()
     })?;
-    Ok(Faces { loops: Lists::from_parts(offsets, items.into_iter().map(Signed).collect()), starts })
+    Ok(Faces { loops: Lists::from_parts(offsets, items), starts })
 }
 
-/// Runs of cycles with about a batch of half-edges each, and the room for them.
-fn shares<'a>(cycles: &'a [Cycle], offsets: &[u32], mut items: &'a mut [u32]) -> Vec<(&'a [Cycle], &'a mut [u32])> {
-    let (mut shares, mut first) = (Vec::new(), 0);
-    while first < cycles.len() {
-        let end = offsets.partition_point(|&offset| offset < offsets[first] + BATCH as u32).min(cycles.len());
-        let (share, rest) = items.split_at_mut((offsets[end] - offsets[first]) as usize);
-        shares.push((&cycles[first..end], share));
-        (first, items) = (end, rest);
-    }
-    shares
+/// A simple loop turns as it does at its leftmost vertex.
+fn turns_left(graph: &Graph, ring: &[u32]) -> bool {
+    let corner = |place: usize| graph.head_point(ring[place]);
+    let least =
+        (1..ring.len()).fold(0, |least, place| if precedes(corner(place), corner(least)) { place } else { least });
+    orient2d(graph.head_point(ring[least] ^ 1), corner(least), corner((least + 1) % ring.len())) == Sign::Positive
 }

@@ -43,8 +43,8 @@ struct Plane {
 pub fn subdivide(scene: &Scene, tolerance: f64, budget: &Budget) -> Result<Box<dyn Subdivision>> {
     let mut graph = intake::graph_of(scene, tolerance, budget)?;
     let (clearance, warnings) = noding::node(&mut graph, tolerance, budget)?;
-    let rings = Rings::new(&graph, budget)?;
-    let atoms = Atoms::new(&graph, &rings, budget)?;
+    let (rings, capes) = Rings::new(&graph, budget)?;
+    let atoms = Atoms::new(&graph, &rings, &capes, budget)?;
     let changes = |wall: usize| {
         let segments = graph.segments_along(graph.edges[atoms.wall_edges[wall] as usize].strand);
         let changes = segments.map(|segment| (scene.bounded[segment.cell()], i32::from(segment.coefficient())));

@@ -4,7 +4,7 @@
 //! The others go into a segment tree over the rays, in whose nodes they are sorted from left to right, since they
 //! do not cross. A ray passes just above its vertex, and so never through another.
 
-use super::batches::{Slots, gather, in_batches};
+use super::batches::{Slots, cut_up, gather, in_batches};
 use super::graph::{Graph, Point};
 use crate::base::{Budget, Lists, NONE, Result};
 use crate::geometry::Sign;
@@ -17,17 +17,22 @@ const FEW_RAYS: usize = 12;
 
 /// Per vertex, the nearest downward half-edge on its left, or `NONE`. Only edges with different `sides` are seen.
 pub fn half_edges_left_of(graph: &Graph, sides: &[u32], vertices: &[u32], budget: &Budget) -> Result<Vec<u32>> {
+    if vertices.is_empty() {
+        return Ok(Vec::new());
+    }
     let mut order: Vec<_> = vertices.iter().map(|&vertex| graph.point(vertex)).zip(0..).collect();
     order.par_sort_unstable_by(|a, b| a.0[1].total_cmp(&b.0[1]).then(a.1.cmp(&b.1)));
-    let origins = order.iter().map(|&(origin, _)| origin).collect();
+    let origins: Vec<_> = order.iter().map(|&(origin, _)| origin).collect();
+    let levels = Levels::new(origins.iter().map(|origin| origin[1]).collect());
     let rays = Rays { graph, origins, hits: Slots::new(vertices.len(), budget, |_| NONE)? };
     let entries = gather(graph.edges.len(), budget, |edges, entries| {
-        let mut rank = 0;
-        for edge in edges.filter(|edge| sides[2 * edge] != sides[2 * edge + 1]).map(|edge| edge as u32) {
+        for edge in edges.map(|edge| edge as u32) {
             let [a, b] = graph.segment(edge);
-            let from = rays.rank(a[1], rank);
-            rank = rays.rank(b[1], from);
-            let (down, spanned) = (2 * edge + u32::from(from < rank), from.min(rank)..from.max(rank));
+            let (from, to) = (levels.count_below(a[1]), levels.count_below(b[1]));
+            if from == to || sides[2 * edge as usize] == sides[2 * edge as usize + 1] {
+                continue;
+            }
+            let (down, spanned) = (2 * edge + u32::from(from < to), from.min(to)..from.max(to));
             if spanned.len() <= FEW_RAYS {
                 spanned.filter(|&ray| rays.passes(ray, down)).for_each(|ray| rays.offer(ray, down));
             } else {
@@ -57,6 +62,40 @@ fn for_each_node(leaves: Range<usize>, leaf_count: usize, mut visit: impl FnMut(
     }
 }
 
+/// Sorted heights, with a table of even bands that leaves little to search.
+struct Levels {
+    heights: Vec<f64>,
+    bands_per_unit: f64,
+    /// Per band, the number of heights in the bands below; and at the end, in all.
+    below: Vec<u32>,
+}
+
+impl Levels {
+    fn new(heights: Vec<f64>) -> Self {
+        let bands = (16 * heights.len()).min(1 << 18);
+        let bands_per_unit = (bands - 3) as f64 / (heights[heights.len() - 1] - heights[0]).max(1e-290);
+        let mut levels = Self { heights, bands_per_unit, below: vec![0; bands + 1] };
+        for index in 0..levels.heights.len() {
+            let band = levels.band(levels.heights[index]);
+            levels.below[band + 1] += 1;
+        }
+        (0..bands).for_each(|band| levels.below[band + 1] += levels.below[band]);
+        levels
+    }
+
+    #[inline]
+    fn band(&self, height: f64) -> usize {
+        (((height - self.heights[0]) * self.bands_per_unit + 1.0) as u32 as usize).min(self.below.len() - 2)
+    }
+
+    #[inline]
+    fn count_below(&self, height: f64) -> usize {
+        let band = self.band(height);
+        let within = self.below[band] as usize..self.below[band + 1] as usize;
+        within.start + self.heights[within].partition_point(|&level| level < height)
+    }
+}
+
 struct Rays<'a> {
     graph: &'a Graph,
     /// From the lowest up.
@@ -65,19 +104,6 @@ struct Rays<'a> {
 }
 
 impl Rays<'_> {
-    /// The number of rays below a height, which is often at or near the `guess`.
-    #[inline]
-    fn rank(&self, height: f64, guess: usize) -> usize {
-        let below = |origin: &Point| origin[1] < height;
-        if let Some(near) = self.origins.get(guess.wrapping_sub(4)..).and_then(|rest| rest.first_chunk::<8>()) {
-            let count = near.iter().filter(|origin| below(origin)).count();
-            if (1..8).contains(&count) {
-                return guess - 4 + count;
-            }
-        }
-        self.origins.partition_point(below)
-    }
-
     /// The upper and the lower end of a downward half-edge.
     #[inline]
     fn ends(&self, down: u32) -> [Point; 2] {
@@ -110,9 +136,8 @@ impl Rays<'_> {
         let count = self.origins.len();
         let nodes = Lists::grouped(2 * count, entries.iter().copied());
         let (offsets, mut items) = nodes.into_parts();
-        let mut rest = items.as_mut_slice();
         let sizes = offsets.windows(2).map(|ends| (ends[1] - ends[0]) as usize).filter(|&size| size > 0);
-        let lists: Vec<_> = sizes.map_while(|size| rest.split_off_mut(..size)).collect();
+        let lists = cut_up(&mut items, sizes);
         lists.into_par_iter().enumerate().try_for_each(|(step, list)| {
             list.sort_unstable_by(|&a, &b| self.compare(a, b));
             budget.tick(if list.len() > 64 { 0 } else { step })

@@ -1,6 +1,6 @@
 //! New numbers for the indices that are kept, at a bit and a half each.
 
-use super::batches::gather;
+use super::batches::{cut_up, gather, tabulate};
 use crate::base::{Budget, Result};
 use rayon::prelude::*;
 
@@ -8,6 +8,7 @@ pub struct Numbering {
     words: Vec<u64>,
     /// Per word, how many are kept before it; and at the end, in all.
     before: Vec<u32>,
+    keeps_all: bool,
 }
 
 impl Numbering {
@@ -24,7 +25,7 @@ impl Numbering {
             sum + word.count_ones()
         });
         before.push(total);
-        Ok(Self { words, before })
+        Ok(Self { words, before, keeps_all: total as usize == count })
     }
 
     pub fn count(&self) -> usize {
@@ -38,6 +39,9 @@ impl Numbering {
 
     #[inline]
     pub fn number(&self, index: u32) -> u32 {
+        if self.keeps_all {
+            return index;
+        }
         let word = index as usize / 64;
         self.before[word] + (self.words[word] & ((1 << (index % 64)) - 1)).count_ones()
     }
@@ -45,24 +49,31 @@ impl Numbering {
     /// A value for each kept index, in order.
     pub fn select<T: Copy + Default + Send>(&self, budget: &Budget, value: impl Fn(u32) -> T + Sync) -> Result<Vec<T>> {
         const WORDS: usize = 128;
-        let mut values = vec![T::default(); self.count()];
-        let mut rest = values.as_mut_slice();
-        let part = |first: usize| {
-            let last = self.words.len().min(first + WORDS);
-            Some((first..last, rest.split_off_mut(..(self.before[last] - self.before[first]) as usize)?))
-        };
-        let parts: Vec<_> = (0..self.words.len()).step_by(WORDS).map_while(part).collect();
-        parts.into_par_iter().try_for_each(|(words, part)| {
+        let mut values = tabulate(self.count(), budget, |_| T::default())?;
+        let words_from = |first: usize| first..self.words.len().min(first + WORDS);
+        let shares = (0..self.words.len()).step_by(WORDS).map(words_from);
+        let rooms =
+            cut_up(&mut values, shares.map(|words| (self.before[words.end] - self.before[words.start]) as usize));
+        rooms.into_par_iter().enumerate().try_for_each(|(share, part)| {
             let mut place = 0;
-            for word in words {
-                let mut bits = self.words[word];
-                while bits != 0 {
-                    part[place] = value(word as u32 * 64 + bits.trailing_zeros());
-                    (place, bits) = (place + 1, bits & (bits - 1));
+            for word in words_from(share * WORDS) {
+                for bit in set_bits(self.words[word]) {
+                    part[place] = value((word * 64 + bit) as u32);
+                    place += 1;
                 }
             }
             budget.check()
         })?;
         Ok(values)
     }
+}
+
+/// The places of the ones. To filter through a word of bits costs no mispredicted branch for each item.
+#[inline]
+pub fn set_bits(mut bits: u64) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(move || {
+        let place = (bits != 0).then_some(bits.trailing_zeros() as usize)?;
+        bits &= bits - 1;
+        Some(place)
+    })
 }

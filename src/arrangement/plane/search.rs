@@ -8,7 +8,8 @@ use super::batches::gather;
 use super::crowd;
 use super::graph::Graph;
 use super::meeting::{Found, Tester};
-use crate::base::Result;
+use super::numbering::set_bits;
+use crate::base::{BATCH, Result};
 use crate::geometry::Bounds;
 use std::ops::Range;
 
@@ -85,22 +86,30 @@ fn divide(tester: &Tester, mut runs: Vec<Run>, cell: Bounds<2>, parts: &mut Vec<
     }
     tester.budget.check()?;
     let (count, (axis, level)) = (runs.len(), choose_cut(&runs, &cell));
-    let mut upper = Vec::with_capacity(count * 5 / 8);
-    upper.extend(runs.iter().filter(|run| run.bounds.max[axis] >= level));
-    let lower_count = runs.iter().filter(|run| run.bounds.min[axis] < level).count();
-    if pairs_left([lower_count, upper.len()], count) > WORST_CUT {
+    let side = |upper: bool| {
+        let mut side = Vec::with_capacity(count * 5 / 8);
+        for batch in runs.chunks(64) {
+            let reaches = |run: &Run| if upper { run.bounds.max[axis] >= level } else { run.bounds.min[axis] < level };
+            let bits = batch.iter().rev().fold(0, |bits, run| bits << 1 | u64::from(reaches(run)));
+            side.extend(set_bits(bits).map(|place| batch[place]));
+        }
+        side
+    };
+    let (lower, upper) =
+        if count < 8 * BATCH { (side(false), side(true)) } else { rayon::join(|| side(false), || side(true)) };
+    if pairs_left([lower.len(), upper.len()], count) > WORST_CUT {
         parts.push(crowd::search(tester, runs.iter().flat_map(Run::edges), &cell)?);
         return Ok(());
     }
-    runs.retain(|run| run.bounds.min[axis] < level);
+    drop(runs);
     let [lower_cell, upper_cell] = halves(&cell, axis, level);
     if count < PARALLEL_SIZE {
-        divide(tester, runs, lower_cell, parts)?;
+        divide(tester, lower, lower_cell, parts)?;
         return divide(tester, upper, upper_cell, parts);
     }
     let mut later = vec![Found::default()];
     let outcomes =
-        rayon::join(|| divide(tester, runs, lower_cell, parts), || divide(tester, upper, upper_cell, &mut later));
+        rayon::join(|| divide(tester, lower, lower_cell, parts), || divide(tester, upper, upper_cell, &mut later));
     parts.append(&mut later);
     outcomes.0.and(outcomes.1)
 }
@@ -146,23 +155,21 @@ fn sweep(tester: &Tester, runs: &[Run], cell: &Bounds<2>, found: &mut Found) {
     keys.sort_unstable();
     let run_at = |key: i64| &runs[key as u8 as usize];
     let spans: Vec<_> = keys.iter().map(|&key| (key, run_at(key).bounds.min[1], run_at(key).bounds.max[1])).collect();
-    let mut partners = [0u8; 256];
     for (rank, &(own, low, high)) in spans.iter().enumerate() {
-        let (run, mut count) = (run_at(own), 0u8);
-        let end = key(run.bounds.max[0]) | 0xff;
-        for &(other, other_low, other_high) in spans[rank + 1..].iter().take_while(|span| span.0 <= end) {
-            partners[usize::from(count)] = other as u8;
-            count += u8::from((other_low <= high) & (low <= other_high));
-        }
-        for other in partners[..usize::from(count)].iter().map(|&place| &runs[usize::from(place)]) {
-            if run.dirty | other.dirty {
-                meet_runs(tester, run, other, cell, found);
+        let (run, end) = (run_at(own), key(run_at(own).bounds.max[0]) | 0xff);
+        for later in spans[rank + 1..].chunks(64).take_while(|later| later[0].0 <= end) {
+            let reached = later.iter().take_while(|span| span.0 <= end).enumerate();
+            let hits = reached.fold(0, |hits, (at, span)| hits | u64::from((span.1 <= high) & (low <= span.2)) << at);
+            for other in set_bits(hits).map(|at| run_at(later[at].0)) {
+                if run.dirty | other.dirty {
+                    meet_runs(tester, run, other, cell, found);
+                }
             }
         }
     }
 }
 
-#[inline]
+#[inline(never)]
 fn meet_runs(tester: &Tester, run: &Run, other: &Run, cell: &Bounds<2>, found: &mut Found) {
     if run.length + other.length == 2 {
         return tester.meet([run.first, other.first], cell, found);

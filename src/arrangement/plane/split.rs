@@ -1,11 +1,12 @@
 //! Cuts edges at their crossings and landings.
 
-use super::batches::{Slots, gather, in_batches};
+use super::batches::{Slots, gather_by, in_batches};
 use super::graph::{Edge, Graph, Point};
 use super::landing::Landing;
 use super::meeting::Crossing;
-use crate::base::{Budget, NONE, Result};
+use crate::base::{BATCH, Budget, NONE, Result};
 use crate::geometry::vector::{dot, sub};
+use rayon::prelude::*;
 
 /// What a round does to the edges.
 pub struct Cuts<'a> {
@@ -34,7 +35,7 @@ struct Stop {
 pub fn split(graph: &mut Graph, cuts: &Cuts, budget: &Budget) -> Result<bool> {
     let (first_crossing, crossing_stops) = (graph.points.len(), 2 * cuts.crossings.len());
     graph.points.reserve_exact(cuts.crossings.len());
-    graph.points.extend(cuts.crossings.iter().map(|crossing| crossing.point));
+    graph.points.par_extend(cuts.crossings.par_iter().with_min_len(BATCH).map(|crossing| crossing.point));
     let edge_of = |stop: usize| match stop.checked_sub(crossing_stops) {
         None => cuts.crossings[stop / 2].edges[stop % 2],
         Some(landing) => cuts.landings[landing].edge,
@@ -43,12 +44,13 @@ pub fn split(graph: &mut Graph, cuts: &Cuts, budget: &Budget) -> Result<bool> {
         None => ((first_crossing + stop / 2) as u32, cuts.crossings[stop / 2].sine),
         Some(landing) => (cuts.landings[landing].vertex, 0.0),
     };
+    let stop_count = crossing_stops + cuts.landings.len();
     // Each edge's stops are linked in whatever order the threads come, and sorted afterwards.
     let firsts = Slots::new(graph.edges.len(), budget, |_| NONE)?;
-    let links =
-        Slots::new(crossing_stops + cuts.landings.len(), budget, |stop| firsts.swap(edge_of(stop), stop as u32))?;
-    graph.edges = gather(graph.edges.len(), budget, |range, pieces| {
-        pieces.reserve(range.len() + range.len() / 4);
+    let links = Slots::new(stop_count, budget, |stop| firsts.swap(edge_of(stop), stop as u32))?;
+    let batch = (BATCH * graph.edges.len() / (graph.edges.len() + stop_count).max(1)).max(1);
+    graph.edges = gather_by(batch, graph.edges.len(), budget, |range, pieces| {
+        pieces.reserve(range.len() + range.len() * stop_count / graph.edges.len().max(1) * 5 / 4);
         let mut stops = Vec::new();
         for (index, edge) in range.map(|index| (index as u32, graph.edges[index])) {
             let mut stop = firsts.get(index);
