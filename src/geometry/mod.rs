@@ -10,6 +10,7 @@ pub mod predicates;
 mod rational_tests;
 pub mod vector;
 mod weld;
+mod whole_sphere;
 mod wide;
 
 pub use bounds::Bounds;

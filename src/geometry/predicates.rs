@@ -5,7 +5,8 @@
 //! big numbers.
 
 use super::Exact;
-use super::vector::{drop_axis, sub};
+use super::vector::{dot, drop_axis, sub};
+use super::whole_sphere::in_sphere_if_whole;
 use robust::{Coord, Coord3D};
 use std::cmp::Ordering;
 
@@ -149,8 +150,29 @@ fn in_circle_exactly(a: [f64; 2], b: [f64; 2], c: [f64; 2], d: [f64; 2]) -> Sign
 /// Positive where `e` is inside the sphere through `a`, `b`, `c`, `d`, if [`orient3d`] of those is positive.
 #[inline]
 pub fn in_sphere(a: [f64; 3], b: [f64; 3], c: [f64; 3], d: [f64; 3], e: [f64; 3]) -> Sign {
+    let rows = [sub(a, e), sub(b, e), sub(c, e), sub(d, e)];
+    // Each minor comes with the sum of the magnitudes of its terms.
+    let area = |i: usize, j: usize| {
+        let (left, right) = (rows[i][0] * rows[j][1], rows[j][0] * rows[i][1]);
+        (left - right, left.abs() + right.abs())
+    };
+    let term = |lifted: usize, [i, j, k]: [usize; 3]| {
+        let (p, q, r) = (area(j, k), area(k, i), area(i, j));
+        let (x, y, z, lift) = (rows[i][2], rows[j][2], rows[k][2], dot(rows[lifted], rows[lifted]));
+        (lift * (x * p.0 + y * q.0 + z * r.0), lift * (x.abs() * p.1 + y.abs() * q.1 + z.abs() * r.1))
+    };
+    let (p, q, r, s) = (term(0, [1, 2, 3]), term(1, [0, 3, 2]), term(2, [0, 1, 3]), term(3, [0, 2, 1]));
+    let (power, permanent) = ((p.0 + q.0) + (r.0 + s.0), (p.1 + q.1) + (r.1 + s.1));
+    // Here a lost product is multiplied by three coordinates.
+    let bound = 16.001 * ROUNDING * permanent + UNDERFLOW * super::MAX_COORDINATE * super::MAX_COORDINATE;
+    if power.abs() > bound { Sign::of(power) } else { in_sphere_exactly(a, b, c, d, e) }
+}
+
+#[cold]
+fn in_sphere_exactly(a: [f64; 3], b: [f64; 3], c: [f64; 3], d: [f64; 3], e: [f64; 3]) -> Sign {
     if expansions_hold(&[a, b, c, d, e]) {
-        return -Sign::of(robust::insphere(space(a), space(b), space(c), space(d), space(e)));
+        return in_sphere_if_whole([a, b, c, d, e])
+            .unwrap_or_else(|| -Sign::of(robust::insphere(space(a), space(b), space(c), space(d), space(e))));
     }
     -determinant(&offsets(&[a, b, c, d], e, true)).sign()
 }

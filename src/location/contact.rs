@@ -15,22 +15,27 @@ fn views<const D: usize>() -> &'static [[usize; 2]] {
 }
 
 #[inline]
-fn turn_in<const D: usize>(view: [usize; 2], corners: [[f64; D]; 3]) -> Sign {
-    let [a, b, c] = corners.map(|corner| view.map(|axis| corner[axis]));
-    orient2d(a, b, c)
+fn turn_in<const D: usize>([x, y]: [usize; 2], [a, b, c]: [[f64; D]; 3]) -> Sign {
+    orient2d([a[x], a[y]], [b[x], b[y]], [c[x], c[y]])
 }
 
 #[inline]
-fn volume<const D: usize>(corners: [[f64; D]; 4]) -> Sign {
-    let [a, b, c, d] = corners.map(|corner| from_fn(|axis| corner[axis % D]));
-    orient3d(a, b, c, d)
+fn volume<const D: usize>([a, b, c, d]: [[f64; D]; 4]) -> Sign {
+    let spatial = |point: [f64; D]| [point[0], point[1], point[D - 1]];
+    orient3d(spatial(a), spatial(b), spatial(c), spatial(d))
+}
+
+/// Positive where a point is on the left of a segment's line, or behind a triangle's plane.
+#[inline]
+pub fn side_of_wall<const D: usize>([a, b, c]: [[f64; D]; 3], point: [f64; D]) -> Sign {
+    if D == 2 { turn_in([0, 1], [a, b, point]) } else { -volume([a, b, c, point]) }
 }
 
 /// Whether a closed simplex holds a point that is within its box.
 #[inline]
 pub fn holds<const D: usize>(dimension: u32, [a, b, c]: [[f64; D]; 3], point: [f64; D]) -> bool {
     let within = |&view: &[usize; 2]| {
-        let turns = [[a, b], [b, c], [c, a]].map(|[from, to]| turn_in(view, [from, to, point]));
+        let turns = [turn_in(view, [a, b, point]), turn_in(view, [b, c, point]), turn_in(view, [c, a, point])];
         !(turns.contains(&Sign::Positive) && turns.contains(&Sign::Negative))
     };
     match dimension {
@@ -52,7 +57,7 @@ pub fn misses<const D: usize>(dimension: u32, [a, b, c]: [[f64; D]; 3], bounds: 
     if dimension == 1 {
         return views::<D>().iter().any(|&view| all_right_of(view, a, b) || all_right_of(view, b, a));
     }
-    let normal = VIEWS.map(|view| turn_in(view, [a, b, c]));
+    let normal = [turn_in(VIEWS[0], [a, b, c]), turn_in(VIEWS[1], [a, b, c]), turn_in(VIEWS[2], [a, b, c])];
     let clears_plane = |side: Sign| {
         volume([a, b, c, from_fn(|axis| if normal[axis] == side { bounds.min[axis] } else { bounds.max[axis] })])
             == side
@@ -95,14 +100,12 @@ fn drift<const D: usize>(from: [f64; D], to: [f64; D]) -> Sign {
     first_not_zero([Sign::of(from[1] - to[1]), Sign::of(to[0] - from[0])])
 }
 
-/// Positive where a moved point is on the left of a segment, or behind a triangle.
+/// [`side_of_wall`] of a moved point.
 #[inline]
-fn inner_side<const D: usize>([a, b, c]: [[f64; D]; 3], point: [f64; D]) -> Sign {
-    if D == 2 {
-        unless_zero(turn_in([0, 1], [a, b, point]), || drift(a, b))
-    } else {
-        -unless_zero(volume([a, b, c, point]), || first_not_zero(VIEWS.iter().map(|&view| turn_in(view, [a, b, c]))))
-    }
+fn inner_side<const D: usize>(wall: [[f64; D]; 3], point: [f64; D]) -> Sign {
+    unless_zero(side_of_wall(wall, point), || {
+        if D == 2 { drift(wall[0], wall[1]) } else { -first_not_zero(VIEWS.iter().map(|&view| turn_in(view, wall))) }
+    })
 }
 
 /// Positive where a point of the plane is on the left of a moved step.
@@ -115,8 +118,13 @@ fn side_of_step<const D: usize>([from, to]: [[f64; D]; 2], point: [f64; D]) -> S
 #[inline]
 fn twist<const D: usize>([from, to]: [[f64; D]; 2], [a, b]: [[f64; D]; 2]) -> Sign {
     unless_zero(volume([from, to, a, b]), || {
+        // The cross product of the two, whose signs mostly follow from those of the factors.
+        let sign = |x: usize, y: usize| Sign::of(to[x] - from[x]) * Sign::of(b[y] - a[y]);
         let offset = |start: [f64; D], end: [f64; D], axis: usize| &Exact::from(end[axis]) - &Exact::from(start[axis]);
         let product = |x: usize, y: usize| &offset(from, to, x) * &offset(a, b, y);
-        first_not_zero(VIEWS.iter().map(|&[x, y]| (&product(x, y) - &product(y, x)).sign()))
+        first_not_zero(VIEWS.iter().map(|&[x, y]| match (sign(x, y), sign(y, x)) {
+            (left, right) if left == right && left != Sign::Zero => (&product(x, y) - &product(y, x)).sign(),
+            (left, right) => left.cmp(&right).into(),
+        }))
     })
 }

@@ -1,10 +1,11 @@
 //! Finds the cell that holds each of many points, exactly.
 //!
-//! The points are halved again and again, and each half keeps the pieces of the complex that meet its box. A walker
+//! The points are parted again and again, and each part keeps the pieces of the complex that are near it. A walker
 //! visits the points in that order and counts the walls that it passes, so it always knows the cells that it is in.
 //! No cell is searched on its own, and so it does not matter how large, thin, hollow or deeply nested one is.
 
 mod contact;
+mod cut;
 mod pieces;
 mod search;
 

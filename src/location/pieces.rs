@@ -20,7 +20,7 @@ pub struct Pieces<const D: usize> {
     /// In the order of their cells.
     pub all: Vec<Piece>,
     /// Where those of dimension `D - 1` start.
-    pub first_wall: u32,
+    first_wall: u32,
     pub bounds: Vec<Bounds<D>>,
     /// Per cell of dimension `D - 1`, the cells of dimension `D` that it bounds, forward for those that it has on
     /// its left or behind it.
@@ -59,6 +59,13 @@ impl<const D: usize> Pieces<D> {
 
     #[inline]
     pub fn corners(&self, piece: &Piece) -> [[f64; D]; 3] {
-        piece.corners.map(|corner| self.points[corner as usize])
+        let [a, b, c] = piece.corners;
+        [self.points[a as usize], self.points[b as usize], self.points[c as usize]]
+    }
+
+    /// Those of dimension `D - 1`, in a rising list.
+    #[inline]
+    pub fn walls_among<'a>(&self, pieces: &'a [u32]) -> &'a [u32] {
+        &pieces[pieces.partition_point(|&piece| piece < self.first_wall)..]
     }
 }

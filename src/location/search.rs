@@ -1,6 +1,7 @@
-//! Halves the points and the pieces together, and walks from point to point.
+//! Parts the points and the pieces together, and walks from point to point.
 
-use super::contact::{holds, misses, passage};
+use super::contact::{holds, misses, passage, side_of_wall};
+use super::cut::choose;
 use super::pieces::Pieces;
 use super::{Location, padded};
 use crate::base::{Budget, Result};
@@ -47,8 +48,8 @@ pub fn locate<const D: usize>(pieces: &Pieces<D>, points: &Points, budget: &Budg
 }
 
 impl<const D: usize> Search<'_, D> {
-    /// `around` has every piece that meets the box of the queries and the walker. The depth is that of a balanced
-    /// tree.
+    /// `around` has every piece that meets the hull of the queries and the walker. No part has more than 7/8 of the
+    /// queries, so the depth is logarithmic.
     fn visit(&self, queries: &mut [Query<D>], around: &[u32], walker: &mut Walker<D>) -> Result<()> {
         let is_large = queries.len() + around.len() >= LARGE;
         if is_large {
@@ -66,17 +67,44 @@ impl<const D: usize> Search<'_, D> {
                 query.found = self.classify(walker, &near);
             }
         } else {
-            let (first, second) = halves(queries, &bounds);
-            if first.len() >= LARGE / 8 {
-                let mut twin = walker.clone();
-                let (one, other) =
-                    rayon::join(|| self.visit(first, &near, walker), || self.visit(second, &near, &mut twin));
-                return one.and(other);
-            }
-            self.visit(first, &near, walker)?;
-            self.visit(second, &near, walker)?;
+            return self.divide(queries, &bounds, &near, walker);
         }
         Ok(())
+    }
+
+    fn divide(&self, queries: &mut [Query<D>], bounds: &Bounds<D>, near: &[u32], walker: &mut Walker<D>) -> Result<()> {
+        let cut = choose(queries, |query| query.point, bounds, near, self.pieces);
+        let by_wall = cut.wall.and_then(|wall| Some((wall, part_by_wall(queries, wall)?)));
+        let middle = by_wall.map_or_else(|| halve(queries, cut.axis), |(_, middle)| middle);
+        let descend = |part: &mut [Query<D>], side: Sign, walker: &mut Walker<D>| {
+            let Some((wall, _)) = by_wall else { return self.visit(part, near, walker) };
+            self.walk(walker, part[0].point, near)?;
+            let touches = part.iter().any(|query| side_of_wall(wall, query.point) == Sign::Zero);
+            self.visit(part, &self.reaching(wall, side, touches, near)?, walker)
+        };
+        let is_large = queries.len() >= LARGE / 4;
+        let (first, second) = queries.split_at_mut(middle);
+        if is_large {
+            let mut twin = walker.clone();
+            let (one, other) =
+                rayon::join(|| descend(first, Sign::Positive, walker), || descend(second, Sign::Negative, &mut twin));
+            return one.and(other);
+        }
+        descend(first, Sign::Positive, walker)?;
+        descend(second, Sign::Negative, walker)
+    }
+
+    /// The pieces that reach to one side of a wall's line or plane, or onto it if that is `closed`.
+    fn reaching(&self, wall: [[f64; D]; 3], side: Sign, closed: bool, around: &[u32]) -> Result<Vec<u32>> {
+        let least = if closed { Sign::Zero } else { Sign::Positive };
+        let mut near = Vec::with_capacity(around.len());
+        for (step, &piece) in around.iter().enumerate() {
+            self.budget.tick(step + 1)?;
+            let own = &self.pieces.all[piece as usize];
+            let corners = &self.pieces.corners(own)[..=own.cell.dimension as usize];
+            near.extend(corners.iter().any(|&corner| side_of_wall(wall, corner) * side >= least).then_some(piece));
+        }
+        Ok(near)
     }
 
     /// The pieces that meet a box, and perhaps a few more.
@@ -112,8 +140,7 @@ impl<const D: usize> Search<'_, D> {
             return Ok(());
         }
         let bounds = Bounds::of(step);
-        // Pieces are in rising order of dimension, so the walls are the last.
-        let walls = &around[around.partition_point(|&piece| piece < self.pieces.first_wall)..];
+        let walls = self.pieces.walls_among(around);
         for (count, &wall) in
             walls.iter().filter(|&&wall| self.pieces.bounds[wall as usize].overlaps(&bounds)).enumerate()
         {
@@ -149,14 +176,21 @@ impl<const D: usize> Walker<D> {
     }
 }
 
-/// Parts the queries at the median of the longest side of their box.
-fn halves<'a, const D: usize>(
-    queries: &'a mut [Query<D>],
-    bounds: &Bounds<D>,
-) -> (&'a mut [Query<D>], &'a mut [Query<D>]) {
-    let side = |axis: usize| bounds.max[axis] - bounds.min[axis];
-    let axis = (1..D).fold(0, |longest, axis| if side(axis) > side(longest) { axis } else { longest });
+/// Parts the queries at their median along an axis, and returns its place.
+fn halve<const D: usize>(queries: &mut [Query<D>], axis: usize) -> usize {
     let middle = queries.len() / 2;
     queries.select_nth_unstable_by(middle, |a, b| a.point[axis].total_cmp(&b.point[axis]));
-    queries.split_at_mut(middle)
+    middle
+}
+
+/// Puts the queries on a wall's positive side first, and returns their number if the two parts are fairly even.
+fn part_by_wall<const D: usize>(queries: &mut [Query<D>], wall: [[f64; D]; 3]) -> Option<usize> {
+    let mut count = 0;
+    for place in 0..queries.len() {
+        if side_of_wall(wall, queries[place].point) == Sign::Positive {
+            queries.swap(count, place);
+            count += 1;
+        }
+    }
+    (8 * count.min(queries.len() - count) >= queries.len()).then_some(count)
 }

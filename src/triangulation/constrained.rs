@@ -103,7 +103,7 @@ impl Constrained {
 
     /// The side between the vertices that stand for its corners, from the quieter one.
     fn between_vertices(&mut self, Side { ends: [a, b], weight }: Side) -> Side {
-        let [from, to] = [a, b].map(|end| self.mesh.vertex_of[end as usize]);
+        let (from, to) = (self.mesh.vertex_of[a as usize], self.mesh.vertex_of[b as usize]);
         if [from, to] != [a, b] {
             self.patches.extend([([a, b, to], weight), ([a, to, from], weight)]);
         }

@@ -119,7 +119,7 @@ impl Mesh {
     #[inline]
     fn locate(&self, point: [f64; 2], start: u32) -> u32 {
         let beyond = |a, b| orient2d(a, b, point) == Sign::Negative;
-        let [a, b, _] = self.corners(start).map(|corner| self.point(corner));
+        let (a, b) = (self.point(self.origin(start)), self.point(self.origin(start + 1)));
         let (mut entry, mut from, mut to) = if beyond(a, b) { (self.twin(start), b, a) } else { (start, a, b) };
         loop {
             let apex = self.point(self.origin(previous(entry)));
@@ -139,7 +139,7 @@ impl Mesh {
         conflict.triangles.clear();
         conflict.rim.clear();
         conflict.triangles.push(holder);
-        conflict.pending.extend([2, 1, 0].map(|side| self.twin(holder + side)));
+        conflict.pending.extend_from_slice(&[self.twin(holder + 2), self.twin(holder + 1), self.twin(holder)]);
         while let Some(mut entry) = conflict.pending.pop() {
             let start = self.origin(next(entry));
             let (from, mut to) = (self.point(start), self.point(self.origin(entry)));

@@ -91,8 +91,8 @@ impl<'a> Mesh<'a> {
     #[inline]
     fn side(&self, corners: [u32; 4], face: usize, point: [f64; 3]) -> Sign {
         const FACING_IN: [[usize; 3]; 4] = [[1, 3, 2], [0, 2, 3], [0, 3, 1], [0, 1, 2]];
-        let [a, b, c] = FACING_IN[face].map(|slot| self.points[corners[slot] as usize]);
-        orient3d(a, b, c, point)
+        let corner = |place: usize| self.points[corners[FACING_IN[face][place]] as usize];
+        orient3d(corner(0), corner(1), corner(2), point)
     }
 
     /// Walks to the tetrahedron that holds the point, or to an infinite one whose face sees it.
@@ -122,8 +122,8 @@ impl<'a> Mesh<'a> {
                 side => return side == Sign::Positive,
             }
         }
-        let [a, b, c, d] = corners.map(|corner| self.points[corner as usize]);
-        in_sphere(a, b, c, d, point) == Sign::Positive
+        let corner = |slot: usize| self.points[corners[slot] as usize];
+        in_sphere(corner(0), corner(1), corner(2), corner(3), point) == Sign::Positive
     }
 
     fn dig_cavity(&mut self, first: u32, point: [f64; 3]) {

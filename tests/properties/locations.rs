@@ -104,3 +104,21 @@ fn faults_are_reported_where_they_are() {
     let (code, pointer) = fault(json!({"V": [[0, 0], [1, 1]], "EV": [[0, 2]]}), json!([[0, 0]]));
     assert!(code == Code::BadIndex && pointer.starts_with("/model/EV/0"));
 }
+
+#[test]
+fn among_long_slanting_stripes_a_point_is_placed_by_its_distance_across_them() {
+    let stripe = |at: f64| polygon(&[vec![[at, 0.0], [at + 2.0, 0.0], [at + 902.0, 900.0], [at + 900.0, 900.0]]]);
+    let stripes = json!({"struct": (0..100).map(|index| stripe(4.0 * f64::from(index))).collect::<Vec<_>>()});
+    let mut random = Random::new(2);
+    let mut point = |_| {
+        let (across, along) = (random.below(400) as f64, 1.0 + random.below(899) as f64);
+        vec![across + along, along, random.unit()]
+    };
+    let points: Vec<_> = (0..4000).map(&mut point).collect();
+    let expected = |space: usize| -> Vec<_> {
+        let kinds = [Some(space - 1), Some(space), Some(space - 1), None];
+        points.iter().map(|point| kinds[(point[0] - point[1]) as usize % 4]).collect()
+    };
+    assert_eq!(dimensions(&stripes, &points.iter().map(|point| point[..2].to_vec()).collect::<Vec<_>>()), expected(2));
+    assert_eq!(dimensions(&json!({"extrude": 1, "model": stripes}), &points), expected(3));
+}

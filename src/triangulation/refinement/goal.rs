@@ -13,12 +13,18 @@ pub struct Form {
 
 impl Form {
     pub fn of([a, b, c]: [[f64; 3]; 3]) -> Self {
-        let mut lengths = [sub(b, c), sub(c, a), sub(a, b)].map(length);
-        let tip = (1..3).fold(0, |tip, other| if lengths[other] < lengths[tip] { other } else { tip });
-        lengths.sort_unstable_by(f64::total_cmp);
+        let (x, y, z) = (length(sub(b, c)), length(sub(c, a)), length(sub(a, b)));
+        let (tip, least, one, other) = if x <= y && x <= z {
+            (0, x, y, z)
+        } else if y <= z {
+            (1, y, x, z)
+        } else {
+            (2, z, x, y)
+        };
         // Rounding depends on the corner from which the area is taken, and the limit must hold from any.
-        let doubled = [[a, b, c], [b, c, a], [c, a, b]].map(|corners| length(normal(corners)));
-        Self { area: 0.5 * doubled.into_iter().fold(0.0, f64::max), lengths, tip }
+        let squared = |corners| dot(normal(corners), normal(corners));
+        let area = 0.5 * squared([a, b, c]).max(squared([b, c, a])).max(squared([c, a, b])).sqrt();
+        Self { area, lengths: [least, one.min(other), one.max(other)], tip }
     }
 
     /// The sine of the smallest angle.

@@ -116,8 +116,9 @@ impl Refiner {
         budget.admit_cells((3.0 * needed) as usize, "the refinement of narrow parts to this `min_angle`")
     }
 
-    fn form(&self, corners: [Node; 3]) -> Form {
-        Form::of(corners.map(|corner| self.atlas.skeleton.point(corner.vertex)))
+    fn form(&self, [a, b, c]: [Node; 3]) -> Form {
+        let skeleton = &self.atlas.skeleton;
+        Form::of([skeleton.point(a.vertex), skeleton.point(b.vertex), skeleton.point(c.vertex)])
     }
 
     fn enqueue(&mut self, sheet: u32, triangle: TriangleHandle) {

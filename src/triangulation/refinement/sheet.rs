@@ -121,7 +121,8 @@ impl Sheet {
     /// The corners of a triangle, turning left, if it is part of a face.
     pub fn corners(&self, triangle: TriangleHandle) -> Option<[Node; 3]> {
         let triangle = self.mesh.face(triangle);
-        (triangle.data().0 != NONE).then(|| triangle.vertices().map(|corner| *corner.data()))
+        let side = (triangle.data().0 != NONE).then(|| triangle.adjacent_edge())?;
+        Some([*side.from().data(), *side.to().data(), *side.next().to().data()])
     }
 
     /// The vertex at each end of an edge.
@@ -157,7 +158,7 @@ impl Sheet {
         let mut pending = SmallVec::<[_; 16]>::from_iter(self.mesh.face(triangle).adjacent_edges());
         let mut way = Way::Open;
         while let Some(side) = pending.pop() {
-            let [from, to] = side.vertices().map(|end| end.data().place());
+            let (from, to) = (side.from().data().place(), side.to().data().place());
             let hidden = orient2d(from, to, point) != Sign::Positive;
             let beyond = side.rev();
             if side.is_constraint_edge() {
