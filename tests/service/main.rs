@@ -4,5 +4,7 @@ mod access;
 mod json_schema;
 mod limits;
 mod openapi;
+mod manual;
+mod pages;
 mod protocol;
 mod support;

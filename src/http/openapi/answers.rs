@@ -116,6 +116,7 @@ fn booleans() -> [Component; 4] {
         Record::new("A form in which every other part is an operand: JSON or a file, under the operand's name.")
             .required("expression", list(text()), "One part for each expression.")
             .open_to(any_of([text(), list(text())]))
+            .example(json!({"a": square(0).to_string(), "b": square(1).to_string(), "expression": ["a - b"]}))
             .called("BooleansForm"),
         Record::new("The arrangement of the operands, and each expression as a chain of its atoms.")
             .optional(

@@ -37,8 +37,8 @@ function assemblyOf(inputs) {
 function memberOf(input) {
   const { name, content } = input;
   const kind = kindOf(input);
-  if (content.text === null || kind === "stl") {
-    const detail = `${name} is not text that JSON can hold. Choose Boolean, which sends each file as it is.`;
+  if (content.text === null) {
+    const detail = `${name} is not UTF-8 text, so JSON cannot hold it. Choose Boolean, which sends each file as it is.`;
     throw new Refusal({ code: "cannot_combine", detail });
   }
   const model = kind === "json" ? content.text.trimEnd() : JSON.stringify({ [kind]: content.text });
@@ -54,7 +54,9 @@ function memberOf(input) {
 export function placeOf(problem, route, inputs) {
   const { pointer = "", line } = problem;
   if (route === "booleans") {
-    const [, name, rest] = pointer.match(/^\/operands\/([^/]*)(.*)/) ?? [];
+    // A part that cannot be read is named in the detail, and its pointer starts within the part.
+    const unread = problem.detail.match(/^the part "(.*?)": /);
+    const [, name, rest = pointer] = unread ?? pointer.match(/^\/operands\/([^/]*)(.*)/) ?? [];
     const input = inputs.find((each) => each.name === name);
     return input ? placeWithin(input, rest, line) : null;
   }
@@ -63,7 +65,7 @@ export function placeOf(problem, route, inputs) {
   const [, index, rest] = pointer.match(/^\/struct\/(\d+)(?:\/struct\/0)?(.*)/) ?? [];
   const input = inputs[Number(index)];
   if (!input) return null;
-  if (line === undefined || kindOf(input) !== "json" || /\/(svg|obj|off)$/.test(rest)) {
+  if (line === undefined || kindOf(input) !== "json" || /\/(svg|obj|off|stl)$/.test(rest)) {
     return placeWithin(input, rest, line);
   }
   const linesBefore = inputs.slice(0, Number(index)).reduce((sum, each) => sum + memberOf(each).split("\n").length, 1);

@@ -10,6 +10,7 @@ import { button } from "../shared/dom.js";
  * @property {string[]} files
  * @property {Record<string, string>} settings By the names of the form's controls.
  * @property {number} [explode]
+ * @property {boolean} [ghosts] Whether the atoms outside the result are shown, as by default.
  */
 
 /** @type {Example[]} */
@@ -70,6 +71,7 @@ export const EXAMPLES = [
     icon: "M10 1.5l7.5 4.2v8.6L10 18.5l-7.5-4.2V5.7zM10 6.5a3.5 3.5 0 1 0 .01 0z",
     files: ["csg-part.json"],
     settings: {},
+    ghosts: false,
   },
 ];
 

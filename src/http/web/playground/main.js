@@ -43,7 +43,8 @@ function open(inputs, example = null) {
   const route = body || inputs.length > 1 ? "booleans" : "arrangements";
   settings.reset({ route, expression: body?.expression ?? "", ...example?.settings });
   explode.valueAsNumber = example?.explode ?? 1;
-  viewer.restyle({ explode: explode.valueAsNumber });
+  ghosts.checked = example?.ghosts ?? true;
+  viewer.restyle({ explode: explode.valueAsNumber, ghosts: ghosts.checked });
   markExample(gallery, example);
   refresh(false);
 }

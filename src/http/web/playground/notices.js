@@ -21,14 +21,11 @@ export function showSummary(answer, milliseconds) {
   const cells = counts.map(cellCount).reverse();
   const atoms = result && `${result.chain.length.toLocaleString("en")} of ${counts[dimension].toLocaleString("en")}`;
   const headline = result ? `${atoms} atoms${result.unbounded ? " and the outside" : ""}` : cells[0];
-  const facts = [
-    `${measureName(dimension)} ${rounded(result?.measure ?? measure)}`,
-    ...cells.slice(1),
-    ...(milliseconds === null ? [] : [`computed in ${rounded(milliseconds, 2)} ms`]),
-  ];
+  const total = ` · ${measureName(dimension)} ${rounded(result?.measure ?? measure)} `;
+  const facts = [...cells.slice(1), ...(milliseconds === null ? [] : [`computed in ${rounded(milliseconds, 2)} ms`])];
   fill(
     box,
-    element("p", {}, element("strong", {}, headline), ` · ${facts.join(" · ")}`),
+    element("p", {}, element("strong", {}, headline), total, element("small", {}, facts.join(" · "))),
     counts[dimension] === 0 && element("p", {}, "Nothing is enclosed. A larger tolerance closes gaps."),
     warnings.length > 0 &&
       element(

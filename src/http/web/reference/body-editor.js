@@ -19,9 +19,6 @@ const MULTIPART = "multipart/form-data";
 export function bodyEditor(api, payload) {
   const examples = examplesOf(api, payload);
   if (examples.length === 0) examples.push({ title: "empty", mediaType: "", value: "" });
-  if (payload.content?.[MULTIPART] && !examples.some(({ mediaType }) => mediaType === MULTIPART)) {
-    examples.push({ title: MULTIPART, mediaType: MULTIPART, value: { a: "", b: "", expression: "a - b" } });
-  }
   const options = examples.map(({ title }) => element("option", {}, title));
   const chooser = element("select", { "aria-label": "Example" }, ...options);
   const node = element("div");

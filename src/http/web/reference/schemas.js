@@ -37,9 +37,10 @@ export function entry(name, schema, { description = schema.description, required
 export function membersOf(schema) {
   const { properties = {}, required = [], allOf = [] } = schema;
   const spelledOut = alternativesOf(schema).filter((each) => each.properties || (each.description && !each.$ref));
+  const requiredFirst = new Set([...required, ...Object.keys(properties)]);
   return [
     ...allOf.flatMap(membersOf),
-    ...Object.entries(properties).map(([name, each]) => entry(name, each, { required: required.includes(name) })),
+    ...[...requiredFirst].map((name) => entry(name, properties[name] ?? {}, { required: required.includes(name) })),
     ...spelledOut.map((each) => entry(each.title ?? "", each)),
   ];
 }

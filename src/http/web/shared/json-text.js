@@ -1,6 +1,7 @@
 // JSON as people read it.
 
-const LINE_WIDTH = 72;
+/** The characters that fit into the side panels, where JSON is shown. */
+const LINE_WIDTH = 46;
 
 /**
  * Indents JSON, but keeps on one line whatever fits, and runs lists of numbers together.
@@ -62,7 +63,7 @@ export function spanOfPointer(text, pointer) {
  * @param {string} text
  * @param {number} start
  */
-export function membersOf(text, start) {
+function membersOf(text, start) {
   /** @type {Map<string, [number, number]>} */
   const members = new Map();
   const tokens = /"[^"\\]*(?:\\.[^"\\]*)*"|[[\]{}:,]|[^\s"[\]{}:,]+/g;

@@ -40,7 +40,7 @@ export function labelsOf(scene, dimension) {
     index,
     at: placeOf(index),
     cell: isTop ? index : (mesh.owners[dimension]?.[index] ?? scene.cellCount),
-    size: isTop ? scene.sideOf(complex.measures?.[index] ?? 0) : scene.cellSize,
+    size: isTop ? scene.sideOf(complex.measures?.[index] ?? 0) : scene.grain,
   })).sort((a, b) => b.size - a.size);
 }
 

@@ -12,6 +12,7 @@ uniform mat3 axes;
 uniform vec3 target;
 uniform vec2 scale;
 uniform vec2 shift;
+uniform float lift;
 uniform float shrink;
 uniform bool ghosts;
 uniform bool picking;
@@ -26,7 +27,7 @@ void main() {
   vec4 own = texelFetch(colours, texel, 0);
   vec3 moved = position + (centre.xyz - position) * shrink * centre.w;
   place = (moved - target) * axes;
-  gl_Position = vec4(place.xy * scale + shift, -0.25 * dot(moved, axes[2]), 1.0);
+  gl_Position = vec4(place.xy * scale + shift, -0.25 * (dot(moved, axes[2]) + lift), 1.0);
   gl_PointSize = 4.0;
   if ((own.a == 0.0) != ghosts) gl_Position = vec4(2.0, 2.0, 2.0, 1.0);
 
@@ -47,7 +48,7 @@ void main() {
   float light = 1.0;
   if (shaded) {
     vec3 normal = normalize(cross(normalize(dFdx(place)), normalize(dFdy(place))));
-    light = 0.56 + 0.5 * max(dot(normal, vec3(-0.33, 0.68, 0.65)), 0.0);
+    light = 0.66 + 0.4 * max(dot(normal, vec3(-0.33, 0.68, 0.65)), 0.0);
   }
   pixel = vec4(min(colour * light, 1.0), 1.0) * opacity;
 }`;

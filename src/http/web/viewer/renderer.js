@@ -24,6 +24,8 @@ export class Renderer {
   #buffers;
   #pickTarget;
   #hasGhosts = false;
+  /** A pixel's length in the scene's units. */
+  #pixel = 1;
 
   /** @param {WebGL2RenderingContext} gl */
   constructor(gl) {
@@ -40,7 +42,6 @@ export class Renderer {
     });
     this.#pickTarget = onePixelTarget(gl);
     gl.blendFunc(gl.ONE, gl.ONE_MINUS_SRC_ALPHA);
-    gl.enable(gl.POLYGON_OFFSET_FILL);
   }
 
   /** @param {Scene} scene */
@@ -93,14 +94,14 @@ export class Renderer {
     this.#begin(scene, camera, look, false);
     gl.uniform2f(this.#uniforms.scale, (2 * camera.scale) / camera.width, (2 * camera.scale) / camera.height);
 
-    // Outlines fade as the cells get small on the screen, where they would hide the colours and cost the most.
-    const clarity = Math.min(((scene.cellSize * camera.scale) / look.explode - 3) / 24, 1);
+    // Outlines fade as they crowd together on the screen, where they would hide the colours and cost the most.
+    const clarity = Math.min(((scene.grain * camera.scale) / look.explode - 3) / 24, 1);
     const outlined = clarity > 0 ? mesh.lines.length : 0;
     const width = outlined < 2 * MOST_WIDE_LINES ? (inSpace ? 1 : 1.6) * devicePixelRatio : 1;
     const looseStart = mesh.lineStarts[scene.cellCount];
 
     this.#paint(false, [...OUTLINE, 0], 1, inSpace);
-    this.#drawFaces(scene, 1);
+    this.#drawFaces(scene, 0);
     gl.depthMask(false);
     this.#paint(false, [...OUTLINE, (inSpace ? 0.55 : 0.85) * clarity], 1, false);
     this.#drawLines(0, Math.min(outlined, looseStart), width);
@@ -109,9 +110,9 @@ export class Renderer {
 
     if (this.#hasGhosts && look.ghosts) {
       gl.enable(gl.BLEND);
-      this.#paint(true, [...look.ink, 1], inSpace ? 0.02 : 0.06, false);
-      this.#drawFaces(scene, 2);
-      this.#paint(true, [...look.ink, 1], (inSpace ? 0.1 : 0.22) * clarity, false);
+      this.#paint(true, [...look.ink, 1], inSpace ? 0.015 : 0.06, false);
+      this.#drawFaces(scene, 1);
+      this.#paint(true, [...look.ink, 1], (inSpace ? 0.16 * clarity : 0.22) * clarity, false);
       this.#drawLines(0, outlined, 1);
       gl.disable(gl.BLEND);
     }
@@ -143,7 +144,7 @@ export class Renderer {
     for (const ghost of this.#hasGhosts && look.ghosts ? [true, false] : [false]) {
       gl.clear(gl.DEPTH_BUFFER_BIT);
       this.#paint(ghost, [0, 0, 0, 0], 1, false);
-      this.#drawFaces(scene, 1);
+      this.#drawFaces(scene, 0);
     }
     const bytes = new Uint8Array(4);
     gl.readPixels(0, 0, 1, 1, gl.RGBA, gl.UNSIGNED_BYTE, bytes);
@@ -159,6 +160,7 @@ export class Renderer {
    */
   #begin(scene, camera, look, picking) {
     const gl = this.#gl;
+    this.#pixel = 1 / camera.scale;
     gl.depthMask(true);
     gl.clear(gl.COLOR_BUFFER_BIT | gl.DEPTH_BUFFER_BIT);
     if (scene.inSpace) gl.enable(gl.DEPTH_TEST);
@@ -187,11 +189,11 @@ export class Renderer {
 
   /**
    * @param {Scene} scene
-   * @param {number} layer Of faces in one place, those of a higher layer lie behind; lines lie before all.
+   * @param {number} behind In pixels, for faces that must lose against others in the same place.
    */
-  #drawFaces({ mesh }, layer) {
+  #drawFaces({ mesh }, behind) {
     const gl = this.#gl;
-    gl.polygonOffset(1.5 * layer, 4 * layer);
+    gl.uniform1f(this.#uniforms.lift, -behind * this.#pixel);
     gl.bindBuffer(gl.ELEMENT_ARRAY_BUFFER, this.#buffers.triangles);
     gl.drawElements(gl.TRIANGLES, mesh.triangles.length, gl.UNSIGNED_INT, 0);
   }
@@ -204,6 +206,8 @@ export class Renderer {
   #drawLines(start, end, width) {
     const gl = this.#gl;
     gl.bindBuffer(gl.ELEMENT_ARRAY_BUFFER, this.#buffers.lines);
+    // Lifted towards the eye, or the faces that they bound would hide them in patches.
+    gl.uniform1f(this.#uniforms.lift, 3 * this.#pixel);
     const steps = Math.ceil(width);
     const offsets = Array.from({ length: steps }, (_, step) => (width - 1) * (step / (steps - 1 || 1) - 0.5));
     for (const x of offsets) {

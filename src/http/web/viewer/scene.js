@@ -34,8 +34,10 @@ export class Scene {
 
     /** Faces or solids. What bounds none of them is drawn as one more cell, with this index. */
     this.cellCount = complex.dimension === 2 || complex.dimension === 3 ? complex.counts[complex.dimension] : 0;
-    /** The side of a typical cell, in the scene's units. */
-    this.cellSize = this.cellCount > 0 ? this.sideOf(complex.measure / this.cellCount) : 1;
+    /** The typical distance between edges. A face may have many short ones round it, but those of a solid cover it. */
+    this.grain = this.inSpace
+      ? meanLength(complex.EV ?? [], this.points)
+      : this.sideOf(complex.measure / this.cellCount) || 1;
     /** Per cell its centroid, and 1 where it shrinks towards that in an exploded view. */
     this.centres = new Float32Array(4 * (this.cellCount + 1));
     for (let cell = 0; cell < this.cellCount; cell++) {
@@ -59,6 +61,17 @@ export class Scene {
   sideOf(measure) {
     return measure ** (1 / this.complex.dimension) / this.frame.unit;
   }
+}
+
+/**
+ * @param {number[][]} edges
+ * @param {Float32Array} points
+ */
+function meanLength(edges, points) {
+  /** @type {(edge: number[], axis: number) => number} */
+  const along = ([from, to], axis) => points[3 * to + axis] - points[3 * from + axis];
+  const total = edges.reduce((sum, edge) => sum + Math.hypot(along(edge, 0), along(edge, 1), along(edge, 2)), 0);
+  return total / edges.length || 1;
 }
 
 /** @param {number[][]} points */
