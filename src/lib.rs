@@ -1,5 +1,4 @@
 //! Exact arrangements, triangulations and Boolean chains of cell complexes, in the plane and in space.
-#![allow(dead_code, unused_imports, unused_variables)]
 
 mod arrangement;
 mod base;

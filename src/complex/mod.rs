@@ -22,6 +22,6 @@ pub use bridges::bridged;
 pub use cells::{Cells, Complex};
 pub use faces::Faces;
 pub use merge::Merged;
-pub use mesh::{EdgeTable, Mesh, reverse_ring, sides};
+pub use mesh::{Mesh, reverse_ring, sides};
 pub use operators::{Operator, cancel_opposites, drop_repeats, face_vertices, transposed};
 pub use signed::Signed;

@@ -62,6 +62,7 @@ pub struct Presentation {
 }
 
 /// An answer with all its geometry done, which only needs writing down.
+#[expect(clippy::large_enum_variant, reason = "a request has one")]
 pub enum Document {
     Json(Answer),
     Svg(Picture),

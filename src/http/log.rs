@@ -6,7 +6,6 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Mutex, PoisonError, mpsc};
 use std::thread;
 use std::time::Duration;
-use tracing::field::display;
 
 /// Beyond this backlog, lines are dropped and counted.
 const MOST_PENDING_BYTES: usize = 4 << 20;

@@ -66,10 +66,13 @@ pub enum Value {
     Origins { lists: Lists<u32>, origins: Arc<Vec<Origin>>, operands: Arc<Vec<String>> },
 }
 
+/// An operand's name and chain.
+pub type OperandAtoms = (String, Vec<u32>);
+
 #[derive(Debug)]
 pub struct Booleans {
     /// The arrangement and each operand's atoms, unless only models were asked for.
-    pub atoms: Option<(Report, Vec<(String, Vec<u32>)>)>,
+    pub atoms: Option<(Report, Vec<OperandAtoms>)>,
     pub results: Vec<BooleanResult>,
 }
 

@@ -3,8 +3,8 @@
 mod access;
 mod json_schema;
 mod limits;
-mod openapi;
 mod manual;
+mod openapi;
 mod pages;
 mod protocol;
 mod support;

@@ -12,7 +12,7 @@ mod mesh;
 mod mosaic;
 mod snap;
 
-use super::{Extract, Extraction, Rule, Scene, Subdivision};
+use super::{Extract, Extraction, Scene, Subdivision};
 use crate::base::{Budget, Lists, Result};
 use crate::complex::Signed;
 use atoms::Atoms;

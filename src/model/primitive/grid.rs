@@ -91,7 +91,7 @@ mod tests {
             for simplices in [false, true] {
                 let grid = Grid { shape: shape.clone(), simplices };
                 let cells = grid.mesh(&budget).unwrap().into_cells(&budget).unwrap();
-                assert_eq!(grid.cell_count(), (0..=shape.len()).map(|k| cells.count(k)).sum(), "{shape:?}");
+                assert_eq!(grid.cell_count(), (0..=shape.len()).map(|k| cells.count(k)).sum::<usize>(), "{shape:?}");
             }
         }
     }

@@ -40,8 +40,8 @@ impl Contacts {
         let within = mesh.triangles.par_chunks(BATCH).zip(buckets.views.par_chunks(BATCH)).map(|(triangles, views)| {
             let mut contacts = Self::default();
             for (triangle, _) in triangles.iter().zip(views).filter(|(_, view)| view.thin) {
-                for side in 0..3 {
-                    contacts.probe_edge(mesh, triangle.side(side), triangle.corners[PREVIOUS[side]], tolerance);
+                for (side, opposite) in PREVIOUS.into_iter().enumerate() {
+                    contacts.probe_edge(mesh, triangle.side(side), triangle.corners[opposite], tolerance);
                 }
             }
             Ok(contacts)
