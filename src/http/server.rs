@@ -21,6 +21,8 @@ const MOST_CONNECTIONS: usize = 10_000;
 const MOST_HEAD_BYTES: usize = 32 << 10;
 /// How long the rest of a refused upload is discarded.
 const LINGER: Duration = Duration::from_secs(10);
+/// How long a silent connection stays open in a drain. Its request may be on the way, and is owed a 503.
+const LAST_CALL: Duration = Duration::from_secs(1);
 
 /// Each open connection holds a receiver, and ends after its present request when a value is sent.
 type Connections = watch::Sender<()>;
@@ -113,8 +115,12 @@ async fn converse(mut stream: TcpStream, router: Router, io_timeout: Duration, m
         tokio::select! {
             biased;
             ended = connection.as_mut() => return ended,
-            _ = closing.changed() => connection.as_mut().graceful_shutdown(),
+            _ = closing.changed() => {}
         }
+        if let Ok(ended) = timeout(LAST_CALL, connection.as_mut()).await {
+            return ended;
+        }
+        connection.as_mut().graceful_shutdown();
         connection.await
     };
     if ended.await.is_ok() {

@@ -108,7 +108,9 @@ fn the_example_bodies_of_every_route_succeed() {
     let api = Api::start();
     let mut count = 0;
     for (path, item) in members(&api.document["paths"]) {
-        for (_, content) in members(&item["post"]["requestBody"]["content"]) {
+        // A form's example lists its parts, and the browser tests send it.
+        let contents = members(&item["post"]["requestBody"]["content"]);
+        for (_, content) in contents.filter(|(media_type, _)| !media_type.starts_with("multipart/")) {
             let named = members(&content["examples"]).map(|(_, example)| &example["value"]);
             let of_schema = items(&resolve(&api.document, &content["schema"])["examples"]);
             for example in named.chain(of_schema) {

@@ -20,7 +20,7 @@ fn a_fault_has_its_pointer_and_line() {
         (r#"{"V": [], "a/b~": 1}"#, Code::Malformed, "unknown key", "/a~1b~0", 1),
         (r#"{"segmets": []}"#, Code::Malformed, r#"did you mean "segments"?"#, "/segmets", 1),
         (r#"{"struct": [{"tranlate": [1]}]}"#, Code::Malformed, r#""translate"?"#, "/struct/0/tranlate", 1),
-        (r#"{"struct": [{"scale": [1], "rotate": 1}]}"#, Code::Malformed, "share an item", "/struct/0/scale", 1),
+        (r#"{"struct": [{"scale": [1], "rotate": 1}]}"#, Code::Malformed, "share an item", "/struct/0/rotate", 1),
         (r#"{"extrude": 1, "model": {"svg": "<svg>\n<g>"}}"#, Code::Malformed, "never closed", "/model/svg", 2),
         (r#"{"type": "polygon"}"#, Code::Malformed, r#"did you mean "Polygon"?"#, "/type", 1),
         (r#"{"type": "Polygon", "coordinates": [[0, 0]]}"#, Code::Malformed, "a position", "/coordinates/0/0", 1),

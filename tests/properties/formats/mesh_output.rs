@@ -89,8 +89,8 @@ fn a_solid_with_holes_in_its_faces_comes_back_from_every_mesh_format() {
 #[test]
 fn cells_that_touch_are_one_body_in_stl_unless_they_are_exploded() {
     let (whole, apart) = (stl("", &two_cubes()), stl("explode=1.5", &two_cubes()));
-    assert_eq!((whole.len(), closed_volume(&whole)), (20, 2.0));
-    assert_eq!((apart.len(), closed_volume(&apart)), (24, 2.0));
+    assert_eq!((whole.len(), apart.len()), (20, 24));
+    assert!([&whole, &apart].iter().all(|facets| (closed_volume(facets) - 2.0).abs() < 1e-12));
     assert_eq!(apart.as_flattened().iter().map(|point| point[0]).reduce(f32::max), Some(2.25));
 }
 

@@ -6,6 +6,6 @@ mod shapes;
 mod validity;
 
 pub use ask::{ask, ask_bytes, assert_close, measure, read, try_ask};
-pub use random::{Random, Rotation, seeds};
+pub use random::{Random, seeds};
 pub use shapes::{cuboid, polygon, rectangle, star};
 pub use validity::{Expect, FIELDS, assert_valid};
