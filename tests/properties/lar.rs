@@ -38,6 +38,16 @@ fn turned_boxes<const D: usize>(random: &mut Random) -> Value {
 }
 
 #[test]
+fn solids_that_share_a_listed_face_stand_beside_one_that_has_none() {
+    let model = json!({
+        "V": [[0, 0, 0], [1, 0, 0], [0, 1, 0], [0, 0, 1], [0, 0, -1], [5, 0, 0], [6, 0, 0], [5, 1, 0], [5, 0, 1]],
+        "FV": [[0, 1, 2], [0, 1, 3], [1, 2, 3], [0, 2, 3], [0, 1, 4], [1, 2, 4], [0, 2, 4]],
+        "CV": [[0, 1, 2, 3], [0, 1, 2, 4], [5, 6, 7, 8]],
+    });
+    assert_eq!(ask(Route::Models, "", &model)["counts"], json!([9, 15, 11, 3]));
+}
+
+#[test]
 fn an_arrangement_comes_back_from_every_set_of_fields_that_determines_it() {
     let mut random = Random::new(1);
     for _ in 0..15 {

@@ -37,7 +37,7 @@ impl Reader<'_> {
                 next += size;
             }
         }
-        let listed_faces = body.mesh.faces.len() - solids.items().len() + known.items().len();
+        let listed_faces = body.mesh.faces.len() + known.items().len() - solids.items().len();
         body.mesh.solids.push(solids);
         body.merge_equal_cells(self.budget)?;
         if listed_faces == 0 {
