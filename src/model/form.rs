@@ -67,9 +67,28 @@ pub struct Lar {
     pub loops: Option<Faces<u32>>,
     /// `cells`, by dimension.
     pub cells: Option<Vec<Lists<u32>>>,
+    /// Present if this is a Complex that was posted back.
+    pub saved: Option<Saved>,
     /// What the reader skipped.
     pub warnings: Vec<String>,
 }
+
+/// The members of a Complex that are no LAR, but can stand in for it.
+#[derive(Debug, Default)]
+pub struct Saved {
+    pub counts: Vec<usize>,
+    pub measure: Option<f64>,
+    /// Incidences that point upwards, such as `EF`, by their keys.
+    pub inverses: Vec<(&'static str, Lists<u32>)>,
+    /// `boundary`, from dimension 1 up.
+    pub operators: Vec<SignedColumns>,
+    pub bridged: Option<Lists<u32>>,
+    /// Each face's triangles, as its loops.
+    pub triangles: Option<Faces<u32>>,
+}
+
+/// Per cell, each facet and whether its sign is positive.
+pub type SignedColumns = Lists<(u32, bool)>;
 
 #[derive(Debug)]
 pub enum Item {

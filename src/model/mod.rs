@@ -21,7 +21,7 @@ mod transform;
 pub use body::Origin;
 pub use drawing::{Drawing, Outline, Step, Window, direction};
 pub use evaluate::evaluate;
-pub use form::{Alignment, Form, Item, Lar, Model, Side, Transform};
+pub use form::{Alignment, Form, Item, Lar, Model, Saved, Side, SignedColumns, Transform};
 pub use outlines::{Figure, Fill, Outlines};
 pub use shape::{Shape, check_coordinates};
 pub use stage::{Purpose, Stage};

@@ -66,7 +66,7 @@ fn object(cursor: &mut Cursor, outlines: &mut Outlines) -> Result<Option<String>
     let (first, mut content, mut name, mut id) = (outlines.figures.len(), None, None, None);
     cursor.object("a GeoJSON object", |cursor, key| {
         match (key, cursor.peek()) {
-            _ if key == kind.content() => content = Some(geometry(cursor, kind, outlines)?),
+            _ if key == kind.content() => content = Some(cursor.optional(|c| geometry(c, kind, outlines))?),
             ("name", Some(b'"')) => name = Some(cursor.string("a name")?.into_owned()),
             ("id", _) => id = identifier(cursor)?.or(id.take()),
             ("properties", Some(b'{')) if id.is_none() => {
@@ -107,7 +107,7 @@ fn geometry(cursor: &mut Cursor, kind: Kind, outlines: &mut Outlines) -> Result<
         Kind::Point => point(cursor, outlines),
         Kind::LineString => line(cursor, outlines),
         Kind::Polygon => polygon(cursor, outlines),
-        Kind::Feature => cursor.optional(|cursor| object(cursor, outlines)).map(drop),
+        Kind::Feature => object(cursor, outlines).map(drop),
         Kind::GeometryCollection => cursor.array("a list of geometries", |c| object(c, outlines).map(drop)).map(drop),
         Kind::FeatureCollection => features(cursor, outlines),
     }?;

@@ -165,13 +165,13 @@ impl<'a> Cursor<'a> {
         Ok(())
     }
 
-    /// Checks a value of any kind, and returns its text.
+    /// Moves past a value of any kind, and returns its text. Its structure is checked, but not what its strings hold.
     pub fn skip(&mut self) -> Result<&'a str> {
         let (first, start) = (self.peek(), self.at);
         match first {
             Some(b'{') => self.members("an object", |cursor, _| cursor.skip().map(drop))?,
             Some(b'[') => drop(self.array("an array", |cursor| cursor.skip().map(drop))?),
-            Some(b'"') => drop(self.string("a string")?),
+            Some(b'"') => self.at = self.closing_quote()?.0 + 1,
             // Python writes the last three, and they do no harm in a member that is not read.
             _ if ["null", "true", "false", "NaN", "Infinity", "-Infinity"].iter().any(|word| self.word(word)) => {}
             _ => drop(self.any_number("a value")?),

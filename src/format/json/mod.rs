@@ -5,6 +5,7 @@ mod assembly;
 mod cursor;
 mod model;
 mod query;
+mod saved;
 mod scalars;
 mod write;
 

@@ -1,6 +1,6 @@
 //! The forms of a model in JSON.
 
-use super::Cursor;
+use super::{Cursor, saved};
 use crate::base::{Code, Lists, Result};
 use crate::format::mesh::{obj, off, stl};
 use crate::format::{geojson, svg};
@@ -24,14 +24,20 @@ const FORMS: [(&str, &[&str]); 13] = [
     ("align", &["models"]),
 ];
 
-/// What every Complex says of itself, and a model has no use for.
+/// What every Complex says of itself.
 const SUMMARY_KEYS: [&str; 5] = ["dimension", "counts", "measure", "tolerance", "warnings"];
+/// Keys of a Complex that somebody who writes a model by hand may expect to have an effect.
+const MISTAKABLE_KEYS: [&str; 4] = ["triangles", "bridged", "boundary", "tolerance"];
 
 /// A parameter is a number, a word or a short list, and takes many times its size as a `serde_json::Value`.
 const LONGEST_PARAMETER: usize = 1024;
 
 pub(super) fn form_keys() -> [&'static str; FORMS.len()] {
     FORMS.map(|(key, _)| key)
+}
+
+fn is_key_of_answer(key: &str) -> bool {
+    SUMMARY_KEYS.contains(&key) || Field::from_name(key).is_some()
 }
 
 impl Cursor<'_> {
@@ -97,14 +103,18 @@ impl Cursor<'_> {
         let known: Vec<_> = all.copied().chain(["name", "coordinates", "geometry", "features"]).collect();
         self.object("a model, which is an object", |cursor, key| match key {
             "operands" | "expressions" => Err(cursor.error(Code::Malformed, "send operands to /v1/booleans")),
-            _ if known.contains(&key) || SUMMARY_KEYS.contains(&key) => cursor.skip().map(drop),
+            "complex" | "results" => {
+                Err(cursor.error(Code::Malformed, "this is the answer of a Boolean; send the model of one result"))
+            }
+            "counts" => Err(cursor.error(Code::Malformed, "this Complex has no V; ask for it with V among its fields")),
+            _ if known.contains(&key) || is_key_of_answer(key) => cursor.skip().map(drop),
             _ => Err(cursor.unknown("key", key, &form_keys())),
         })?;
         Err(self.error(Code::Malformed, format!("a model needs one of the keys {}", form_keys().join(", "))))
     }
 
     fn lar(&mut self) -> Result<Model> {
-        let (mut lar, mut is_answer, mut unread) = (Box::<Lar>::default(), false, Vec::new());
+        let (mut lar, mut of_answer) = (Box::<Lar>::default(), Vec::new());
         let name = self.named("V", |cursor, key| {
             match key {
                 "V" => lar.points = cursor.points()?,
@@ -116,17 +126,20 @@ impl Cursor<'_> {
                 "loops" => lar.loops = cursor.optional(Self::loops)?,
                 "cells" => lar.cells = cursor.optional(Self::skeletons)?,
                 "base" => lar.base = cursor.optional(Self::base)?.unwrap_or(0),
-                _ if SUMMARY_KEYS.contains(&key) || Field::from_name(key).is_some() => {
+                _ if is_key_of_answer(key) => {
+                    of_answer.push((key.to_owned(), cursor.clone()));
                     cursor.skip()?;
-                    is_answer |= key == "counts";
-                    unread.push(key.to_owned());
                 }
                 _ => return Ok(false),
             }
             Ok(true)
         })?;
-        unread.retain(|key| !is_answer && ["triangles", "bridged", "boundary", "tolerance"].contains(&key.as_str()));
-        lar.warnings.extend(unread.iter().map(|key| format!("the key {key:?} belongs to answers and was not read")));
+        if of_answer.iter().any(|(key, _)| key == "counts") {
+            lar.saved = Some(saved::read(of_answer)?);
+        } else {
+            let unread = of_answer.iter().map(|(key, _)| key.as_str()).filter(|key| MISTAKABLE_KEYS.contains(key));
+            lar.warnings.extend(unread.map(|key| format!("the key {key:?} belongs to answers and was not read")));
+        }
         Ok(Model { name, form: Form::Lar(lar) })
     }
 

@@ -89,13 +89,17 @@ impl<'a> Cursor<'a> {
         }
     }
 
+    /// As [`Self::string_end`], for the string that opens here.
+    pub(super) fn closing_quote(&self) -> Result<(usize, bool)> {
+        let unclosed = || self.error(Code::Malformed, "a string has no closing quote; the body may be cut short");
+        self.string_end(self.at + 1).ok_or_else(unclosed)
+    }
+
     pub fn string(&mut self, what: &str) -> Result<Cow<'a, str>> {
         if self.peek() != Some(b'"') {
             return Err(self.expected(what));
         }
-        let Some((end, escaped)) = self.string_end(self.at + 1) else {
-            return Err(self.error(Code::Malformed, "a string has no closing quote; the body may be cut short"));
-        };
+        let (end, escaped) = self.closing_quote()?;
         let content = &self.text[self.at + 1..end];
         let value = if escaped || content.bytes().fold(false, |any, byte| any | (byte < b' ')) {
             let advice = "a string has a bad escape or a raw control character; write \\\\, \\n and \\t for those";

@@ -5,6 +5,7 @@ mod faces;
 mod indices;
 mod polyhedra;
 mod rings;
+mod saved;
 mod shells;
 mod solids;
 
@@ -30,6 +31,7 @@ struct Reader<'a> {
 }
 
 pub(super) fn read(mut lar: Lar, tolerance: Option<f64>, budget: &Budget) -> Result<Shape> {
+    let stated_measure = lar.saved.take().map_or(Ok(None), |saved| saved.restore(&mut lar, budget))?;
     let (points, mut warnings) = (std::mem::take(&mut lar.points), std::mem::take(&mut lar.warnings));
     check_coordinates(&points, |point, axis| format!("/V/{point}/{axis}"))?;
     if points.dimension > MOST_AXES {
@@ -49,6 +51,7 @@ pub(super) fn read(mut lar: Lar, tolerance: Option<f64>, budget: &Budget) -> Res
         reader.body(tables, &mut warnings)
     })?;
     warnings.dedup();
+    warnings.extend(stated_measure.and_then(|stated| saved::check_measure(stated, &body.mesh, &points)));
     Ok(Shape { warnings, ..Shape::new(points, body) })
 }
 

@@ -1,4 +1,4 @@
-use super::{answer, bytes, refusal, warnings};
+use super::{answer, bytes, refusal};
 use crate::support::{Random, ask_bytes, measure, read};
 use larchain::{Budget, Code, Route};
 use serde_json::json;
@@ -41,6 +41,8 @@ fn a_body_that_is_no_model_says_what_is_missing() {
         (r#"{"V": []} {"V": []}"#, "one JSON value"),
         (r#"{"V": [[0, 0"#, "the end of the body"),
         (r#"{"operands": {}}"#, "/v1/booleans"),
+        (r#"{"results": []}"#, "the model of one result"),
+        (r#"{"measures": [1], "counts": [2, 1]}"#, "has no V"),
     ] {
         refusal(Route::Models, "", body, Code::Malformed, words);
     }
@@ -79,21 +81,14 @@ fn zero_is_written_without_a_sign() {
 }
 
 #[test]
-fn an_answer_with_every_field_can_be_posted_back() {
-    let query = "fields=V,EV,FV,FE,VV,EF,cells,measures,centroids,loops,triangles,boundary,sources,bounds";
-    let first = answer(Route::Arrangements, query, include_str!("../../../examples/nested-holes.svg"));
-    let second = answer(Route::Arrangements, "", first.to_string());
-    assert_eq!((&first["counts"], warnings(&second).as_str()), (&second["counts"], ""));
-}
-
-#[test]
 fn geojson_has_its_keys_in_any_order_and_members_of_its_own() {
     let body = r#"{"features": [
         {"geometry": null, "type": "Feature"},
-        {"properties": {"type": "Point", "note": "a } and a \" in a string", "id": 7, "area": NaN}, "V": 1,
+        {"properties": {"type": "Point", "note": "a } and a \" in a string", "id": 7, "area": NaN}, "V": "\ud83d",
          "geometry": {"coordinates": [[[0, 0, 9], [4, 0, 9], [0, 2, null]]], "type": "Polygon"}, "type": "Feature"},
         {"type": "Feature", "id": "é\"", "geometry": {"type": "GeometryCollection", "geometries": [
             {"type": "Point", "coordinates": []}, {"type": "MultiPolygon", "coordinates": [[]]},
+            {"type": "Polygon", "coordinates": null},
             {"type": "MultiLineString", "coordinates": [[[5, 0], [6, 0]]]}]}}
     ], "map": {"scale": 5}, "name": "lots", "type": "FeatureCollection"}"#;
     let complex = answer(Route::Arrangements, "fields=sources&dangling=keep", body);

@@ -6,6 +6,7 @@ mod mesh_input;
 mod mesh_output;
 mod options;
 mod pictures;
+mod posted_back;
 mod svg_faults;
 mod svg_input;
 
