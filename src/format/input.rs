@@ -11,6 +11,7 @@ use std::collections::HashSet;
 /// About what the arrays that are read from a body take, before any cell is counted.
 const PARSED_BYTES_PER_BYTE: usize = 2;
 const EMPTY: &str = "the body is empty; send a model, as in curl --data-binary @plan.svg";
+const ONE_LINE: &str = "the file has no line breaks (curl -d strips them; use --data-binary)";
 
 /// Formats that are sent by mistake, by their first bytes.
 const FOREIGN_FORMATS: [(&[u8], &str); 12] = [
@@ -49,44 +50,46 @@ impl<'a> Reader<'a> {
         if let Some((_, name)) = FOREIGN_FORMATS.iter().find(|(magic, _)| bytes.starts_with(magic)) {
             return Err(unknown_format(name));
         }
-        if !text::is_text(&bytes) {
+        if !text::is_text(&bytes) && !stl::has_text_facet(&bytes) {
             if !stl::has_binary_header(&bytes) {
                 return Err(unknown_format("binary data of an unknown kind"));
             }
             return stl::read_binary(&bytes, self.budget).map(unnamed);
         }
-        let text::Text { content, warning } = text::decode(&bytes)?;
-        // Files from DOS end in Ctrl-Z, and those from C in a zero; tools that add a byte-order mark may add a second.
-        let content = content.trim_start_matches('\u{FEFF}').trim_end_matches(['\0', '\x1A']);
+        let text = text::decode(&bytes)?;
+        let content = text.trimmed();
         let mut model = match content.trim_start().bytes().next() {
             None => return Err(Error::new(Code::Malformed, EMPTY)),
             Some(b'<') => unnamed(svg::read(content, self.budget)?),
             Some(b'{' | b'[' | b'"' | b'/') => json::read_model(content, self.budget)?,
             Some(_) => return self.mesh(content).map(unnamed),
         };
-        match &mut model.form {
-            Form::Outlines(outlines) => outlines.warnings.extend(warning),
-            Form::Drawing(drawing) => drawing.warnings.extend(warning),
-            _ => {}
-        }
+        warn_of_ids(&mut model, text.warning);
         Ok(model)
     }
 
     /// Tells the mesh formats apart by the first word that is in no comment.
     fn mesh(&self, text: &str) -> Result<Form> {
+        let is_one_line = memchr::memchr2(b'\n', b'\r', text.as_bytes()).is_none();
+        let hint =
+            |error: Error| if is_one_line && error.code() == Code::Malformed { error.about(ONE_LINE) } else { error };
         let mut words = Words::new(text, self.budget);
-        let Some(first) = words.any()? else { return Err(Error::new(Code::Malformed, "the file has only comments")) };
+        let Some(first) = words.any()? else {
+            return Err(hint(Error::new(Code::Malformed, "there is nothing but comments")));
+        };
         let line: Vec<_> = [first].into_iter().chain(std::iter::from_fn(|| words.in_line())).take(4).collect();
-        let starts_with =
-            |keyword: &str| first.get(..keyword.len()).is_some_and(|own| own.eq_ignore_ascii_case(keyword));
-        if starts_with("solid") || starts_with("facet") {
-            stl::read_text(text, self.budget)
+        if stl::is_start(first) {
+            stl::read_text(text, self.budget).map_err(hint)
         } else if off::split_header(first).is_some()
             || line.len() == 3 && line.iter().all(|word| word.parse::<u32>().is_ok())
         {
-            off::read(text, self.budget)
+            off::read(text, self.budget).map_err(hint)
         } else if obj::is_statement(first) || text.lines().take(32).any(|line| line.starts_with("v ")) {
-            obj::read(text, self.budget)
+            // The first statement would take all the others for its name, and leave an empty mesh.
+            if is_one_line && text.matches("v ").nth(1).is_some() {
+                return Err(hint(Error::new(Code::Malformed, "each statement of OBJ needs a line of its own")));
+            }
+            obj::read(text, self.budget).map_err(hint)
         } else if serde_json::from_str::<serde::de::IgnoredAny>(text).is_ok() {
             json::read_model(text, self.budget).map(|model| model.form)
         } else if text.lines().take(4).any(|line| line.trim() == "SECTION") {
@@ -99,25 +102,31 @@ impl<'a> Reader<'a> {
     }
 
     pub fn booleans(&mut self, bytes: Bytes) -> Result<BooleanQuery> {
-        self.query(bytes, json::read_booleans)
+        let (mut query, warning) = self.query(bytes, json::read_booleans)?;
+        query.operands.iter_mut().for_each(|(_, model)| warn_of_ids(model, warning.clone()));
+        Ok(query)
     }
 
     pub fn chains(&mut self, bytes: Bytes) -> Result<ChainQuery> {
-        self.query(bytes, json::read_chains)
+        self.query(bytes, json::read_chains).map(|(query, _)| query)
     }
 
     pub fn locations(&mut self, bytes: Bytes) -> Result<LocationQuery> {
-        self.query(bytes, json::read_locations)
+        self.query(bytes, json::read_locations).map(|(query, _)| query)
     }
 
     /// Reads a form whose parts are operands, and expressions under the name `expression`.
     pub fn boolean_parts(&mut self, parts: Vec<(String, Bytes)>) -> Result<BooleanQuery> {
+        if !parts.iter().any(|(name, _)| name == "expression") {
+            let detail = "the form has no part named \"expression\"; add one for each, as in -F 'expression=a - b'";
+            return Err(Error::new(Code::Malformed, detail));
+        }
         let mut query = BooleanQuery { operands: Vec::new(), expressions: Vec::new() };
         let mut names = HashSet::new();
         for (name, bytes) in parts {
             self.budget.check()?;
             if name == "expression" {
-                query.expressions.push(text::decode(&bytes)?.content.trim().to_owned());
+                query.expressions.push(text::decode(&bytes)?.trimmed().trim().to_owned());
             } else if names.insert(name.clone()) {
                 let place = |error: Error| error.about(&format!("the part {}", quoted(&name)));
                 query.operands.push((name.clone(), self.model(bytes).map_err(place)?));
@@ -126,19 +135,17 @@ impl<'a> Reader<'a> {
                 return Err(Error::new(Code::Malformed, detail));
             }
         }
-        if query.expressions.is_empty() {
-            let detail = "the form has no part named \"expression\"; add one, as in -F 'expression=a - b'";
-            return Err(Error::new(Code::Malformed, detail));
-        }
         Ok(query)
     }
 
-    fn query<T>(&mut self, bytes: Bytes, read: fn(&str, &Budget) -> Result<T>) -> Result<T> {
+    /// Also gives the warning about its encoding, if there is one.
+    fn query<T>(&mut self, bytes: Bytes, read: fn(&str, &Budget) -> Result<T>) -> Result<(T, Option<String>)> {
         let bytes = self.open(bytes)?;
         if !text::is_text(&bytes) {
             return Err(Error::new(Code::UnknownFormat, "the body is binary data, and this route takes JSON"));
         }
-        read(&text::decode(&bytes)?.content, self.budget)
+        let text = text::decode(&bytes)?;
+        Ok((read(text.trimmed(), self.budget)?, text.warning))
     }
 
     /// Unpacks a gzipped file, and sets memory aside for what will be read from it.
@@ -149,6 +156,15 @@ impl<'a> Reader<'a> {
         }
         self.budget.admit_bytes(bytes.len().saturating_mul(PARSED_BYTES_PER_BYTE), "reading the body")?;
         Ok(bytes)
+    }
+}
+
+/// An encoding that was assumed matters only to the formats that have ids.
+fn warn_of_ids(model: &mut Model, warning: Option<String>) {
+    match &mut model.form {
+        Form::Outlines(outlines) => outlines.warnings.extend(warning),
+        Form::Drawing(drawing) => drawing.warnings.extend(warning),
+        _ => {}
     }
 }
 

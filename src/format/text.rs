@@ -5,9 +5,16 @@ use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use std::borrow::Cow;
 
 pub struct Text<'a> {
-    pub content: Cow<'a, str>,
+    content: Cow<'a, str>,
     /// Says so if the encoding had to be assumed.
     pub warning: Option<String>,
+}
+
+impl Text<'_> {
+    /// Files from DOS end in Ctrl-Z, and those from C in a zero; tools that add a byte-order mark may add a second.
+    pub fn trimmed(&self) -> &str {
+        self.content.trim_start_matches('\u{FEFF}').trim_end_matches(['\0', '\x1A'])
+    }
 }
 
 /// The line, from 1, on which the byte at `offset` stands. Old Macs end lines with a carriage return alone.

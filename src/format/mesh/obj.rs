@@ -1,32 +1,14 @@
 //! Wavefront OBJ.
 
-use super::words::{MeshFile, Words};
-use crate::base::{Budget, Code, Result, quoted};
+use super::words::{MeshFile, Words, whole_number};
+use crate::base::{Budget, Code, Error, Result, quoted};
 use crate::model::Form;
 
 /// Statements that say nothing about the shape. A point is a vertex already.
+#[rustfmt::skip]
 const DECORATION: [&str; 21] = [
-    "vn",
-    "vt",
-    "vp",
-    "vc",
-    "p",
-    "o",
-    "g",
-    "s",
-    "mg",
-    "usemtl",
-    "mtllib",
-    "usemap",
-    "maplib",
-    "bevel",
-    "c_interp",
-    "d_interp",
-    "lod",
-    "shadow_obj",
-    "trace_obj",
-    "ctech",
-    "stech",
+    "vn", "vt", "vp", "vc", "p", "o", "g", "s", "mg", "usemtl", "mtllib", "usemap", "maplib", "bevel", "c_interp",
+    "d_interp", "lod", "shadow_obj", "trace_obj", "ctech", "stech",
 ];
 
 pub fn is_statement(word: &str) -> bool {
@@ -75,6 +57,10 @@ pub fn read(text: &str, budget: &Budget) -> Result<Form> {
     if let Some((corner, place)) = highest.filter(|&(corner, _)| corner as usize >= count) {
         return Err(place.error(Code::BadIndex, format!("there is no vertex {}: the file has {count}", corner + 1)));
     }
+    if let Some((statement, line)) = unknown.filter(|_| count == 0) {
+        let detail = format!("the OBJ has no vertex, and {} is none of its statements", quoted(statement));
+        return Err(Error::new(Code::Malformed, detail).at_line(line));
+    }
     mesh.warnings.extend(unknown.map(|(statement, line)| {
         format!(
             "only vertices, faces and lines are read: {} on line {line} and its like were skipped",
@@ -88,7 +74,7 @@ pub fn read(text: &str, budget: &Budget) -> Result<Form> {
 #[inline]
 fn corner(word: &str, count: usize, words: &Words) -> Result<u32> {
     let end = word.bytes().position(|byte| byte == b'/').unwrap_or(word.len());
-    let number: i64 = word[..end].parse().map_err(|_| words.expected("the number of a vertex", Some(word)))?;
+    let number = whole_number(&word[..end]).ok_or_else(|| words.expected("the number of a vertex", Some(word)))?;
     let index = if number < 0 { count as i64 + number } else { number - 1 };
     u32::try_from(index).ok().filter(|&index| index < u32::MAX).ok_or_else(|| {
         let detail = format!("there is no vertex {number}: OBJ counts from 1, or back from the {count} read so far");

@@ -1,6 +1,6 @@
 //! The Object File Format, with Geomview's prefixes.
 
-use super::words::{MeshFile, Words};
+use super::words::{MeshFile, Words, whole_number};
 use crate::base::{Budget, Code, Result};
 use crate::model::Form;
 
@@ -46,7 +46,13 @@ fn header(words: &mut Words) -> Result<Header> {
     word = words.any()?;
     let faces = words.count("the number of faces", word)?;
     // The number of edges is never right, and often missing.
-    words.in_line();
+    if words.in_line().is_none() {
+        let mut ahead = words.clone();
+        let stands_alone = ahead.any()?.is_some() && ahead.in_line().is_none();
+        if stands_alone && dimension > 1 {
+            *words = ahead;
+        }
+    }
     Ok(Header { dimension, homogeneous: prefix.contains('4'), vertices, faces })
 }
 
@@ -76,7 +82,7 @@ fn body<'a>(mut words: Words<'a>, header: Header, by_line: bool, budget: &Budget
         corners.clear();
         for _ in 0..words.count("a face, with the number of its corners first", word)? {
             let word = next(&mut words, false)?;
-            let index: i64 = word.and_then(|word| word.parse().ok()).ok_or_else(|| words.expected("an index", word))?;
+            let index = word.and_then(whole_number).ok_or_else(|| words.expected("an index", word))?;
             if !(0..header.vertices as i64).contains(&index) {
                 let detail = format!("there is no vertex {index}: the file has {}, counted from 0", header.vertices);
                 return Err(words.error(Code::BadIndex, detail));

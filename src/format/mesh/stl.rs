@@ -56,29 +56,62 @@ pub fn read_binary(bytes: &[u8], budget: &Budget) -> Result<Form> {
     Ok(mesh.into_form())
 }
 
+/// Whether a word can be the first of a text STL.
+pub fn is_start(word: &str) -> bool {
+    starts_with(word, "solid") || starts_with(word, "facet")
+}
+
+/// Tells a text STL whose name is padded with zeros or garbage from a binary one.
+pub fn has_text_facet(bytes: &[u8]) -> bool {
+    bytes.windows(8).take(1024).any(|window| window.eq_ignore_ascii_case(b"endfacet"))
+}
+
 pub fn read_text(text: &str, budget: &Budget) -> Result<Form> {
-    let (mut words, mut mesh) = (Words::new(text, budget), MeshFile::new(3));
-    // Any words may stand after `solid` and `endsolid`, as the name.
-    let (mut is_open, mut in_name) = (false, false);
-    while let Some(word) = words.any()? {
-        let is = |keyword: &str| word.eq_ignore_ascii_case(keyword);
-        let mut ahead = words.clone();
-        if is("facet") && (!in_name || ahead.any()?.is_none_or(|next| is_any(next, &["normal", "outer"]))) {
+    let (mut words, mut mesh, mut is_open) = (Words::new(text, budget), MeshFile::new(3), false);
+    while let Some(mut word) = words.any()? {
+        let is_spaced_end = is_any(word, &["end"]);
+        if is_spaced_end {
+            word = words.any()?.unwrap_or(word);
+        }
+        if is_any(word, &["facet"]) && !is_spaced_end {
             facet(&mut words, &mut mesh)?;
             mesh.admit(budget)?;
-            in_name = false;
-        } else if is("endsolid") || is("end") || is("solid") && !is_open || is("color") {
-            let is_spaced_end = is("end") && words.any()?.is_some();
-            is_open = !is("endsolid") && !is_spaced_end;
-            in_name = true;
-        } else if !in_name || is("endfacet") {
+            continue;
+        }
+        if starts_with(word, "solid") || starts_with(word, "endsolid") {
+            is_open = starts_with(word, "solid") && !is_spaced_end;
+        } else if !is_any(word, &["color"]) {
             return Err(words.expected("facet or endsolid", Some(word)));
         }
+        skip_name(&mut words)?;
+    }
+    if is_open && mesh.rings.is_empty() {
+        return Err(words.expected("facet or endsolid", None));
     }
     if is_open {
         mesh.warnings.push("the STL has no endsolid, and may be cut short".to_owned());
     }
     Ok(words.finish(mesh))
+}
+
+/// A name is any words up to the end of the line or, in a file that has no line breaks, up to the next statement.
+fn skip_name(words: &mut Words) -> Result<()> {
+    loop {
+        words.tick()?;
+        let mut ahead = words.clone();
+        let Some(word) = ahead.in_line() else { return Ok(()) };
+        let starts_facet =
+            is_any(word, &["facet"]) && ahead.in_line().is_some_and(|next| is_any(next, &["normal", "outer"]));
+        if starts_facet || is_any(word, &["endsolid"]) {
+            return Ok(());
+        }
+        words.in_line();
+    }
+}
+
+/// Some writers run the name into the keyword.
+fn starts_with(word: &str, keyword: &str) -> bool {
+    word.get(..keyword.len()).is_some_and(|start| start.eq_ignore_ascii_case(keyword))
 }
 
 fn is_any(word: &str, keywords: &[&str]) -> bool {

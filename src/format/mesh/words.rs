@@ -128,7 +128,7 @@ impl<'a> Words<'a> {
     }
 
     pub fn count(&self, what: &str, word: Option<&str>) -> Result<usize> {
-        word.and_then(|word| word.parse().ok()).ok_or_else(|| self.expected(what, word))
+        word.and_then(whole_number).and_then(|count| count.try_into().ok()).ok_or_else(|| self.expected(what, word))
     }
 
     pub fn finish(&self, mut mesh: MeshFile) -> Form {
@@ -137,6 +137,13 @@ impl<'a> Words<'a> {
         }));
         mesh.into_form()
     }
+}
+
+/// However it is spelled: arrays of floats are saved as `2.0` or `2.000e+00`.
+#[inline]
+pub fn whole_number(word: &str) -> Option<i64> {
+    let from_float = || word.parse::<f64>().ok().filter(|value| value.fract() == 0.0).map(|value| value as i64);
+    word.parse().ok().or_else(from_float)
 }
 
 /// What a mesh file holds.

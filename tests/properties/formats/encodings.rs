@@ -50,6 +50,8 @@ fn a_declared_code_page_is_obeyed_and_an_assumed_one_is_named() {
     let assumed = answer(Route::Arrangements, "fields=sources", body(""));
     assert_eq!(assumed["sources"][0][0]["id"], "ä");
     assert!(warnings(&assumed).contains("Windows-1252"));
+    let query = [br#"{"expressions": ["a"], "operands": {"a": {"svg": ""#, &body("")[..], b"\"}}}\0"].concat();
+    assert!(warnings(&answer(Route::Booleans, "", query)["complex"]).contains("Windows-1252"));
     refusal(Route::Models, "", body("<?xml version='1.0' encoding='x-none'?>"), Code::Malformed, "x-none");
 }
 

@@ -19,6 +19,7 @@ fn the_dialects_of_obj_agree() {
         "",
     );
     assert_triangle("f 1 2 \\\r\n 3\nv 0 0 0\nv 0.15D+01 0\\\n0\nv 0 2 -1", "");
+    assert_triangle(TRIANGLE.replace("f 1 2", "f 1.0 2e0"), "");
     assert_triangle(TRIANGLE.replace('.', ","), "decimal points, from line 2");
     assert_triangle(format!("cstype bspline\n{TRIANGLE}"), "\"cstype\" on line 1");
     assert_eq!(measure(&answer(Route::Models, "", "v 0 0 0\nv 3 0 0\nv 3 4 0\nl 1 2 3 1")), 12.0);
@@ -34,6 +35,7 @@ fn lines_in_an_obj_leave_its_faces_alone() {
 fn the_dialects_of_off_agree() {
     for body in [
         "# c\nOFF 3 1 3\n0 0 0\n1.5 0 0\n0 2 -1\n3 0 1 2 0.5 0.5 0.5\n0 1\n1 2\n2 0",
+        "OFF\n3\n1\n0\n0 0 0\n1.5 0 0\n0 2 -1\n3.0 0.0 1.000e+00 2.0",
         "OFF3 1 0\n0 0 0\n1.5 0 0\n0 2 -1\n3 0 1 2",
         "3 1 0\n0 0 0\n1.5 0 0\n0 2 -1\n3 0 1 2",
         "CNOFF\n3 1\n0 0 0 0 0 1 9 9 9 9\n1.5 0 0 0 0 1 9 9 9 9\n0 2 -1 0 0 1 9 9 9 9\n3 0 1 2",
@@ -51,6 +53,9 @@ fn the_dialects_of_stl_agree() {
     assert_triangle(format!("solid a facet of part #2\n{facet}endsolid a facet of part #2\nsolid\nendsolid"), "");
     assert_triangle(format!("solid {} end solid", facet.replace('\n', " ").replace("end", "end ")).to_uppercase(), "");
     assert_triangle(format!("solid\n{facet}"), "no endsolid");
+    for name in [" front end", " my color", "part", " a\0\0\0\x07"] {
+        assert_triangle(format!("solid{name}\n{facet}endsolid{name}"), "");
+    }
 
     let mut binary = bytes(Route::Models, "format=stl", TRIANGLE);
     binary[..6].copy_from_slice(b"solid ");
@@ -76,10 +81,20 @@ fn a_faulty_mesh_is_an_error_with_its_line() {
         ("OFF\n999999999999 1 0\n0 0 0", Code::Malformed, "cut short", 3),
         ("OFF\n1 1 0\n0 0 0\n3 0 0 1", Code::BadIndex, "no vertex 1", 4),
         ("OFF\n1 0 0\n0 0 0\n3 0 0 0", Code::Malformed, "goes on", 4),
+        (r#"{"obj": "part.obj"}"#, Code::Malformed, "has no vertex", 1),
+        ("solid ground", Code::Malformed, "cut short", 1),
         ("OFF BINARY\n", Code::UnknownFormat, "binary OFF", 1),
         ("solid\nfacet normal 0 0 1\nouter loop\nvertex 0 0 0", Code::Malformed, "cut short", 4),
         ("solid\nfacet normal 0 0 1\nvertex 0 0 0\nendfacet", Code::Malformed, "three vertices", 4),
     ] {
         assert_eq!(refusal(Route::Models, "", body, code, words).line(), Some(line), "{body}");
+    }
+}
+
+#[test]
+fn a_mesh_that_lost_its_line_breaks_is_refused_with_the_cause() {
+    let stl = "solid a\nfacet normal 0 0 1\nouter loop\nvertex 0 0 0\nvertex 1 0 0\nvertex 0 1 0\nendloop\nendfacet\nendsolid";
+    for file in [&format!("o part\n{TRIANGLE}"), &format!("# part\n{TRIANGLE}"), TRIANGLE, stl, "OFF\n1 0 0\n0 0 0"] {
+        refusal(Route::Models, "", file.replace('\n', ""), Code::Malformed, "--data-binary");
     }
 }

@@ -60,7 +60,7 @@ fn a_form_gives_operands_in_order_and_names_the_part_at_fault() {
     assert_eq!(answer["results"][0]["measure"], 2.0);
 
     let detail = |parts: &[(&str, &'static str)]| run(parts).unwrap_err().detail().to_owned();
-    assert!(detail(&[("a", wide), ("b", "<svg>")]).starts_with(r#"the part "b""#));
-    assert!(detail(&[("a", wide), ("a", wide)]).contains("two parts"));
-    assert!(detail(&[("a", wide)]).contains("expression"));
+    assert!(detail(&[("a", wide), ("b", "<svg>"), ("expression", "a")]).starts_with(r#"the part "b""#));
+    assert!(detail(&[("a", wide), ("a", wide), ("expression", "a")]).contains("two parts"));
+    assert!(detail(&[("a", wide), ("expressions", "a")]).contains(r#"no part named "expression""#));
 }
