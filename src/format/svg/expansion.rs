@@ -12,6 +12,13 @@ const CELLS_PER_SHAPE: usize = 6;
 const BYTES_PER_CELL: usize = 16;
 /// The steps, or bytes of attributes, between two looks at the clock.
 const WORK_PER_CHECK: usize = 1 << 16;
+/// Definitions and descriptions, which a browser does not show where they stand.
+#[rustfmt::skip]
+const NEVER_DRAWN: [&str; 21] = [
+    "defs", "symbol", "title", "desc", "metadata", "style", "script", "clipPath", "mask", "marker", "pattern", "filter",
+    "linearGradient", "radialGradient", "meshgradient", "solidColor", "view", "cursor", "font", "font-face",
+    "color-profile",
+];
 
 /// A tree with its styles and links.
 pub struct Document<'a> {
@@ -69,12 +76,12 @@ impl<'a> Document<'a> {
             "switch" => 1,
             _ => 0,
         };
-        let is_drawn = move |&child: &u32| {
+        let is_visited = move |&child: &u32| {
             let name = tree.element(child).name;
-            let is_graphic = is_shape(name) || matches!(name, "svg" | "g" | "a" | "switch" | "use");
-            (is_graphic || skipped_kind(name).is_some()) && applies(tree, child)
+            // An unknown element is visited only to be named in a warning, so it must not win a `switch`.
+            (is_graphic(name) || count > 1 && is_unknown(name)) && applies(tree, child)
         };
-        tree.children(element).filter(is_drawn).take(count)
+        tree.children(element).filter(is_visited).take(count)
     }
 
     pub fn spend(&mut self, work: usize) -> Result<()> {
@@ -110,6 +117,15 @@ impl<'a> Document<'a> {
     }
 }
 
+fn is_graphic(name: &str) -> bool {
+    is_shape(name) || matches!(name, "svg" | "g" | "a" | "switch" | "use") || skipped_kind(name).is_some()
+}
+
+/// Whether an element of SVG's namespace is none that may stand in a container, as a misspelt `Rect`.
+pub fn is_unknown(name: &str) -> bool {
+    !name.is_empty() && !is_graphic(name) && !NEVER_DRAWN.contains(&name)
+}
+
 /// What an element is called in a warning, if it shows in a browser and has no outline here.
 pub fn skipped_kind(name: &str) -> Option<&'static str> {
     match name {
@@ -127,9 +143,10 @@ fn fragment<'a>(tree: &'a Tree, link: u32) -> Option<&'a str> {
 
 /// The conditions of `switch`, for an English reader with no extensions.
 fn applies(tree: &Tree, element: u32) -> bool {
+    let is_english = |tag: &str| tag.trim().split('-').next().is_some_and(|code| code.eq_ignore_ascii_case("en"));
     tree.attributes(element).iter().all(|(key, value)| match *key {
         "requiredExtensions" => false,
-        "systemLanguage" => value.split(',').any(|language| language.trim().split('-').next() == Some("en")),
+        "systemLanguage" => value.split(',').any(is_english),
         _ => true,
     })
 }

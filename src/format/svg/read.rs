@@ -1,6 +1,6 @@
 //! Walks the elements that are drawn, and collects their outlines.
 
-use super::expansion::{Document, skipped_kind};
+use super::expansion::{Document, is_unknown, skipped_kind};
 use super::shapes::{Styled, is_shape};
 use super::style::Style;
 use super::transform::{about, origin, transform};
@@ -11,11 +11,15 @@ use crate::model::{Drawing, Fill, Form, Outline, Window};
 use kurbo::{Affine, Rect, Vec2};
 use rustc_hash::FxHashMap;
 use std::sync::Arc;
+use svgtypes::Color;
 
-const UNAPPLIED: [(&str, &str); 3] = [
+const UNAPPLIED: [(&str, &str); 6] = [
     ("clip-path", "clip paths were not applied"),
     ("mask", "masks were not applied"),
     ("filter", "filters were not applied"),
+    ("translate", "the property translate was not applied; use transform"),
+    ("rotate", "the property rotate was not applied; use transform"),
+    ("scale", "the property scale was not applied; use transform"),
 ];
 const MARKERS: [&str; 3] = ["marker-start", "marker-mid", "marker-end"];
 
@@ -45,7 +49,10 @@ struct Context {
     depth: usize,
     visible: bool,
     painted: bool,
+    /// Its `fill-opacity` is above 0.
     opaque: bool,
+    /// It, or an element round it, has an `opacity` of 0, which no child can undo.
+    faded: bool,
     rule: Fill,
     markers: [bool; 3],
     /// Inside a `use`, with the id that tells this copy from the others.
@@ -60,6 +67,7 @@ impl Context {
         visible: true,
         painted: true,
         opaque: true,
+        faded: false,
         rule: Fill::NonZero,
         markers: [false; 3],
         copy: None,
@@ -70,12 +78,12 @@ impl Context {
         if style.get("visibility").is_some() {
             child.visible = !style.is("visibility", "hidden") && !style.is("visibility", "collapse");
         }
-        if let Some(painted) = style.has("fill") {
-            child.painted = painted && !style.is("fill", "transparent");
+        if let Some(paint) = style.get("fill") {
+            child.painted = !style.is("fill", "none") && !paint.parse().is_ok_and(|colour: Color| colour.alpha == 0);
         }
-        if let Some(Ok((opacity, _))) = style.get("fill-opacity").map(number_and_unit) {
-            child.opaque = opacity > 0.0;
-        }
+        let is_positive = |name| Some(number_and_unit(style.get(name)?).ok()?.0 > 0.0);
+        child.opaque = is_positive("fill-opacity").unwrap_or(self.opaque);
+        child.faded |= is_positive("opacity") == Some(false);
         if style.get("fill-rule").is_some() {
             child.rule = if style.is("fill-rule", "evenodd") { Fill::EvenOdd } else { Fill::NonZero };
         }
@@ -133,6 +141,10 @@ impl<'a> Walker<'a> {
             "use" => self.copy(styled, context),
             "svg" | "symbol" => self.viewport(styled, context, link),
             name if is_shape(name) => self.shape(styled, context),
+            name if is_unknown(name) => {
+                self.note("elements that SVG does not have were skipped, with all that they hold", styled.element);
+                Ok(())
+            }
             name => {
                 if let Some(note) = skipped_kind(name).filter(|_| context.visible) {
                     self.note(note, styled.element);
@@ -215,7 +227,7 @@ impl<'a> Walker<'a> {
         let animations =
             shape.tree.children(shape.element).filter_map(|child| skipped_kind(shape.tree.element(child).name));
         animations.take(1).for_each(|note| self.note(note, shape.element));
-        let fill = if context.painted && context.opaque { context.rule } else { Fill::None };
+        let fill = if context.painted && context.opaque && !context.faded { context.rule } else { Fill::None };
         let id = context.copy.flatten().or(own_id);
         // A browser draws nothing under a transform that flattens the plane, and the path would be a stray line here.
         let [a, b, c, d, ..] = context.transform.as_coeffs();

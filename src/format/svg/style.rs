@@ -22,6 +22,10 @@ fn matters(property: &str) -> bool {
             | "fill-opacity"
             | "font-size"
             | "overflow"
+            | "opacity"
+            | "translate"
+            | "rotate"
+            | "scale"
             | "transform"
             | "transform-origin"
             | "transform-box"
@@ -63,7 +67,8 @@ impl<'a> Style<'a> {
     pub fn get(&self, name: &str) -> Option<&'a str> {
         let declared = self.declarations.iter().rev().find(|(property, _)| property == name).map(|&(_, value)| value);
         let typed = || self.attributes.iter().find(|(key, _)| *key == name).map(|(_, value)| value.trim());
-        declared.or_else(typed).filter(|value| !matches!(*value, "" | "inherit" | "unset"))
+        // Editors that run in a browser write JavaScript's words for a value that they lack.
+        declared.or_else(typed).filter(|value| !matches!(*value, "" | "inherit" | "unset" | "null" | "undefined"))
     }
 
     pub fn is(&self, name: &str, keyword: &str) -> bool {
@@ -111,11 +116,16 @@ impl<'a> StyleSheet<'a> {
     }
 
     fn add(&mut self, mut selectors: &str, block: &'a str) -> Result<()> {
+        let has_rules = split_at_any(block, b"{").1.is_some();
         if selectors.starts_with('@') {
-            if selectors.starts_with("@media") && selectors.contains('(') || selectors.starts_with("@supports") {
+            let is_other_medium = selectors.starts_with("@media") && !selectors.contains('(');
+            if has_rules && !is_other_medium {
                 self.skipped.get_or_insert_with(|| quoted(selectors.trim()));
             }
             return Ok(());
+        }
+        if has_rules {
+            self.skipped.get_or_insert_with(|| quoted(selectors.trim()));
         }
         let first = self.declarations.len();
         self.declarations.extend(declarations(block));
@@ -195,7 +205,7 @@ fn declarations(mut block: &str) -> impl Iterator<Item = Declaration<'_>> {
     });
     texts.filter_map(|text| {
         let (property, value) = text.split_once(':')?;
-        let mut property = Cow::Borrowed(property.trim_end());
+        let mut property = Cow::Borrowed(without_last_comment(property));
         if property.bytes().any(|byte| byte.is_ascii_uppercase()) {
             property.to_mut().make_ascii_lowercase();
         }

@@ -49,6 +49,7 @@ fn function(name: &str, arguments: &[&str], units: &Units) -> Result<Affine, Com
         ("translatez", &[_]) => Affine::IDENTITY,
         ("scale", &[both]) => Affine::scale(factor(both)?),
         ("scale", &[x, y]) => Affine::scale_non_uniform(factor(x)?, factor(y)?),
+        ("scale3d", &[x, y, _]) => Affine::scale_non_uniform(factor(x)?, factor(y)?),
         ("scalex", &[x]) => Affine::scale_non_uniform(factor(x)?, 1.0),
         ("scaley", &[y]) => Affine::scale_non_uniform(1.0, factor(y)?),
         ("rotate" | "rotatez", &[angle]) => turn(angle)?,
@@ -56,7 +57,7 @@ fn function(name: &str, arguments: &[&str], units: &Units) -> Result<Affine, Com
         ("skew" | "skewx", &[x]) => Affine::skew(slope(x)?, 0.0),
         ("skewy", &[y]) => Affine::skew(0.0, slope(y)?),
         ("skew", &[x, y]) => Affine::skew(slope(x)?, slope(y)?),
-        _ => return Err(format!("{} with {} values is no transform of the plane", quoted(name), arguments.len())),
+        _ => return Err(format!("{} with these values is no transform of the plane", quoted(name))),
     })
 }
 

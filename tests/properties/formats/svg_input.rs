@@ -194,3 +194,32 @@ fn a_curve_drawn_twice_leaves_no_slivers() {
     }
     assert_eq!(answer(Route::Models, "", svg(r#"<path d="M0 0C0 0 9 9 9 9"/>"#))["counts"][0], 2);
 }
+
+#[test]
+fn a_fill_that_cannot_be_seen_is_no_part_of_the_region() {
+    for paint in ["fill='Transparent'", "fill='rgba(9,9,9,0)'", "fill='#fff0'", "opacity='0'", "style='opacity:0%'"] {
+        assert_eq!(
+            region(&format!("<g {paint}><rect width='9' height='9' opacity='1'/></g><rect BOX/>")),
+            2.0,
+            "{paint}"
+        );
+    }
+    assert_eq!(region("<rect width='9' height='9' fill='#fff1' opacity='.1'/><rect BOX/>"), 81.0);
+}
+
+#[test]
+fn the_nulls_of_web_editors_are_no_values() {
+    assert_bounds(r#"<rect BOX rx="null" x="undefined" transform="null"/>"#, [0.0, 0.0, 2.0, 1.0]);
+}
+
+#[test]
+fn what_may_have_moved_or_hidden_a_shape_is_not_dropped_in_silence() {
+    for (content, words) in [
+        ("<layer><circle r='1'/></layer>", "elements that SVG does not have"),
+        ("<circle r='1' style='scale: 2'/>", "the property scale"),
+        ("<style>@layer base { circle { display: none } }</style>", "@layer base"),
+        ("<style>g { circle { display: none } }</style>", "the CSS under \"g\""),
+    ] {
+        assert!(warnings(&answer(Route::Models, "", svg(content))).contains(words), "{content}");
+    }
+}
