@@ -95,16 +95,16 @@ impl Presentation {
 
     pub fn prepare(&self, answer: Answer, budget: &Budget) -> Result<Document> {
         let exhibit = |answer, axes| Exhibit::new(shown(answer)?, self.explode, self.format.name(), axes, budget);
-        let parts =
-            |answer, grouping, only_triangles| Parts::new(&exhibit(answer, 3)?, grouping, only_triangles, budget);
+        let parts = |answer, grouping, most_corners| Parts::new(&exhibit(answer, 3)?, grouping, most_corners, budget);
         Ok(match self.format {
             Format::Json => Document::Json(answer),
             Format::Svg => Document::Svg(Picture::new(&exhibit(answer, 2)?, self.labels, budget)?),
             Format::GeoJson => Document::GeoJson(Features::new(exhibit(answer, 2)?, budget)?),
-            Format::Obj => Document::Obj(parts(answer, Grouping::Solids, false)?),
-            Format::Off => Document::Off(parts(answer, Grouping::Skin, false)?),
-            Format::Stl => Document::Stl(Facets::new(&parts(answer, Grouping::Skin, true)?, budget)?),
-            Format::Glb => Document::Glb(Scene::new(parts(answer, Grouping::SolidsAndFaces, true)?, budget)?),
+            Format::Obj => Document::Obj(parts(answer, Grouping::Solids, usize::MAX)?),
+            // Some readers of OFF, such as trimesh, fail on a face of five corners or more.
+            Format::Off => Document::Off(parts(answer, Grouping::Skin, 4)?),
+            Format::Stl => Document::Stl(Facets::new(&parts(answer, Grouping::Skin, 3)?, budget)?),
+            Format::Glb => Document::Glb(Scene::new(parts(answer, Grouping::SolidsAndFaces, 3)?, budget)?),
         })
     }
 }

@@ -30,8 +30,9 @@ pub struct Parts {
 }
 
 impl Parts {
-    pub fn new(exhibit: &Exhibit, grouping: Grouping, only_triangles: bool, budget: &Budget) -> Result<Self> {
-        let cutter = Cutter { exhibit, only_triangles, budget };
+    /// A face with more than `most_corners` is cut into triangles.
+    pub fn new(exhibit: &Exhibit, grouping: Grouping, most_corners: usize, budget: &Budget) -> Result<Self> {
+        let cutter = Cutter { exhibit, most_corners, budget };
         let apart = match exhibit.dimension {
             3 if exhibit.is_exploded() || grouping != Grouping::Skin => exhibit.shells.len(),
             2 if exhibit.is_exploded() || grouping == Grouping::SolidsAndFaces => exhibit.faces.len(),
@@ -113,7 +114,7 @@ impl Parts {
 /// Cuts faces into the polygons that every program reads alike.
 struct Cutter<'a> {
     exhibit: &'a Exhibit,
-    only_triangles: bool,
+    most_corners: usize,
     budget: &'a Budget,
 }
 
@@ -136,7 +137,7 @@ impl Cutter<'_> {
             let mut polygons = Lists::default();
             for &face in &faces[batch] {
                 let first = polygons.len();
-                if !self.only_triangles && self.is_plain(face.cell()) {
+                if self.is_plain(face.cell()) {
                     polygons.push(self.exhibit.faces.items_of(face.cell()).iter().copied());
                 } else {
                     self.exhibit.triangles[face.cell()].iter().for_each(|&triangle| polygons.push(triangle));
@@ -155,7 +156,7 @@ impl Cutter<'_> {
         const WARP: f64 = 1e-9;
         let Exhibit { faces, points, .. } = self.exhibit;
         let ring = faces.items_of(face);
-        if faces.loop_range(face).len() > 1 || ring.len() < 4 {
+        if faces.loop_range(face).len() > 1 || !(4..=self.most_corners).contains(&ring.len()) {
             return false;
         }
         let up = area_vector(faces.loops_of(face), points);

@@ -162,3 +162,12 @@ fn nothing_is_a_valid_file_in_every_format() {
     }
     assert_eq!(glb("", &nothing).0["scenes"], json!([{}]));
 }
+
+#[test]
+fn off_has_no_face_of_more_than_four_corners() {
+    let prism = r#"{"extrude": 1, "model": {"V": [[0, 0], [2, 0], [3, 1], [1, 2], [-1, 1]], "FV": [[0, 1, 2, 3, 4]]}}"#;
+    let file = String::from_utf8(bytes(Route::Models, "format=off", prism)).unwrap();
+    let mut corners: Vec<_> = file.lines().skip(12).map(|face| &face[..1]).collect();
+    corners.sort_unstable();
+    assert_eq!(corners.concat(), "33333344444");
+}
