@@ -90,7 +90,6 @@ fn assembly() -> Component {
 fn reference() -> Component {
     form("An instance of a definition.")
         .required("ref", text(), "A key of `definitions`, in this assembly or one around it.")
-        .example(json!({"ref": "tile"}))
         .called("Reference")
 }
 
@@ -169,7 +168,11 @@ fn geojson() -> Vec<Component> {
     let feature = object("Feature")
         .required("geometry", or_null(named("GeoJsonGeometry")), "Its shape.")
         .optional("id", any_of([text(), number()]), "Reaches `sources` and `parents`.")
-        .optional("properties", or_null(Record::new("Any keys.").open_to(any_value()).schema()), "Not read.");
+        .optional(
+            "properties",
+            or_null(Record::new("Any keys.").open_to(any_value()).schema()),
+            "Only its `id` is read, where the feature has none.",
+        );
     let triangle = json!({"type": "Polygon", "coordinates": [[[0, 0], [4, 0], [0, 3], [0, 0]]]});
     let collection =
         object("FeatureCollection").required("features", list(named("GeoJsonFeature")), "Its members.").example(
