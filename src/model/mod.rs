@@ -17,6 +17,7 @@ mod slivers;
 mod stage;
 mod tidy;
 mod transform;
+mod welding;
 
 pub use body::Origin;
 pub use drawing::{Drawing, Outline, Step, Window, direction};

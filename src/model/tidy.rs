@@ -4,10 +4,11 @@ use super::body::{Body, Filling};
 use super::figures::{polygon_rule, ring_area, turn_holes_against_outline};
 use super::lar::is_cell;
 use super::slivers::absorb_flat_faces;
-use crate::base::{Budget, DisjointSets, Lists, NONE, Result};
+use super::welding::weld_points;
+use crate::base::{Budget, NONE, Result};
 use crate::complex::measures::signed_volume;
 use crate::complex::{Blades, Merged, Mesh};
-use crate::geometry::{Points, weld};
+use crate::geometry::Points;
 use std::mem::take;
 
 pub(super) fn default_tolerance(points: &Points) -> f64 {
@@ -104,60 +105,4 @@ fn orient_solids(Merged { cells, numbers }: &mut Merged, points: &Points, budget
     cells.keep(k, &kept);
     cells.drop_empty_dimensions();
     Ok(())
-}
-
-/// For each point the first of those that are welded to it, unless every point is alone.
-pub(super) fn clusters(points: &Points, tolerance: f64, budget: &Budget) -> Result<Option<Vec<u32>>> {
-    match points.dimension {
-        0 => Ok(None),
-        1 => weld::<1>(points.as_arrays(), tolerance, budget),
-        2 => weld::<2>(points.as_arrays(), tolerance, budget),
-        3 => weld::<3>(points.as_arrays(), tolerance, budget),
-        _ => weld_by_shadows(points, tolerance, budget),
-    }
-}
-
-/// Keeps the first point of each cluster, and says where each point went, unless all stayed.
-fn weld_points(points: &mut Points, tolerance: f64, budget: &Budget) -> Result<Option<Vec<u32>>> {
-    let Some(mut numbers) = clusters(points, tolerance, budget)? else { return Ok(None) };
-    let (width, mut count) = (points.dimension, 0);
-    for point in 0..numbers.len() {
-        if numbers[point] as usize == point {
-            points.coordinates.copy_within(point * width..(point + 1) * width, count * width);
-            numbers[point] = count as u32;
-            count += 1;
-        } else {
-            numbers[point] = numbers[numbers[point] as usize];
-        }
-    }
-    points.coordinates.truncate(count * width);
-    Ok(Some(numbers))
-}
-
-/// Welds in any dimension: points that are close have close shadows in space, and only those are compared.
-fn weld_by_shadows(points: &Points, tolerance: f64, budget: &Budget) -> Result<Option<Vec<u32>>> {
-    // No weight is above the reciprocal of the dimension, so the projection stretches nothing.
-    let weight = |row: usize, axis: usize| (((3 * axis + row + 2) as f64).powi(2)).sin() / points.dimension as f64;
-    let rows = [0, 1, 2].map(|row| (0..points.dimension).map(|axis| weight(row, axis)).collect::<Vec<_>>());
-    let shadow = |point: usize| rows.each_ref().map(|row| row.iter().zip(points.get(point)).map(|(w, x)| w * x).sum());
-    let reach = tolerance + 64.0 * f64::EPSILON * points.largest_coordinate();
-    let Some(firsts) = weld::<3>(&budget.map(points.len(), shadow)?, reach, budget)? else { return Ok(None) };
-    let distance = |a: u32, b: u32| {
-        points.get(a as usize).iter().zip(points.get(b as usize)).fold(0.0, |sum: f64, (a, b)| sum.hypot(a - b))
-    };
-    let (mut clusters, mut distinct) = (DisjointSets::new(points.len()), Vec::new());
-    for crowd in Lists::grouped(points.len(), firsts.iter().copied().zip(0u32..)).iter().filter(|crowd| crowd.len() > 1)
-    {
-        distinct.clear();
-        for &point in crowd {
-            budget.check()?;
-            let mut repeats = false;
-            for &other in distinct.iter().filter(|&&other| distance(point, other) <= tolerance) {
-                clusters.union(point, other);
-                repeats |= distance(point, other) == 0.0;
-            }
-            distinct.extend((!repeats).then_some(point));
-        }
-    }
-    Ok(Some(clusters.into_roots()))
 }

@@ -6,6 +6,7 @@ mod indices;
 mod polyhedra;
 mod rings;
 mod saved;
+mod sets;
 mod shells;
 mod solids;
 
@@ -13,7 +14,8 @@ pub(super) use rings::is_cell;
 
 use super::body::Body;
 use super::shape::check_coordinates;
-use super::tidy::{clusters, default_tolerance};
+use super::tidy::default_tolerance;
+use super::welding::clusters;
 use super::{Lar, Shape};
 use crate::base::{Budget, Code, Error, Lists, Result};
 use crate::complex::{MOST_AXES, Mesh, sides};

@@ -1,9 +1,9 @@
 //! Solids that are given by vertices alone: tetrahedra, hexahedra and hulls.
 
 use super::Reader;
-use super::faces::sorted_set;
 use super::indices::Table;
 use super::rings::SLOPPINESS;
+use super::sets::sorted_set;
 use crate::base::{Code, Lists, NONE, Result};
 use crate::complex::measures::signed_volume;
 use crate::complex::{Complex, Faces, Signed, cancel_opposites, reverse_ring};

@@ -53,7 +53,8 @@ impl Reader<'_> {
             return Ok(true);
         }
         let simple = is_simple(&distinct, self.budget)? || is_simple(&flat, self.budget)?;
-        if if simple { width < 1e3 * noise } else { self.is_warped_ring(ring)? } {
+        let stands_as_listed = if simple { width < 1e3 * noise } else { self.is_warped_ring(ring)? };
+        if stands_as_listed {
             return Ok(true);
         }
         // Points that lie along a side in the wrong order can make a ring that is simple by a rounding error.
@@ -140,7 +141,8 @@ fn is_convex(ring: &[[f64; 2]]) -> bool {
     let (mut turn, mut reversals) = (Sign::Zero, 0);
     for &c in ring {
         let (here, reverses) = (orient2d(a, b, c), (a < b) != (b < c));
-        if if here == Sign::Zero { reverses || b == c } else { here == -turn } {
+        let turns_back = if here == Sign::Zero { reverses || b == c } else { here == -turn };
+        if turns_back {
             return false;
         }
         turn = if here == Sign::Zero { turn } else { here };

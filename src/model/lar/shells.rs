@@ -1,7 +1,7 @@
 //! The oriented boundary of a solid among a set of faces, found as that of a face is among edges.
 
 use super::cycles::{Walk, pick_walks};
-use super::faces::sorted_set;
+use super::sets::sorted_set;
 use crate::base::{Budget, DisjointSets, Lists, Result};
 use crate::complex::measures::{area_vector, signed_volume};
 use crate::complex::{Faces, Signed, cancel_opposites, sides};

@@ -1,8 +1,8 @@
 //! Solids from `CF`, `CV` with faces, or `CV` alone, and the cells of higher dimensions from `cells`.
 
 use super::Reader;
-use super::faces::{CellsAmong, sorted_set, undirected};
 use super::indices::{Table, Tables};
+use super::sets::{CellsAmong, sorted_set, undirected};
 use super::shells::{Reach, Use, bounding_shells, edge_uses, only_shell};
 use crate::base::{Code, Error, Lists, Result};
 use crate::complex::{Blades, Faces, Mesh, Signed, drop_repeats, sides};
