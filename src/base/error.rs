@@ -80,9 +80,9 @@ impl Error {
         self
     }
 
-    /// Puts `prefix` before the pointer, for an error that rises out of a nested value.
+    /// Puts `prefix` before the pointer, for an error that rises out of a nested value. A deadline is no value's fault.
     pub(crate) fn within(mut self, prefix: &str) -> Self {
-        if !prefix.is_empty() {
+        if !prefix.is_empty() && self.code() != Code::DeadlineExceeded {
             self.0.pointer.get_or_insert_default().insert_str(0, prefix);
         }
         self

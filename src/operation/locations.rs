@@ -11,8 +11,7 @@ pub fn locations(query: LocationQuery, options: &Options, budget: &Budget) -> Re
     let LocationQuery { model, points } = query;
     check_coordinates(&points, |point, axis| format!("/points/{point}/{axis}"))?;
     budget.admit_cells(points.len(), "the points")?;
-    let in_model = |error: Error| if error.code() == Code::DeadlineExceeded { error } else { error.within("/model") };
-    let (shape, annotations) = prepare(model, options, budget).map_err(in_model)?;
+    let (shape, annotations) = prepare(model, options, budget).map_err(|error| error.within("/model"))?;
     let (given, needed) = (points.dimension, shape.points.dimension);
     if given != needed && !points.is_empty() && !shape.points.is_empty() {
         let detail =

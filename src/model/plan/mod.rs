@@ -83,7 +83,7 @@ impl Plan {
 
     /// Makes an error's pointer, which starts at `place`, start at the root.
     pub fn locate(&self, error: Error, place: usize) -> Error {
-        if error.code() == Code::DeadlineExceeded { error } else { error.within(&self.pointer(place)) }
+        error.within(&self.pointer(place))
     }
 
     fn pointer(&self, place: usize) -> String {
