@@ -130,6 +130,39 @@ fn vertices_alone_make_a_hexahedron_in_grid_order_and_else_their_hull() {
 }
 
 #[test]
+fn elements_written_with_six_digits_keep_their_faces_in_any_order() {
+    let mut random = Random::new(5);
+    let cube: Vec<[f64; 3]> = read(&cuboid([0.0; 3], [1.0, 2.0, 3.0]), "V");
+    let pyramid = [&cube[..4], &[[3.0, 1.0, 1.0]]].concat();
+    for (points, faces, volume) in [(&cube[..], 6, 6.0), (&cube[..6], 5, 3.0), (&pyramid[..], 5, 6.0)] {
+        for _ in 0..40 {
+            let rotation = random.rotation::<3>();
+            let mut points: Vec<_> =
+                points.iter().map(|&point| rotation.apply(point).map(|x| (x * 1e6).round() / 1e6)).collect();
+            random.shuffle(&mut points);
+            let answer = built(&json!({"V": points, "CV": [Vec::from_iter(0..points.len())]}));
+            assert_eq!(answer["counts"][2], faces);
+            assert!((measure(&answer) - volume).abs() < 1e-4, "{points:?}");
+        }
+    }
+}
+
+#[test]
+fn eight_corners_that_are_pushed_in_along_an_edge_are_still_a_hexahedron() {
+    let dart = [[0, 0], [0, 4], [4, 0], [1, 1]];
+    let points: Vec<_> = dart.iter().flat_map(|&[x, y]| [[x, y, 0], [x, y, 1]]).collect();
+    assert_close(measure(&built(&json!({"V": points, "CV": [[0, 1, 2, 3, 4, 5, 6, 7]]}))), 4.0);
+}
+
+#[test]
+fn eight_points_whose_corners_turn_alike_by_chance_are_their_hull() {
+    let points =
+        json!([[-7, -5, 3], [-8, -3, 2], [-2, -6, 7], [-8, -3, -2], [2, -9, -2], [4, -6, 6], [-8, 1, -5], [-7, 4, -4]]);
+    let tetrahedra = ask(Route::Triangulations, "", &json!({"V": points}));
+    assert_close(measure(&built(&json!({"V": points, "CV": [[0, 1, 2, 3, 4, 5, 6, 7]]}))), measure(&tetrahedra));
+}
+
+#[test]
 fn grids_come_back_from_their_vertices() {
     for name in ["cuboids", "simplices"] {
         let grid = |shape: &[usize]| {

@@ -2,6 +2,7 @@
 
 mod cycles;
 mod faces;
+mod hull;
 mod indices;
 mod polyhedra;
 mod rings;

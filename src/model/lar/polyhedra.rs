@@ -1,17 +1,23 @@
 //! Solids that are given by vertices alone: tetrahedra, hexahedra and hulls.
 
 use super::Reader;
+use super::hull::{Hull, distance_to_plane};
 use super::indices::Table;
-use super::rings::SLOPPINESS;
-use super::sets::sorted_set;
-use crate::base::{Code, Lists, NONE, Result};
+use super::rings::NOISE;
+use crate::base::{Code, Lists, Result};
 use crate::complex::measures::signed_volume;
-use crate::complex::{Complex, Faces, Signed, cancel_opposites, reverse_ring};
+use crate::complex::{Faces, Signed, reverse_ring};
 use crate::geometry::predicates::orient3d;
-use crate::geometry::vector::{dot, length, normal, sub};
-use crate::geometry::{Bounds, Points, Sign};
+use crate::geometry::vector::{add, largest_magnitude, scale, sub};
+use crate::geometry::{Bounds, Sign};
 use crate::model::body::Body;
-use crate::triangulation::delaunay;
+use std::array::from_fn;
+
+/// The share of a solid's thickness by which a vertex may miss the plane of its face.
+const FLAT: f64 = 1e-9;
+/// The same for a pyramid, a wedge or a box, which mesh files write with six digits. Two such neighbours must agree on
+/// their wall, and would each cut it along another diagonal.
+const FLAT_IN_ELEMENT: f64 = 1e-4;
 
 const TETRAHEDRON: [[usize; 3]; 4] = [[0, 2, 1], [0, 1, 3], [0, 3, 2], [1, 2, 3]];
 const HEXAHEDRON: [[usize; 4]; 6] =
@@ -71,114 +77,72 @@ impl Reader<'_> {
         Ok(faces)
     }
 
-    /// In grid order, the three edges at each corner turn the same way, or at all but one that is pushed in. They do
-    /// so too in a box with one face listed a quarter turn out, which its hull gives away.
+    /// In grid order, the three edges at each corner turn the same way, unless the corner is pushed in. They do so
+    /// too in a box with one face listed a quarter turn out, which its hull gives away.
     fn eight_corners(self, list: &[u32]) -> Result<Lists<u32>> {
-        let corner = |at: usize| self.points.as_arrays::<3>()[list[at] as usize];
-        let turns = [0usize, 1, 2, 3, 4, 5, 6, 7].map(|at| {
-            let turn = orient3d(corner(at), corner(at ^ 4), corner(at ^ 2), corner(at ^ 1));
+        let corners: [_; 8] = from_fn(|at| self.points.as_arrays::<3>()[list[at] as usize]);
+        let turns: [_; 8] = from_fn(|at| {
+            let turn = orient3d(corners[at], corners[at ^ 4], corners[at ^ 2], corners[at ^ 1]);
             if at.count_ones().is_multiple_of(2) { turn } else { -turn }
         });
         let [left, right] =
             [Sign::Positive, Sign::Negative].map(|sign| turns.iter().filter(|&&turn| turn == sign).count());
-        let slack = self.slack(list);
-        let flat =
-            |face: &[usize; 4]| distance_to_plane([0, 1, 2].map(|at| corner(face[at])), corner(face[3])) <= slack;
-        if left + right == 8 && left.min(right) == 0 && HEXAHEDRON.iter().all(flat) {
+        let has_flat_faces = |share: f64| {
+            let slack = self.slack(list, share);
+            let mut faces = HEXAHEDRON.iter().map(|face| face.map(|at| corners[at]));
+            faces.all(|[a, b, c, d]| distance_to_plane([a, b, c], d) <= slack)
+        };
+        if left.max(right) == 8 && has_flat_faces(FLAT) {
             return Ok(hexahedron(list));
         }
+        let in_grid_order = match (left.max(right), left.min(right)) {
+            (4.., 0) => true,
+            (7, _) => corners_keep_their_octants(corners),
+            // A prism on a quadrilateral that is not convex.
+            (6, _) => has_flat_faces(FLAT_IN_ELEMENT),
+            _ => false,
+        };
         let hull = self.hull(list)?;
-        let is_box = hull.len() == 6 && hull.iter().all(|face| face.len() == 4);
-        let in_grid_order = left.min(right) == 0 && left.max(right) >= 4 || left.max(right) == 7;
-        Ok(if in_grid_order && !is_box { hexahedron(list) } else { hull })
+        Ok(if in_grid_order && !is_box(&hull) { hexahedron(list) } else { hull })
     }
 
-    /// How far from a face's plane a vertex of it may be.
-    fn slack(self, list: &[u32]) -> f64 {
+    /// How far from a face's plane a vertex of it may be, given that as a share of the solid's thickness.
+    fn slack(self, list: &[u32], share: f64) -> f64 {
         let bounds = Bounds::of(list.iter().map(|&vertex| self.points.as_arrays::<3>()[vertex as usize]));
         let thinnest = sub(bounds.max, bounds.min).into_iter().fold(f64::INFINITY, f64::min);
-        let largest = bounds.min.iter().chain(&bounds.max).fold(0.0, |most: f64, x| most.max(x.abs()));
-        (SLOPPINESS * 1e-3 * thinnest).max(64.0 * f64::EPSILON * largest).max(self.tolerance.min(thinnest / 8.0))
+        let largest = largest_magnitude([bounds.min, bounds.max].as_flattened());
+        (share * thinnest).max(NOISE * largest).max(self.tolerance.min(thinnest / 8.0))
     }
 
-    /// The faces of the convex hull, with coplanar triangles merged.
     fn hull(self, list: &[u32]) -> Result<Lists<u32>> {
-        let point = |vertex: u32| self.points.as_arrays::<3>()[vertex as usize].map(|x| x + 0.0);
-        let mut vertices = sorted_set(list);
-        vertices.sort_by_key(|&vertex| point(vertex).map(f64::to_bits));
-        vertices.dedup_by_key(|vertex| point(*vertex));
-        let corners: Vec<_> = vertices.iter().map(|&vertex| point(vertex)).collect();
-        if !spans_space(&corners) {
-            return Ok(Lists::default());
-        }
-        let complex = delaunay(Points::from_arrays(corners), self.budget)?;
-        let mut skin = complex.cells.solids[0].items().to_vec();
-        cancel_opposites(&mut skin);
-        Ok(merge_coplanar(&complex, skin, self.slack(list)).map(|&corner| vertices[corner as usize]))
+        let Some(hull) = Hull::new(list, self.points.as_arrays(), self.budget)? else { return Ok(Lists::default()) };
+        let faces = |share: f64| hull.faces(self.slack(list, share));
+        let element = match list.len() {
+            5 | 6 => Some(faces(FLAT_IN_ELEMENT)).filter(|faces| faces.len() == 5),
+            8 => Some(faces(FLAT_IN_ELEMENT)).filter(is_box),
+            _ => None,
+        };
+        Ok(element.unwrap_or_else(|| faces(FLAT)))
     }
+}
+
+fn is_box(faces: &Lists<u32>) -> bool {
+    faces.len() == 6 && faces.iter().all(|face| face.len() == 4)
+}
+
+/// Whether each corner lies where its place in the list says, seen from the centre along the mean edges. One that is
+/// merely pushed in does, and the corners of a convex solid in no order do not.
+fn corners_keep_their_octants(corners: [[f64; 3]; 8]) -> bool {
+    let centre = scale(corners.into_iter().fold([0.0; 3], add), 1.0 / 8.0);
+    let offsets = corners.map(|corner| sub(corner, centre));
+    let is_far = |at: usize, axis: usize| at >> axis & 1 == 1;
+    let axes: [_; 3] = from_fn(|axis| (0..8).filter(|&at| is_far(at, axis)).map(|at| offsets[at]).fold([0.0; 3], add));
+    (0..3).all(|axis| {
+        let side = |point| orient3d([0.0; 3], axes[(axis + 1) % 3], axes[(axis + 2) % 3], point);
+        (0..8).all(|at| (side(offsets[at]) == side(axes[axis])) == is_far(at, axis))
+    })
 }
 
 fn hexahedron(list: &[u32]) -> Lists<u32> {
     HEXAHEDRON.iter().map(|face| face.map(|corner| list[corner])).collect()
-}
-
-fn distance_to_plane(triangle: [[f64; 3]; 3], point: [f64; 3]) -> f64 {
-    dot(normal(triangle), sub(point, triangle[0])).abs() / length(normal(triangle))
-}
-
-fn spans_space(points: &[[f64; 3]]) -> bool {
-    let [a, b, ..] = *points else { return false };
-    let widest = points.iter().max_by(|&&p, &&q| length(normal([a, b, p])).total_cmp(&length(normal([a, b, q]))));
-    widest.is_some_and(|&c| points.iter().any(|&d| orient3d(a, b, c, d) != Sign::Zero))
-}
-
-/// Grows faces from the largest triangles of a closed surface. One that turns out to be no disc stays in triangles.
-fn merge_coplanar(complex: &Complex, mut skin: Vec<Signed>, slack: f64) -> Lists<u32> {
-    let (cells, points) = (&complex.cells, complex.points.as_arrays::<3>());
-    let sides = |face: Signed| {
-        let edges = cells.faces.items_of(face.cell());
-        if face.is_forward() {
-            [edges[0], edges[1], edges[2]]
-        } else {
-            [edges[2], edges[1], edges[0]].map(Signed::reversed)
-        }
-    };
-    let corners = |face: Signed| sides(face).map(|edge| points[cells.tail(edge) as usize]);
-    skin.sort_by(|&a, &b| length(normal(corners(b))).total_cmp(&length(normal(corners(a)))));
-    let mut triangle_at = vec![0; 2 * cells.edges.len()];
-    skin.iter()
-        .enumerate()
-        .for_each(|(at, &face)| sides(face).iter().for_each(|edge| triangle_at[edge.0 as usize] = at));
-
-    let (mut face_of, mut next, mut faces) = (vec![NONE; skin.len()], vec![NONE; points.len()], Lists::default());
-    for seed in 0..skin.len() {
-        if face_of[seed] != NONE {
-            continue;
-        }
-        let (number, plane) = (faces.len() as u32, corners(skin[seed]));
-        let (mut members, mut front) = (vec![seed], sides(skin[seed]).to_vec());
-        face_of[seed] = number;
-        while let Some(edge) = front.pop() {
-            let beyond = triangle_at[edge.reversed().0 as usize];
-            let triangle = corners(skin[beyond]);
-            if face_of[beyond] == NONE && triangle.iter().all(|&point| distance_to_plane(plane, point) <= slack) {
-                face_of[beyond] = number;
-                members.push(beyond);
-                front.extend(sides(skin[beyond]));
-            }
-        }
-        let all_sides = members.iter().flat_map(|&member| sides(skin[member]));
-        let rim: Vec<_> = all_sides.filter(|edge| face_of[triangle_at[edge.reversed().0 as usize]] != number).collect();
-        rim.iter().for_each(|&edge| next[cells.tail(edge) as usize] = cells.head(edge));
-        let Some(start) = rim.iter().map(|&edge| cells.tail(edge)).min() else { return Lists::default() };
-        let ring =
-            std::iter::successors(Some(start), |&vertex| Some(next[vertex as usize]).filter(|&vertex| vertex != start));
-        let ring: Vec<_> = ring.take(rim.len() + 1).collect();
-        if ring.len() == rim.len() {
-            faces.push(ring);
-        } else {
-            members.iter().for_each(|&member| faces.push(sides(skin[member]).map(|edge| cells.tail(edge))));
-        }
-    }
-    faces
 }

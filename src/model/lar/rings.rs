@@ -15,9 +15,9 @@ use std::iter::once;
 /// Up to this many corners, testing each two sides is quicker than triangulating.
 const FEW_CORNERS: usize = 48;
 /// The share of a coordinate that turning and moving a model may leave as noise.
-const NOISE: f64 = 64.0 * f64::EPSILON;
+pub(super) const NOISE: f64 = 64.0 * f64::EPSILON;
 /// The share of a cell's size by which points written with six or seven digits may miss the side that they lie on.
-pub(super) const SLOPPINESS: f64 = 1e-6;
+const SLOPPINESS: f64 = 1e-6;
 
 impl Reader<'_> {
     /// Pushes the loop of the face with these vertices, if it has three. False if they determine no face.
