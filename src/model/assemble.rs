@@ -84,6 +84,7 @@ impl Provenance {
                 .extend((0..member.body.mesh.count(k)).map(|cell| member.body.labels.origin(0, &member.name, k, cell)));
         }
         let numbers = self.numbers.get(k).into_iter().flatten().copied();
-        Lists::grouped(count, numbers.zip(first..).filter(|&(cell, _)| cell != NONE))
+        // Numbers beyond the origins are those of the pieces of split edges.
+        Lists::grouped(count, numbers.zip(first..origins.len() as u32).filter(|&(cell, _)| cell != NONE))
     }
 }

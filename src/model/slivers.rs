@@ -1,7 +1,8 @@
 //! Takes faces without area out of a mesh, and leaves no gap where they were.
 //!
 //! The vertices of such a face lie on one line. Each of its sides is split at the vertices that it passes, in every
-//! face that has the side. The flat face then only goes to and fro, and its neighbours meet each other.
+//! face that has the side and among the listed edges. The flat face then only goes to and fro, and its neighbours meet
+//! each other.
 
 use super::figures::is_straight;
 use crate::base::{Budget, Result};
@@ -9,7 +10,11 @@ use crate::complex::{Faces, Mesh, sides};
 use crate::geometry::Points;
 use rustc_hash::FxHashMap;
 
-/// The vertices of the mesh must be at distinct places.
+/// Per side, by its lesser and greater vertex, a vertex in its middle.
+type Splits = FxHashMap<[u32; 2], u32>;
+
+/// The vertices of the mesh must be at distinct places. A listed edge that is split collapses where it stands, so that
+/// the others keep their numbers, and its pieces follow them.
 pub(super) fn absorb_flat_faces(mesh: &mut Mesh, points: &Points, budget: &Budget) -> Result<()> {
     loop {
         mesh.trim_loops(budget)?;
@@ -25,7 +30,7 @@ pub(super) fn absorb_flat_faces(mesh: &mut Mesh, points: &Points, budget: &Budge
             mesh.faces.starts.fill(0);
             return Ok(());
         }
-        let mut splits = FxHashMap::default();
+        let mut splits = Splits::default();
         for &face in flat.iter().flatten() {
             budget.check()?;
             note_splits(faces, face, points, &mut splits);
@@ -34,6 +39,7 @@ pub(super) fn absorb_flat_faces(mesh: &mut Mesh, points: &Points, budget: &Budge
             return Ok(());
         }
         mesh.faces = split_sides(faces, &splits, budget)?;
+        split_edges(&mut mesh.edges, &splits, budget)?;
     }
 }
 
@@ -51,8 +57,8 @@ fn is_flat(vertices: &[u32], points: &Points, shadow: &mut Vec<[f64; 2]>) -> boo
     })
 }
 
-/// Notes for each side of a flat face, by its lesser and greater vertex, a vertex in its middle.
-fn note_splits(faces: &Faces<u32>, face: usize, points: &Points, splits: &mut FxHashMap<[u32; 2], u32>) {
+/// Notes where to split each side of a flat face.
+fn note_splits(faces: &Faces<u32>, face: usize, points: &Points, splits: &mut Splits) {
     let place = |vertex: u32| points.get(vertex as usize);
     let mut line = faces.items_of(face).to_vec();
     line.sort_by(|&a, &b| place(a).partial_cmp(place(b)).unwrap_or(std::cmp::Ordering::Equal));
@@ -63,7 +69,21 @@ fn note_splits(faces: &Faces<u32>, face: usize, points: &Points, splits: &mut Fx
     }
 }
 
-fn split_sides(faces: &Faces<u32>, splits: &FxHashMap<[u32; 2], u32>, budget: &Budget) -> Result<Faces<u32>> {
+fn split_edges(edges: &mut Vec<[u32; 2]>, splits: &Splits, budget: &Budget) -> Result<()> {
+    let mut at = 0;
+    while let Some(&[a, b]) = edges.get(at) {
+        budget.tick(at + 1)?;
+        if let Some(&middle) = splits.get(&[a.min(b), a.max(b)]) {
+            edges[at] = [a, a];
+            edges.extend([[a, middle], [middle, b]]);
+            budget.admit_cells(edges.len() / 4, "closing the faces that have no area")?;
+        }
+        at += 1;
+    }
+    Ok(())
+}
+
+fn split_sides(faces: &Faces<u32>, splits: &Splits, budget: &Budget) -> Result<Faces<u32>> {
     let (mut split, mut pending) = (Faces::default(), Vec::new());
     for face in 0..faces.len() {
         for ring in faces.loops_of(face) {

@@ -66,6 +66,7 @@ impl Body {
     fn adopt(&mut self, Merged { cells, numbers }: Merged) {
         self.mesh = cells.into();
         self.dangling.clear();
+        // The sides of faces follow the listed edges, and need no listing.
         let listed = numbers[1].iter().filter(|&&edge| edge != NONE).max().map_or(0, |&edge| edge as usize + 1);
         self.mesh.edges.truncate(listed);
         numbers.iter().enumerate().for_each(|(k, numbers)| self.labels.follow(k, numbers));

@@ -191,6 +191,10 @@ fn a_face_without_area_goes_and_leaves_its_surface_closed() {
     let faces = json!([[0, 2, 1], [0, 4, 3], [4, 1, 3], [0, 3, 2], [1, 2, 3], [0, 1, 4]]);
     let answer = built(&json!({"V": points, "FV": faces}));
     assert_eq!((&answer["counts"], &answer["betti"]), (&json!([5, 8, 5]), &json!([1, 0, 1])));
+    let model = json!({"V": points, "FV": faces, "EV": [[0, 1], [2, 3]]});
+    let with_edges = ask(Route::Models, "fields=EV,betti,sources", &model);
+    assert_eq!((&with_edges["counts"], &with_edges["betti"]), (&answer["counts"], &answer["betti"]));
+    assert_eq!(with_edges["EV"][0], json!([2, 3]));
 }
 
 #[test]
