@@ -125,8 +125,10 @@ fn vertices_alone_make_a_hexahedron_in_grid_order_and_else_their_hull() {
         }
     }
     let mut dented = json!({"V": cuboid([0.0; 3], [1.0; 3])["V"], "CV": [[0, 1, 2, 3, 4, 5, 6, 7]]});
-    dented["V"][7] = json!([0.6, 0.6, 0.6]);
-    assert_eq!(built(&dented)["counts"], json!([8, 12, 6, 1]));
+    for depth in [0.6, 0.4] {
+        dented["V"][7] = json!([depth, depth, depth]);
+        assert_eq!(built(&dented)["counts"], json!([8, 12, 6, 1]));
+    }
 }
 
 #[test]

@@ -95,14 +95,14 @@ impl Reader<'_> {
         if left.max(right) == 8 && has_flat_faces(FLAT) {
             return Ok(hexahedron(list));
         }
+        let hull = self.hull(list)?;
         let in_grid_order = match (left.max(right), left.min(right)) {
             (4.., 0) => true,
-            (7, _) => corners_keep_their_octants(corners),
+            (7, _) => corners_keep_their_octants(corners) || list.iter().any(|vertex| !hull.items().contains(vertex)),
             // A prism on a quadrilateral that is not convex.
             (6, _) => has_flat_faces(FLAT_IN_ELEMENT),
             _ => false,
         };
-        let hull = self.hull(list)?;
         Ok(if in_grid_order && !is_box(&hull) { hexahedron(list) } else { hull })
     }
 
@@ -131,7 +131,7 @@ fn is_box(faces: &Lists<u32>) -> bool {
 }
 
 /// Whether each corner lies where its place in the list says, seen from the centre along the mean edges. One that is
-/// merely pushed in does, and the corners of a convex solid in no order do not.
+/// a little pushed in does, and the corners of a convex solid in no order do not.
 fn corners_keep_their_octants(corners: [[f64; 3]; 8]) -> bool {
     let centre = scale(corners.into_iter().fold([0.0; 3], add), 1.0 / 8.0);
     let offsets = corners.map(|corner| sub(corner, centre));
