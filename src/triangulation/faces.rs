@@ -3,6 +3,7 @@
 use super::chart::Chart;
 use super::constrained::{Crossings, Side, cover};
 use super::polygon::{cut_small_convex, sides_of_loop};
+use super::twisted::halve_if_twisted;
 use crate::base::{Budget, Lists, Result};
 use crate::complex::Complex;
 use rayon::prelude::*;
@@ -73,6 +74,14 @@ impl Cutter {
         let plain = cells.faces.loop_range(face).len() == 1 && breaklines.is_empty();
         if plain && let [a, b, c] = self.vertices[..] {
             self.triangles.push([a, b, c]);
+            return Ok(());
+        }
+        if plain
+            && complex.points.dimension == 3
+            && let [a, b, c, d] = self.vertices[..]
+            && let Some(halves) = halve_if_twisted([a, b, c, d].map(|at| complex.points.as_arrays()[at as usize]))
+        {
+            self.triangles.extend(halves.map(|half| half.map(|corner| self.vertices[corner as usize])));
             return Ok(());
         }
         if self.vertices.is_empty() {

@@ -17,6 +17,7 @@ mod refinement;
 mod tests;
 mod tetrahedra;
 mod triangles;
+mod twisted;
 
 pub use chart::Chart;
 pub use faces::face_triangles;
@@ -25,3 +26,4 @@ pub use points::{delaunay, delaunay_within};
 pub use polygon::triangulate_polygon;
 pub use refinement::{Quality, refine};
 pub use triangles::Triangles;
+pub use twisted::{halve_quad, slight_warp};

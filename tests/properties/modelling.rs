@@ -86,6 +86,26 @@ fn a_map_welds_its_seams_and_drops_what_collapses() {
 }
 
 #[test]
+fn a_twisted_solid_has_the_volume_that_its_triangles_enclose() {
+    let domain = json!({"primitive": "cuboids", "shape": [1, 2, 2], "size": [1, 1, 1]});
+    let model = json!({"map": ["u * cos(w) - v * sin(w)", "u * sin(w) + v * cos(w)", "w"], "domain": domain});
+    for route in [Route::Models, Route::Arrangements] {
+        let answer = ask(route, "fields=V,triangles", &model);
+        let triangles = read::<Vec<Vec<[u32; 3]>>>(&answer, "triangles").concat();
+        let enclosed = ask(Route::Arrangements, "", &json!({"V": answer["V"], "FV": triangles}));
+        assert_close(measure(&enclosed), measure(&answer));
+    }
+}
+
+#[test]
+fn a_solid_helicoid_that_reaches_its_axis_is_closed() {
+    let model = json!({"primitive": "solid_helicoid", "inner": 0, "shape": [8]});
+    assert_eq!(built(&model)["betti"], json!([1, 0, 0, 0]));
+    let answer = ask(Route::Booleans, "fields=betti", &json!({"operands": {"a": model}, "expressions": ["a"]}));
+    assert_eq!(answer["results"][0]["model"]["betti"], json!([1, 0, 0, 0]));
+}
+
+#[test]
 fn a_solid_that_is_flattened_leaves_its_shadow() {
     assert_eq!(built(&json!({"embed": -1, "model": unit(3)}))["counts"], json!([4, 4, 1]));
     assert_eq!(built(&json!({"struct": [{"scale": [1, 0, 1]}, unit(3)]}))["counts"], json!([4, 4, 1]));

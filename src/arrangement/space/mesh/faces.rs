@@ -4,16 +4,10 @@ use super::{Covers, Mesh, Point, Triangle};
 use crate::arrangement::Scene;
 use crate::base::{BATCH, Budget, Result};
 use crate::complex::Signed;
-use crate::geometry::vector::{add, dot, drop_axis, length, major_axis, normal, sub};
-use crate::geometry::{Bounds, weld};
-use crate::triangulation::triangulate_polygon;
+use crate::geometry::vector::{add, drop_axis, major_axis, normal};
+use crate::geometry::weld;
+use crate::triangulation::{Chart, halve_quad, slight_warp, triangulate_polygon};
 use rayon::prelude::*;
-
-/// A face that strays from its plane by more than this share of its size is twisted: it is no sloppy flat face, and
-/// once it is cut its diagonals are part of its shape.
-const TWIST: f64 = 1e-3;
-/// A diagonal is passed over if it leaves a triangle this much smaller than the other diagonal would.
-const LOPSIDED: f64 = 1e-3;
 
 /// How far the faces are from flat.
 #[derive(Default)]
@@ -92,13 +86,25 @@ impl FaceCutter<'_> {
         self.pieces.clear();
         self.fan();
         let area = self.pieces.iter().fold([0.0; 3], |sum, piece| add(sum, self.normal(*piece)));
-        self.note_warp(face, area);
+        let corners = self.corners.iter().map(|&vertex| self.points[vertex as usize]);
+        let warp = slight_warp(corners.clone(), area);
+        match warp {
+            Some(warp) => self.warp.slight = self.warp.slight.max(warp),
+            None => self.warp.twisted.push(face),
+        }
         if self.corners.len() == 4 {
-            self.choose_diagonal(area);
+            let halves = halve_quad([0, 1, 2, 3].map(|corner| self.point(corner)), area);
+            self.pieces.copy_from_slice(&halves);
         } else if self.corners.len() > 4 {
-            let axis = major_axis(area);
             self.picture.clear();
-            self.picture.extend(self.corners.iter().map(|&vertex| drop_axis(self.points[vertex as usize], axis)));
+            if warp.is_some() {
+                let axis = major_axis(area);
+                self.picture.extend(corners.map(|corner| drop_axis(corner, axis)));
+            } else {
+                // A side of a twisted face may run along that axis, and would be lost from the picture.
+                let chart = Chart::new(self.point(0), area);
+                self.picture.extend(corners.map(|corner| chart.flatten(corner)));
+            }
             self.pieces.clear();
             // A fan has the right boundary whatever the loops do, and where it overlaps itself it cancels later.
             if !triangulate_polygon(&self.picture, &self.loop_ends, &mut self.pieces, budget)? {
@@ -162,24 +168,5 @@ impl FaceCutter<'_> {
 
     fn normal(&self, piece: [u32; 3]) -> Point {
         normal(piece.map(|corner| self.point(corner as usize)))
-    }
-
-    fn choose_diagonal(&mut self, area: Point) {
-        let lesser = |[a, b]: [[u32; 3]; 2]| dot(self.normal(a), area).min(dot(self.normal(b), area));
-        let other = [[1, 2, 3], [1, 3, 0]];
-        if lesser([self.pieces[0], self.pieces[1]]) < LOPSIDED * lesser(other) {
-            self.pieces.copy_from_slice(&other);
-        }
-    }
-
-    fn note_warp(&mut self, face: u32, area: Point) {
-        let corners = || (0..self.corners.len()).map(|corner| self.point(corner));
-        let heights = Bounds::of(corners().map(|point| [dot(sub(point, self.point(0)), area)]));
-        let (warp, size) = (heights.longest_side() / length(area), Bounds::of(corners()).longest_side());
-        if warp > TWIST * size {
-            self.warp.twisted.push(face);
-        } else {
-            self.warp.slight = self.warp.slight.max(warp);
-        }
     }
 }
