@@ -200,6 +200,15 @@ fn a_face_without_area_goes_and_leaves_its_surface_closed() {
 }
 
 #[test]
+fn cells_under_the_wrong_key_are_named_in_a_warning() {
+    let points = json!([[0, 0, 0], [1, 0, 0], [0, 1, 0]]);
+    let warnings = |model| read::<Vec<String>>(&ask(Route::Models, "", &model), "warnings").concat();
+    assert!(warnings(json!({"V": points, "CV": [[0, 1, 2]]})).contains("faces go in FV"));
+    assert!(warnings(json!({"V": points, "FV": [[0, 1]]})).contains("edges go in EV"));
+    assert_eq!(warnings(json!({"V": points, "FV": [[0, 1], [0, 1, 2]]})), "");
+}
+
+#[test]
 fn cells_keep_their_order_and_indices_may_start_at_one() {
     let model = json!({"base": 1, "V": [[0, 0], [1, 0], [0, 2], [4, 0]], "EV": [[3, 2]], "CV": [[2, 3, 4], [1, 2, 3]]});
     let answer = built(&model);

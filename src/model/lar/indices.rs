@@ -78,6 +78,16 @@ impl Tables {
         has_faces && (!self.edges.is_empty() || self.solids.is_some() || self.solid_faces.is_some())
     }
 
+    /// A cell with too few vertices has collapsed, but a whole table of them was meant for another key.
+    pub fn misplaced(&self) -> impl Iterator<Item = String> {
+        let kinds = [(&self.faces, 3, "face", "edges go in EV"), (&self.solids, 4, "solid", "faces go in FV")];
+        kinds.into_iter().filter_map(|(table, least, kind, advice)| {
+            let Table { pointer, .. } =
+                table.as_ref().filter(|table| table.lists.iter().all(|list| list.len() < least))?;
+            Some(format!("{pointer} was ignored: no list in it has the {least} vertices of a {kind}; {advice}"))
+        })
+    }
+
     pub fn renumber_vertices(&mut self, numbers: &[u32]) {
         let tables =
             self.faces.iter_mut().chain(&mut self.solids).chain(&mut self.higher).map(|table| &mut table.lists);

@@ -43,6 +43,7 @@ pub(super) fn read(mut lar: Lar, tolerance: Option<f64>, budget: &Budget) -> Res
         );
     }
     let tables = Tables::checked(lar, &points)?;
+    warnings.extend(tables.misplaced());
     let reader = Reader { points: &points, tolerance: tolerance.unwrap_or(0.0), budget };
     // Facets close a boundary by sharing vertices. Where they only share places, it takes a weld first.
     let spare = tables.joins_facets().then(|| tables.clone());

@@ -181,6 +181,9 @@ fn tube_radii(given: &mut Parameters) -> Result<[f64; 2]> {
 
 fn torus(given: &mut Parameters, solid: bool) -> Result<Chart> {
     let ([major, minor], [tube, round]) = (tube_radii(given)?, given.angles("angles", [FULL_TURN; 2])?);
+    if solid && major + minor * direction(tube.min(FULL_TURN / 2.0))[0] < 0.0 {
+        return Err(invalid("minor", "at most major, or the solid passes through itself at the axis"));
+    }
     let axes = [arc([0.0, tube], TUBE_STEPS), arc([0.0, round], STEPS_PER_TURN), straight([0.0, minor], 1)];
     let chart = chart(given, &axes[..2 + usize::from(solid)], 3, false)?;
     Ok(chart.under(move |[u, v, w]| on_tube(major, if solid { w } else { minor }, -u, v)))
