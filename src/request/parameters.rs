@@ -43,7 +43,7 @@ pub struct Settings {
 const EVERY_ROUTE: &[Route] =
     &[Route::Arrangements, Route::Booleans, Route::Triangulations, Route::Models, Route::Chains, Route::Locations];
 const COMPLEX_ROUTES: &[Route] = &[Route::Arrangements, Route::Booleans, Route::Triangulations, Route::Models];
-const CUTTING_ROUTES: &[Route] = &[Route::Arrangements, Route::Booleans];
+const CUTTING_ROUTES: &[Route] = &[Route::Arrangements, Route::Booleans, Route::Triangulations];
 const POSITIVE: (Bound<f64>, Bound<f64>) = (Excluded(0.0), Bound::Unbounded);
 
 pub static PARAMETERS: [Parameter; 13] = [

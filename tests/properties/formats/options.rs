@@ -36,6 +36,7 @@ fn options_are_read_as_clients_spell_them() {
 fn an_option_without_effect_gives_a_warning() {
     assert!(warnings(&answer(Route::Models, "max_area=1", SQUARE)).contains("max_area has no effect"));
     assert!(warnings(&answer(Route::Models, "explode=2", SQUARE)).contains("explode has no effect"));
+    assert!(!warnings(&answer(Route::Triangulations, "dangling=keep&simplify=true", SQUARE)).contains("no effect"));
 }
 
 #[test]
