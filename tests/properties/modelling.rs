@@ -177,6 +177,7 @@ fn a_faulty_model_is_refused_with_its_pointer() {
     );
     assert_refused(json!({"primitive": "disk", "radios": 1}), Code::Malformed, "/radios");
     assert_refused(json!({"primitive": "torus", "minor": 2, "major": 1}), Code::Malformed, "/minor");
+    assert_refused(json!({"primitive": "solid_helicoid", "turns": 2, "shape": 4}), Code::Malformed, "/shape");
     assert_refused(json!({"primitive": "circle", "shape": 2}), Code::Malformed, "/shape");
     assert_refused(json!({"map": ["u", "v +"], "domain": unit(2)}), Code::BadExpression, "/map/1");
     assert_refused(json!({"map": ["u", "log(v)"], "domain": unit(2)}), Code::BadCoordinate, "/map/1");

@@ -140,7 +140,10 @@ fn ring(given: &mut Parameters, radii: [f64; 2]) -> Result<Chart> {
 fn helicoid(given: &mut Parameters, thickness: Option<f64>) -> Result<Chart> {
     let (radii, (round, pitch)) = (given.radii()?, winding(given)?);
     let chart = match thickness {
-        Some(thickness) => chart(given, &[round, straight(radii, 1), straight([0.0, thickness], 1)], 3, false)?,
+        Some(thickness) => {
+            let axes = [Axis { bends: true, ..round }, straight(radii, 1), straight([0.0, thickness], 1)];
+            chart(given, &axes, 3, false)?
+        }
         None => Chart { inverted: true, ..chart(given, &[round, straight(radii, 2)], 3, true)? },
     };
     Ok(chart.under(move |[u, v, w]| revolved(v, u, pitch * (u / FULL_TURN) + w)))
