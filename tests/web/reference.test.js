@@ -60,6 +60,10 @@ test("a trial takes a file and options, shows a picture or a problem, and is cop
   await shows(page, "output", '"code": "malformed"');
 });
 
-test("a narrow screen holds the reference", async (t) => {
-  assert.equal(await overflowsSideways(await reference(t, { viewport: { width: 340, height: 700 } })), false);
+test("a narrow screen holds the reference, with each answer's content under its status", async (t) => {
+  const page = await reference(t, { viewport: { width: 340, height: 700 } });
+  assert.equal(await overflowsSideways(page), false);
+  const status = await page.locator("details[open] > summary").first().boundingBox();
+  const content = await page.locator("details[open] > .nested").first().boundingBox();
+  assert.ok(content.y >= status.y + status.height);
 });

@@ -13,7 +13,7 @@ import { prose } from "./prose.js";
  * @param {{ description?: string, required?: boolean }} about
  */
 export function entry(name, schema, { description = schema.description, required = false } = {}) {
-  const fallback = schema.default === undefined ? "" : ` = ${JSON.stringify(schema.default)}`;
+  const fallback = schema.default === undefined ? "" : `, by default ${JSON.stringify(schema.default)}`;
   const inner = membersOf(typeof schema.items === "object" ? schema.items : schema);
   return element(
     "div",
