@@ -64,12 +64,19 @@ function signedFacets(complex, cell) {
   );
 }
 
-/** @param {Origin[]} all */
+/**
+ * Names each model once, before its elements.
+ * @param {Origin[]} all
+ */
 function origins(all) {
-  const words = all.map(({ operand, name, id, index }) =>
-    [operand, name, id ?? `#${index}`].filter((word) => word !== undefined),
-  );
-  return listed([...new Set(words.map((each) => each.join(" ")))]);
+  /** @type {Map<string, Set<string>>} */
+  const byModel = new Map();
+  for (const { operand, name, id, index } of all) {
+    const model = [operand, name].filter(Boolean).join(" ");
+    byModel.set(model, (byModel.get(model) ?? new Set()).add(String(id ?? `#${index}`)));
+  }
+  const groups = [...byModel].map(([model, elements]) => (model && `${model}: `) + listed([...elements]));
+  return listed(groups, "; ");
 }
 
 /**

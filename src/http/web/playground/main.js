@@ -39,6 +39,7 @@ function refresh(typing) {
  */
 function open(inputs, example = null) {
   const body = inputs.length === 1 ? splitBooleanBody(inputs[0].content.text) : null;
+  session.clear();
   editor.replace(body?.operands ?? inputs);
   const route = body || inputs.length > 1 ? "booleans" : "arrangements";
   settings.reset({ route, expression: body?.expression ?? "", ...example?.settings });

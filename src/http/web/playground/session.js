@@ -17,7 +17,14 @@ import { hideProblem, showProblem, showSummary } from "./notices.js";
 /** @import { Settings } from "./settings.js" */
 
 const DRAWN_FIELDS = "V,EV,triangles,boundary,measures,centroids";
-const PASSING_CODES = /^(busy|unreachable|cancelled|unauthorized|deadline_exceeded|http_)/;
+/** Shrinks the picture until the message of an error cannot cover its mark. */
+const ROOM_FOR_MESSAGE = 0.7;
+const PASSING_CODES = /^(busy|unreachable|cancelled|unauthorized|deadline_exceeded|failed|http_)/;
+
+/**
+ * What the picture shows, and what was asked to get it.
+ * @typedef {{ answer: Answer, revision: number, address: string, expression: string }} Shown
+ */
 
 export class Session {
   viewer = new Viewer(byId("picture", HTMLCanvasElement), byId("overlay", HTMLCanvasElement), (cell) =>
@@ -25,9 +32,12 @@ export class Session {
   );
   activity = new Activity(
     (error) => this.#report(problemOf(error)),
-    () => this.#report({ code: "cancelled", detail: "The request was cancelled." }),
+    () => {
+      this.#report({ code: "cancelled", detail: "The request was cancelled." });
+      if (!this.#isUpToDate()) this.#fade();
+    },
   );
-  /** @type {{ answer: Answer, revision: number, address: string } | null} What the picture shows. */
+  /** @type {Shown | null} */
   #shown = null;
   #editor;
   #settings;
@@ -39,6 +49,14 @@ export class Session {
   constructor(editor, settings) {
     this.#editor = editor;
     this.#settings = settings;
+  }
+
+  /** Empties the picture, so that it is not taken for that of new inputs while they run or if they fail. */
+  clear() {
+    this.#shown = null;
+    this.#clearProblem();
+    this.viewer.show();
+    showSummary(null, null);
   }
 
   /** Brings the picture up to date. */
@@ -58,7 +76,9 @@ export class Session {
     return this.activity.run(async (signal) => {
       const response = await ask(this.#call(options), signal);
       save(await response.blob(), this.#fileName(options.format));
-      await this.#compute(signal);
+      // The download has cancelled any request for the picture.
+      if (this.#isUpToDate()) this.#clearProblem();
+      else this.refresh();
     });
   }
 
@@ -74,9 +94,8 @@ export class Session {
 
   /** @param {AbortSignal} signal */
   async #compute(signal) {
-    const { route, query } = this.#settings;
+    const { route, query, address, expression } = this.#settings;
     const { inputs, revision } = this.#editor;
-    const address = `${route}?${query}`;
     const sameInputs = this.#shown?.revision === revision;
     // Atoms are numbered alike in every answer, so a new expression needs only its chain.
     const known = sameInputs && this.#shown?.address === address ? this.#shown.answer.complex : null;
@@ -87,7 +106,7 @@ export class Session {
     const answer = route === "booleans" ? body : { complex: body };
     answer.complex = known ?? answer.complex;
 
-    this.#shown = { answer, revision, address };
+    this.#shown = { answer, revision, address, expression };
     this.#clearProblem();
     if (!known) this.viewer.show(answer.complex, { yDown: inputs.some(pointsDown), keepView: sameInputs });
     this.viewer.light(answer.results?.[0].chain ?? null);
@@ -106,15 +125,27 @@ export class Session {
    */
   async #showFailure(problem, signal) {
     const place = this.#report(problem);
-    byId("stage", HTMLElement).classList.toggle("stale", !problem.point);
+    // An expression is bad for most of the time that it is being typed, so its summary does not come and go.
     if (problem.code !== "bad_expression") showSummary(null, null);
-    if (!problem.point) return;
+    if (!problem.point) return this.#fade();
     this.#shown = null;
     const inputs = place ? [place.input] : this.#editor.inputs;
     const complex = await asGiven(inputs, signal);
     signal.throwIfAborted();
     this.viewer.show(complex, { yDown: inputs.some(pointsDown), keepView: false });
+    this.viewer.zoom(ROOM_FOR_MESSAGE);
     this.viewer.mark(problem.point);
+  }
+
+  #isUpToDate() {
+    const { address, expression } = this.#settings;
+    const shown = this.#shown;
+    return shown?.revision === this.#editor.revision && shown.address === address && shown.expression === expression;
+  }
+
+  /** Tells that the picture is of an earlier request. */
+  #fade() {
+    byId("stage", HTMLElement).classList.add("stale");
   }
 
   /** @param {Problem} problem */

@@ -46,14 +46,14 @@ export class Settings {
     return query;
   }
 
+  /** The route with its options. */
+  get address() {
+    return `${this.route}?${this.query}`;
+  }
+
   /** @param {Record<string, string>} values By control name. The other controls return to their defaults. */
   reset(values) {
     this.#form.reset();
-    this.set(values);
-  }
-
-  /** @param {Record<string, string>} values By control name. */
-  set(values) {
     for (const control of this.#form.querySelectorAll("input")) {
       if (!(control.name in values)) continue;
       if (control.type === "text") control.value = values[control.name];

@@ -71,8 +71,8 @@ function obeyKey({ key, shiftKey }, viewer) {
   else if (key === "+" || key === "=") viewer.zoom(1.25);
   else if (key === "-") viewer.zoom(0.8);
   else if (key === "0") viewer.fit();
-  else if (key === "n") viewer.step(1);
-  else if (key === "p") viewer.step(-1);
+  else if (key.toLowerCase() === "n") viewer.step(1);
+  else if (key.toLowerCase() === "p") viewer.step(-1);
   else if (key === "Enter") viewer.selectAt();
   else if (key === "Escape") viewer.select(-1);
   else return false;
