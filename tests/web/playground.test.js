@@ -55,7 +55,7 @@ const fact = (page, term) => page.locator(`#inspector dt:text-matches("^${term}"
 const example = (name) => readFileSync(join(EXAMPLES, name), "utf8");
 
 test("every example of the gallery is computed and drawn", async (t) => {
-  const page = await playground(t, "part");
+  const page = await playground(t);
   const choices = await page.locator("#gallery button").all();
   assert.equal(choices.length, 8);
   for (const choice of choices) {
@@ -107,6 +107,7 @@ test("an expression lights up its atoms, and a bad one is marked", async (t) => 
   await clickPicture(page);
   assert.equal(await fact(page, "operands"), "cube, bar");
   assert.equal(await fact(page, "in the result"), "yes");
+  assert.match(await fact(page, "sources"), /^(cube: #\d, #\d|bar: #\d(, #\d){3}); (cube|bar): #/);
 
   await page.getByLabel("Expression").fill("cube & rod");
   await shows(page, "#problem", "bad_expression");
@@ -139,14 +140,15 @@ test("cells are exploded and numbered, and solids orbit", async (t) => {
   assert.ok((await coverage(page, "overlay")) > 0);
 });
 
-test("the last of 100,000 cells is drawn and picked", async (t) => {
+test("a cell beyond the textures' first row is drawn and picked", async (t) => {
   const page = await playground(t);
-  await paste(page, '{"primitive": "cuboids", "shape": [400, 250]}');
-  await shows(page, "#summary", "100,000 faces");
+  await paste(page, '{"primitive": "cuboids", "shape": [64, 40]}');
+  await shows(page, "#summary", "2,560 faces");
   const { width } = await page.locator("#overlay").boundingBox();
-  const pixelsPerCell = (0.8 * width) / 400;
-  await clickPicture(page, 199.5 * pixelsPerCell, -124.5 * pixelsPerCell);
-  assert.equal(await fact(page, "centroid"), "399.5, 249.5");
+  const pixelsPerCell = (0.8 * width) / 64;
+  await clickPicture(page, 31.5 * pixelsPerCell, -19.5 * pixelsPerCell);
+  assert.equal(await fact(page, "centroid"), "63.5, 39.5");
+  assert.ok(Number((await page.locator("#inspector h2").textContent()).split(" ")[1]) >= 2048);
 });
 
 test("the keyboard alone chooses an example and inspects its cells", async (t) => {
@@ -171,7 +173,8 @@ test("an error marks its value, its line or its point", async (t) => {
   const page = await playground(t);
   await paste(page, '{\n"V": [[0, 0], [1, 0]],\n"EV": [[0, 1], [1, 77]]\n}');
   await shows(page, "#problem", "bad_index");
-  assert.match(await page.locator("#marks mark").textContent(), /^(\[1, )?77/);
+  assert.equal(await page.locator("#marks mark").textContent(), "77");
+  assert.equal(await coverage(page), 0, "the earlier model is gone");
 
   await drop(page, { "a.svg": example("square.svg"), "b.obj": "v 0 0 0\nv 1 zero 0\nf 1 2 1\n" });
   await shows(page, "#problem", "in b, line 2");
@@ -190,13 +193,16 @@ test("a long request shows that it runs, and cancelling closes it", async (t) =>
   await shows(page, "#activity", "Running");
   await Promise.all([page.waitForEvent("requestfailed"), page.getByRole("button", { name: "Cancel" }).click()]);
   await page.locator("#activity").waitFor({ state: "hidden" });
+  assert.equal(await page.locator("#stage.stale").count(), 1, "the earlier answer is faded");
   await page.unroute(/v1/);
   await page.getByRole("button", { name: "Run again" }).click();
   await page.locator("#problem").waitFor({ state: "hidden" });
 });
 
-test("every format downloads", async (t) => {
+test("every format downloads, with one request each", async (t) => {
   const page = await playground(t);
+  const asked = [];
+  page.on("request", (request) => request.method() === "POST" && asked.push(request.url()));
   const starts = { json: /^\{"/, svg: /<svg/, geojson: /"FeatureCollection"/, obj: /^v /m, off: /^OFF/, glb: /^glTF/ };
   for (const [format, start] of Object.entries({ ...starts, stl: /^[^]{84}([^]{50})+$/ })) {
     await page.getByLabel("Format").selectOption(format);
@@ -204,6 +210,7 @@ test("every format downloads", async (t) => {
     assert.equal(download.suggestedFilename(), `arrangement.${format}`);
     assert.match(readFileSync(await download.path(), "latin1"), start);
   }
+  assert.equal(asked.length, 7);
 });
 
 test("the copied command gives the same answer, whatever the inputs hold", async (t) => {

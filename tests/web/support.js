@@ -12,9 +12,12 @@ export const ROOT = fileURLToPath(new URL("../..", import.meta.url));
 export const EXAMPLES = join(ROOT, "examples");
 const BINARY =
   process.env.LARCHAIN_BINARY ?? join(process.env.CARGO_TARGET_DIR ?? join(ROOT, "target"), "debug/larchain");
+/** Only a hang should reach this, however loaded the machine is. */
+const PATIENCE_SECONDS = 180;
 
 export async function startService(environment = {}) {
-  const child = spawn(BINARY, { env: { PORT: "0", ...environment }, stdio: ["ignore", "ignore", "pipe"] });
+  const env = { PORT: "0", LARCHAIN_DEADLINE: String(PATIENCE_SECONDS), ...environment };
+  const child = spawn(BINARY, { env, stdio: ["ignore", "ignore", "pipe"] });
   await once(child, "spawn");
   const [firstLogLine] = await once(createInterface(child.stderr), "line");
   return { url: `http://${JSON.parse(firstLogLine).address}`, stop: () => child.kill("SIGKILL") };
@@ -32,6 +35,7 @@ export function startBrowser() {
 /** Opens a page for one test, which fails if a script throws, the policy is broken or another origin is asked. */
 export async function openPage(test, browser, url, options = {}) {
   const context = await browser.newContext({ viewport: { width: 1100, height: 700 }, ...options });
+  context.setDefaultTimeout(1000 * PATIENCE_SECONDS);
   const page = await context.newPage();
   const faults = [];
   page.on("pageerror", (error) => faults.push(error.message));
@@ -58,7 +62,8 @@ export function shows(page, selector, text) {
 export async function runShownCommand(page, folder = ROOT) {
   const command = await page.getByLabel("Command", { exact: true }).inputValue();
   await page.keyboard.press("Escape");
-  return execFileSync("bash", ["-c", command], { cwd: folder, stdio: "pipe" }).toString();
+  // On the shell's input, as when it is pasted: it may be longer than an argument can be.
+  return execFileSync("bash", { input: command, cwd: folder, stdio: "pipe" }).toString();
 }
 
 export function overflowsSideways(page) {
