@@ -1,7 +1,6 @@
 //! The bounds on one request, which every long loop consults.
 
-use super::{Code, Error, Result};
-use rayon::prelude::*;
+use super::{Code, Error, Result, batches};
 use std::ops::Range;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
@@ -86,18 +85,12 @@ impl Budget {
         count: usize,
         work: impl Fn(Range<usize>) -> Result<T> + Sync,
     ) -> Result<Vec<T>> {
-        const BATCH: usize = 4096;
-        if count <= BATCH {
-            return Ok(vec![work(0..count)?]);
-        }
-        let run = |batch: usize| self.check().and_then(|()| work(batch * BATCH..count.min((batch + 1) * BATCH)));
-        (0..count.div_ceil(BATCH)).into_par_iter().map(run).collect::<Vec<_>>().into_iter().collect()
+        batches::in_batches(count, self, work)?.into_iter().collect()
     }
 
     /// One value for each of `0..count`, worked out [in batches](Self::in_batches).
-    pub(crate) fn map<T: Copy + Send>(&self, count: usize, value: impl Fn(usize) -> T + Sync) -> Result<Vec<T>> {
-        let mut parts = self.in_batches(count, |batch| Ok(batch.map(&value).collect::<Vec<_>>()))?;
-        Ok(if parts.len() == 1 { parts.remove(0) } else { parts.concat() })
+    pub(crate) fn map<T: Copy + Send + Sync>(&self, count: usize, value: impl Fn(usize) -> T + Sync) -> Result<Vec<T>> {
+        batches::gather(count, self, |batch, values| values.extend(batch.map(&value)))
     }
 
     /// Call before the memory for `count` cells is spent. `what` names them: "the grid", "the crossings".

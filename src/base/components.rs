@@ -2,9 +2,6 @@
 
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
-/// Smaller batches are not worth a task.
-pub const BATCH: usize = 4096;
-
 /// The components of a graph, numbered in the order of their least members.
 pub struct Components {
     /// Per node, its component.

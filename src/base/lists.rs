@@ -1,7 +1,7 @@
 //! Many short lists in two flat arrays.
 
+use super::batches::{BATCH, each_job, ranges};
 use super::{Budget, Result};
-use rayon::prelude::*;
 use std::ops::{Index, IndexMut, Range};
 
 /// A list of lists, stored as their items and the offset at which each starts.
@@ -127,32 +127,27 @@ impl<T: Copy> Lists<T> {
 impl<T: Copy + Send + Sync> Lists<T> {
     /// Builds `count` lists in parallel. `fill` is handed an empty vector for each.
     pub fn par_build(count: usize, fill: impl Fn(usize, &mut Vec<T>) + Sync) -> Self {
-        const BATCH: usize = 8192;
-        let build = |batch: usize| {
-            let (mut lists, mut list) = (Self::default(), Vec::new());
-            for index in batch * BATCH..count.min((batch + 1) * BATCH) {
-                fill(index, &mut list);
-                lists.push(list.drain(..));
-            }
-            lists
-        };
-        if count <= BATCH {
-            return build(0);
-        }
-        Self::concatenated(&(0..count.div_ceil(BATCH)).into_par_iter().map(build).collect::<Vec<_>>())
+        Self::joined(each_job(ranges(count, 2 * BATCH), |batch| Self::build(batch, &fill)))
     }
 
     /// As [`Self::par_build`], for lists that take long enough to pass a deadline.
     pub fn par_build_within(count: usize, budget: &Budget, fill: impl Fn(usize, &mut Vec<T>) + Sync) -> Result<Self> {
-        let mut parts = budget.in_batches(count, |batch| {
-            let (mut lists, mut list) = (Self::with_capacity(batch.len(), 4 * batch.len()), Vec::new());
-            for index in batch {
-                fill(index, &mut list);
-                lists.push(list.drain(..));
-            }
-            Ok(lists)
-        })?;
-        Ok(if parts.len() == 1 { parts.remove(0) } else { Self::concatenated(&parts) })
+        budget.in_batches(count, |batch| Ok(Self::build(batch, &fill))).map(Self::joined)
+    }
+
+    fn build(batch: Range<usize>, fill: &impl Fn(usize, &mut Vec<T>)) -> Self {
+        let (mut lists, mut list) = (Self::with_capacity(batch.len(), 4 * batch.len()), Vec::new());
+        for index in batch {
+            fill(index, &mut list);
+            // Most lists are too short to repay a call of `memcpy`.
+            list.drain(..).for_each(|item| lists.push_item(item));
+            lists.close();
+        }
+        lists
+    }
+
+    fn joined(mut parts: Vec<Self>) -> Self {
+        if parts.len() == 1 { parts.remove(0) } else { Self::concatenated(&parts) }
     }
 
     pub fn concatenated(parts: &[Self]) -> Self {

@@ -1,15 +1,18 @@
-//! What every layer needs and no geometry owns: errors, the budget and flat containers.
+//! What every layer needs and no geometry owns: errors, the budget, flat containers and parallel passes.
 
+pub mod batches;
 mod budget;
 mod components;
 mod disjoint_sets;
 mod error;
 mod lists;
+pub mod numbering;
 mod wording;
 
+pub use batches::BATCH;
 pub use budget::Budget;
 pub(crate) use budget::MemoryGate;
-pub use components::{BATCH, Components, Linker};
+pub use components::{Components, Linker};
 pub use disjoint_sets::DisjointSets;
 pub use error::{Code, Error, Result};
 pub use lists::Lists;

@@ -1,7 +1,9 @@
-//! Finds equal cells by a counting sort, which keeps neighbours close in memory where a hash map scatters them.
+//! Finds equal cells by listing each at one of its vertices, which keeps neighbours close in memory where a hash map
+//! scatters them.
 
-use crate::base::{Budget, Result};
-use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
+use crate::base::batches::{Slots, in_batches, tabulate};
+use crate::base::numbering::Numbering;
+use crate::base::{Budget, NONE, Result};
 
 /// Items in classes of equals, which are numbered in the order of their first members.
 pub struct Classes {
@@ -16,65 +18,32 @@ impl Classes {
     pub fn new<K: Ord>(
         count: usize,
         bucket_count: usize,
-        bucket: impl Fn(usize) -> u32,
+        bucket: impl Fn(usize) -> u32 + Sync,
         key: impl Fn(usize) -> K + Sync,
         budget: &Budget,
     ) -> Result<Self> {
-        let (ends, sorted) = sort_into_buckets(count, bucket_count, bucket, budget)?;
-        let first_equal: Vec<_> = (0..count as u32).map(AtomicU32::new).collect();
-        budget.in_batches(bucket_count, |buckets| {
+        // Each item first links to another of its bucket, in whatever order the threads come, and then to its first equal.
+        let heads = Slots::filled(bucket_count, NONE, budget)?;
+        let links = Slots::new(count, budget, |item| heads.swap(bucket(item), item as u32))?;
+        in_batches(bucket_count, budget, |buckets| {
             let mut keyed = Vec::new();
             for bucket in buckets {
-                let members = &sorted[ends[bucket] as usize..ends[bucket + 1] as usize];
-                if members.len() < 2 {
-                    continue;
-                }
                 keyed.clear();
-                keyed.extend(members.iter().map(|&item| (key(item as usize), item)));
+                let mut item = heads.get(bucket as u32);
+                while item != NONE {
+                    keyed.push((key(item as usize), item));
+                    item = links.get(item);
+                }
                 keyed.sort_unstable();
-                for equals in keyed.chunk_by(|a, b| a.0 == b.0) {
-                    equals[1..].iter().for_each(|&(_, item)| first_equal[item as usize].store(equals[0].1, Relaxed));
+                let mut first = 0;
+                for (place, (key, item)) in keyed.iter().enumerate() {
+                    first = if *key == keyed[first].0 { first } else { place };
+                    links.set(*item, keyed[first].1);
                 }
             }
-            Ok(())
         })?;
-        let mut of: Vec<_> = first_equal.into_iter().map(AtomicU32::into_inner).collect();
-        let mut firsts = sorted;
-        firsts.clear();
-        for item in 0..count {
-            budget.tick(item + 1)?;
-            if of[item] as usize == item {
-                of[item] = firsts.len() as u32;
-                firsts.push(item as u32);
-            } else {
-                of[item] = of[of[item] as usize];
-            }
-        }
-        Ok(Self { of, firsts })
+        let firsts = Numbering::new(count, budget, |item| links.get(item) == item)?;
+        let of = tabulate(count, budget, |item| firsts.number(links.get(item as u32)))?;
+        Ok(Self { of, firsts: firsts.select(budget, |item| item)? })
     }
-}
-
-/// Where each bucket starts, and the items by bucket.
-fn sort_into_buckets(
-    count: usize,
-    bucket_count: usize,
-    bucket: impl Fn(usize) -> u32,
-    budget: &Budget,
-) -> Result<(Vec<u32>, Vec<u32>)> {
-    let mut starts = vec![0u32; bucket_count + 2];
-    for item in 0..count {
-        budget.tick(item + 1)?;
-        starts[bucket(item) as usize + 2] += 1;
-    }
-    for at in 2..starts.len() {
-        starts[at] += starts[at - 1];
-    }
-    let mut sorted = vec![0; count];
-    for item in 0..count {
-        budget.tick(item + 1)?;
-        let cursor = &mut starts[bucket(item) as usize + 1];
-        sorted[*cursor as usize] = item as u32;
-        *cursor += 1;
-    }
-    Ok((starts, sorted))
 }

@@ -2,6 +2,7 @@
 
 use super::classes::Classes;
 use super::{Cells, Faces, Signed};
+use crate::base::batches::{gather, tabulate};
 use crate::base::{Budget, Lists, Result};
 
 /// Cells as files and users give them. The sides of the faces need not be among the edges, and cells may repeat.
@@ -77,18 +78,21 @@ impl Mesh {
     }
 
     pub fn edge_table(&self, budget: &Budget) -> Result<EdgeTable> {
-        let mut pairs = Vec::with_capacity(self.edges.len() + self.faces.loops.items().len());
-        pairs.extend_from_slice(&self.edges);
-        for (step, ring) in self.faces.loops.iter().enumerate() {
-            budget.tick(step + 1)?;
-            sides(ring).for_each(|side| pairs.push(side));
-        }
-        let (lower, upper) = (|at: usize| pairs[at][0].min(pairs[at][1]), |at: usize| pairs[at][0].max(pairs[at][1]));
-        let Classes { mut of, firsts } = Classes::new(pairs.len(), self.vertex_count, lower, upper, budget)?;
-        let edges: Vec<_> = firsts.iter().map(|&first| pairs[first as usize]).collect();
-        let listed = of.drain(..self.edges.len()).collect();
-        let directed = |(edge, side): (u32, &[u32; 2])| Signed::new(edge, edges[edge as usize][0] == side[0]);
-        let sides = of.into_iter().zip(&pairs[self.edges.len()..]).map(directed).collect();
+        let (loops, listed_count) = (&self.faces.loops, self.edges.len());
+        let corners = gather(loops.len(), budget, |rings, corners| {
+            corners.reserve((loops.offsets()[rings.end] - loops.offsets()[rings.start]) as usize);
+            rings.for_each(|ring| sides(&loops[ring]).for_each(|side| corners.push(side)));
+        })?;
+        let pair = |at: usize| if at < listed_count { self.edges[at] } else { corners[at - listed_count] };
+        let (lower, upper) = (|at: usize| pair(at)[0].min(pair(at)[1]), |at: usize| pair(at)[0].max(pair(at)[1]));
+        let Classes { of, firsts } =
+            Classes::new(listed_count + corners.len(), self.vertex_count, lower, upper, budget)?;
+        let edges = tabulate(firsts.len(), budget, |edge| pair(firsts[edge] as usize))?;
+        let sides = tabulate(corners.len(), budget, |corner| {
+            let edge = of[listed_count + corner];
+            Signed::new(edge, edges[edge as usize][0] == corners[corner][0])
+        })?;
+        let listed = of[..listed_count].to_vec();
         Ok(EdgeTable { edges, listed, sides })
     }
 

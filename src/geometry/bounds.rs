@@ -30,6 +30,15 @@ impl<const D: usize> Bounds<D> {
         }
     }
 
+    /// Of boxes that overlap.
+    #[inline]
+    pub fn intersection(&self, other: &Self) -> Self {
+        Self {
+            min: from_fn(|axis| self.min[axis].max(other.min[axis])),
+            max: from_fn(|axis| self.max[axis].min(other.max[axis])),
+        }
+    }
+
     #[inline]
     pub fn grown(&self, margin: f64) -> Self {
         Self { min: from_fn(|axis| self.min[axis] - margin), max: from_fn(|axis| self.max[axis] + margin) }

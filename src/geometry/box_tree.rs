@@ -1,6 +1,6 @@
 //! A binary tree of boxes, split along a Morton curve.
 
-use super::Bounds;
+use super::{Bounds, keys_along_curve};
 use crate::base::{Budget, NONE, Result};
 use rayon::prelude::*;
 use std::ops::Range;
@@ -48,8 +48,7 @@ impl<const D: usize> BoxTree<D> {
         bounds: impl Fn(usize) -> Bounds<D> + Sync,
         group: impl Fn(usize) -> u32 + Sync,
     ) -> Self {
-        let mut keys: Vec<u64> = (0..count as u64).collect();
-        sort_along_curve(&mut keys, &bounds, 0);
+        let keys = keys_along_curve(count, |item| bounds(item).centre());
         let item = |&key: &u64| {
             let index = key as u32;
             Item { bounds: bounds(index as usize), index, group: group(index as usize) }
@@ -188,47 +187,6 @@ impl<const D: usize> BoxTree<D> {
 #[inline]
 fn apart(group: u32, other: u32) -> bool {
     (group != other) | (group == NONE)
-}
-
-/// Sorts keys whose low half is an item by the Morton code of its centre, which is left in the high half.
-pub fn sort_along_curve<const D: usize>(keys: &mut [u64], bounds: &(impl Fn(usize) -> Bounds<D> + Sync), depth: usize) {
-    let centre = |key: u64| bounds(key as u32 as usize).centre();
-    let frame = keys
-        .par_chunks(PARALLEL_SIZE)
-        .map(|chunk| Bounds::of(chunk.iter().map(|&key| centre(key))))
-        .reduce(|| Bounds::EMPTY, |a, b| a.union(&b));
-    let steps = ((1u64 << (32 / D)) - 1) as f64;
-    let scale = steps / frame.longest_side();
-    if !scale.is_finite() {
-        return;
-    }
-    keys.par_iter_mut().with_min_len(PARALLEL_SIZE).for_each(|key| {
-        let point = centre(*key);
-        let spread = |axis: usize| spread_bits::<D>(((point[axis] - frame.min[axis]) * scale) as u32) << axis;
-        *key = u64::from((0..D).fold(0, |code, axis| code | spread(axis))) << 32 | (*key & 0xffff_ffff);
-    });
-    if keys.len() < PARALLEL_SIZE {
-        keys.sort_unstable();
-    } else {
-        keys.par_sort_unstable();
-    }
-    // A far outlier leaves everything else in one cell, which then needs a curve of its own.
-    for crowd in keys.chunk_by_mut(|a, b| a >> 32 == b >> 32).filter(|crowd| crowd.len() > 8 * LEAF_SIZE && depth < 8) {
-        let code = crowd[0] >> 32 << 32;
-        sort_along_curve(crowd, bounds, depth + 1);
-        crowd.iter_mut().for_each(|key| *key = code | (*key & 0xffff_ffff));
-    }
-}
-
-/// Puts `D - 1` zeros between the bits.
-#[inline]
-fn spread_bits<const D: usize>(bits: u32) -> u32 {
-    let steps = match D {
-        2 => [(8, 0x00ff_00ff), (4, 0x0f0f_0f0f), (2, 0x3333_3333), (1, 0x5555_5555)],
-        3 => [(16, 0x0300_00ff), (8, 0x0300_f00f), (4, 0x030c_30c3), (2, 0x0924_9249)],
-        _ => return bits,
-    };
-    steps.iter().fold(bits, |bits, (shift, mask)| (bits | bits << shift) & mask)
 }
 
 fn build<const D: usize>(keys: &[u64], items: &[Item<D>], range: Range<usize>, depth: usize, nodes: &mut Vec<Node<D>>) {

@@ -2,6 +2,7 @@
 
 mod bounds;
 mod box_tree;
+mod curve;
 mod exact;
 pub mod implicit;
 mod points;
@@ -14,7 +15,8 @@ mod whole_sphere;
 mod wide;
 
 pub use bounds::Bounds;
-pub use box_tree::{BoxTree, sort_along_curve};
+pub use box_tree::BoxTree;
+pub use curve::keys_along_curve;
 pub use exact::Exact;
 pub use points::{MAX_COORDINATE, Points};
 pub use predicates::Sign;

@@ -1,6 +1,8 @@
 //! Finds the points that lie within a tolerance of each other.
 
 use super::vector::{largest_magnitude, squared_distance};
+use crate::base::batches::{each_job, ranges};
+use crate::base::numbering::set_bits;
 use crate::base::{BATCH, Budget, DisjointSets, Result};
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
@@ -12,6 +14,10 @@ pub fn weld<const D: usize>(points: &[[f64; D]], tolerance: f64, budget: &Budget
     let largest = largest_magnitude(points.as_flattened());
     let mut suspects = crowded(points, tolerance, largest);
     budget.check()?;
+    // Most suspects only shared a slot of the table. Alone they get other slots, and are cleared.
+    if suspects.len() > 256 && suspects.len() < points.len() / 4 {
+        suspects = crowded_among(points, &suspects, tolerance, largest);
+    }
     if suspects.is_empty() {
         return Ok(None);
     }
@@ -26,11 +32,15 @@ pub fn weld<const D: usize>(points: &[[f64; D]], tolerance: f64, budget: &Budget
         equal
     });
     if tolerance > 0.0 {
-        let distinct: Vec<_> = suspects.iter().map(|&index| points[index as usize]).collect();
-        let near: Vec<_> = crowded(&distinct, tolerance, largest).iter().map(|&at| suspects[at as usize]).collect();
+        let near = crowded_among(points, &suspects, tolerance, largest);
         merged |= link_neighbours(points, &near, tolerance, largest, &mut clusters, budget)?;
     }
     Ok(merged.then(|| clusters.into_roots()))
+}
+
+fn crowded_among<const D: usize>(points: &[[f64; D]], members: &[u32], tolerance: f64, largest: f64) -> Vec<u32> {
+    let places: Vec<_> = members.iter().map(|&member| points[member as usize]).collect();
+    crowded(&places, tolerance, largest).iter().map(|&at| members[at as usize]).collect()
 }
 
 /// Every point that has another within the tolerance, and a few that have not.
@@ -40,10 +50,11 @@ fn crowded<const D: usize>(points: &[[f64; D]], tolerance: f64, largest: f64) ->
     let reach = tolerance + largest * 4.0 * f64::EPSILON;
     let width = (reach * 251.3).max(f64::MIN_POSITIVE * 4.0);
     let (per_width, offset) = (1.0 / width, largest / width + 2.37);
-    let slots = (points.len() * 32).next_power_of_two().clamp(64, 1 << 31);
+    let slots = (points.len() * 12).next_power_of_two().clamp(64, 1 << 31);
     let slot = |cell: [i64; D]| {
         let mix = |hash: u64, &step: &i64| (hash.rotate_left(29) ^ step as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15);
-        (cell.iter().fold(0, mix) >> (64 - slots.ilog2())) as u32
+        (cell.iter().fold((points.len() as u64).wrapping_mul(0xbf58_476d_1ce4_e5b9), mix) >> (64 - slots.ilog2()))
+            as u32
     };
     let steps = |point: &[f64; D], shift: f64| -> [i64; D] {
         from_fn(|axis| ((point[axis] + shift) * per_width + offset) as i64)
@@ -54,34 +65,40 @@ fn crowded<const D: usize>(points: &[[f64; D]], tolerance: f64, largest: f64) ->
         distinct.map(move |corner| slot(from_fn(|axis| if corner >> axis & 1 == 0 { low[axis] } else { high[axis] })))
     };
     // The slot of each point's lowest corner, and apart from them the few other slots, with their points.
-    let mut firsts = vec![0u32; points.len()];
-    let batches =
-        firsts.par_chunks_mut(BATCH).zip(points.par_chunks(BATCH)).enumerate().map(|(batch, (firsts, points))| {
-            let mut others = Vec::new();
-            for (at, (first, point)) in firsts.iter_mut().zip(points).enumerate() {
-                let (low, high) = (steps(point, -reach), steps(point, reach));
-                *first = slot(low);
-                if low != high {
-                    others.extend(corners(low, high).skip(1).map(|slot| (slot, (batch * BATCH + at) as u32)));
-                }
+    let batches = each_job(ranges(points.len(), BATCH), |batch| {
+        let mut others = Vec::new();
+        let lowest = |index: usize| {
+            let (low, high) = (steps(&points[index], -reach), steps(&points[index], reach));
+            if (0..D).fold(false, |any, axis| any | (low[axis] != high[axis])) {
+                others.extend(corners(low, high).skip(1).map(|slot| (slot, index as u32)));
             }
-            others
-        });
-    let others = batches.collect::<Vec<_>>().concat();
+            slot(low)
+        };
+        (batch.start as u32, batch.map(lowest).collect::<Vec<_>>(), others)
+    });
     // Per slot, one bit for "seen" and one for "seen twice".
     let mut seen = vec![[0u32; 2]; slots / 32];
-    for slot in firsts.iter().copied().chain(others.iter().map(|&(slot, _)| slot)) {
-        let [once, twice] = &mut seen[slot as usize / 32];
-        *twice |= *once & 1 << (slot % 32);
-        *once |= 1 << (slot % 32);
+    for (_, firsts, others) in &batches {
+        firsts.iter().chain(others.iter().map(|(slot, _)| slot)).for_each(|&slot| {
+            let [once, twice] = &mut seen[slot as usize / 32];
+            *twice |= *once & 1 << (slot % 32);
+            *once |= 1 << (slot % 32);
+        });
     }
-    let is_shared = |&(slot, _): &(u32, u32)| seen[slot as usize / 32][1] >> (slot % 32) & 1 == 1;
-    let mut shared: Vec<u32> =
-        firsts.into_iter().zip(0..).chain(others).filter(is_shared).map(|(_, point)| point).collect();
-    // Two rising runs, which the stable sort merges in one pass.
-    shared.sort();
-    shared.dedup();
-    shared
+    let is_shared = |slot: u32| seen[slot as usize / 32][1] >> (slot % 32) & 1 == 1;
+    let shared_in = |(start, firsts, others): (u32, Vec<u32>, Vec<(u32, u32)>)| {
+        let mut shared = Vec::new();
+        for (word, slots) in firsts.chunks(64).enumerate() {
+            let bits = slots.iter().rev().fold(0, |bits, &slot| bits << 1 | u64::from(is_shared(slot)));
+            shared.extend(set_bits(bits).map(|place| start + (64 * word + place) as u32));
+        }
+        shared.extend(others.iter().filter(|other| is_shared(other.0)).map(|other| other.1));
+        // Two rising runs, which the stable sort merges in one pass.
+        shared.sort();
+        shared.dedup();
+        shared
+    };
+    each_job(batches, shared_in).concat()
 }
 
 /// Whether any of `members` were linked.

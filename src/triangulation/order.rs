@@ -4,7 +4,7 @@
 //! keeps the walks short: Amenta, Choi and Rote, "Incremental constructions con BRIO".
 
 use crate::base::Lists;
-use crate::geometry::{Bounds, sort_along_curve};
+use crate::geometry::keys_along_curve;
 
 /// So few points are found quickly in any order.
 const FEW: usize = 48;
@@ -15,8 +15,7 @@ pub fn insertion_order<const D: usize>(points: &[[f64; D]]) -> Vec<u32> {
     if points.len() <= FEW {
         return (0..points.len() as u32).collect();
     }
-    let mut keys: Vec<u64> = (0..points.len() as u64).collect();
-    sort_along_curve(&mut keys, &|index| Bounds::at(points[index]), 0);
+    let keys = keys_along_curve(points.len(), |index| points[index]);
     let round = |index: u32| (ROUNDS - 1).saturating_sub(scramble(index).leading_zeros() / 2);
     let mut rounds = Lists::grouped(ROUNDS as usize, keys.iter().map(|&key| (round(key as u32), key as u32)));
     // Each round starts where the last one ended.

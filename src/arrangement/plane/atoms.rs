@@ -1,11 +1,11 @@
 //! The faces of a noded graph.
 
-use super::batches::{Slots, gather, in_batches, joined, tabulate};
 use super::cycles::cycles;
 use super::graph::Graph;
 use super::nesting::half_edges_left_of;
 use super::rings::{Rings, precedes};
 use crate::arrangement::OUTSIDE;
+use crate::base::batches::{Slots, gather, in_batches, joined, tabulate};
 use crate::base::{BATCH, Budget, DisjointSets, Lists, NONE, Result};
 use rayon::prelude::*;
 
@@ -75,7 +75,7 @@ fn numbered(cycles: &[Lists<u32>]) -> impl IndexedParallelIterator<Item = (u32, 
 
 /// Per half-edge, its cycle.
 fn labels(cycles: &[Lists<u32>], count: usize, budget: &Budget) -> Result<Vec<u32>> {
-    let labels = Slots::new(count, budget, |_| 0)?;
+    let labels = Slots::filled(count, 0, budget)?;
     numbered(cycles).try_for_each(|(first, part)| {
         (first..).zip(part.iter()).try_for_each(|(cycle, halves)| {
             halves.iter().for_each(|&half| labels.set(half, cycle));
@@ -94,7 +94,7 @@ fn outlines(
     sides: &[u32],
     budget: &Budget,
 ) -> Result<Vec<[u32; 2]>> {
-    let leftmost = Slots::new(cycles.iter().map(Lists::len).sum(), budget, |_| NONE)?;
+    let leftmost = Slots::filled(cycles.iter().map(Lists::len).sum(), NONE, budget)?;
     in_batches(capes.len(), budget, |range| {
         for (cycle, vertex) in capes[range].iter().map(|&half| (sides[half as usize], graph.tail(half))) {
             leftmost.improve(cycle, vertex, |old| old == NONE || precedes(graph.point(vertex), graph.point(old)));

@@ -1,11 +1,11 @@
 //! Draws a complex from the atoms.
 
 use super::Plane;
-use super::batches::{Slots, gather};
 use super::loops::{faces, link_at_vertex};
-use super::numbering::Numbering;
 use super::straighten::straighten;
 use crate::arrangement::{Extract, Extraction};
+use crate::base::batches::{Slots, gather};
+use crate::base::numbering::Numbering;
 use crate::base::{Budget, Lists, NONE, Result};
 use crate::complex::{Cells, Complex};
 use crate::geometry::Points;
@@ -15,7 +15,7 @@ pub fn extract(plane: &Plane, extraction: &Extraction, budget: &Budget) -> Resul
     let drawing = Drawing::new(plane, extraction, budget)?;
     let Drawing { edges, .. } = &drawing;
     let graph = &plane.graph;
-    let successors = Slots::new(2 * graph.edges.len(), budget, |_| NONE)?;
+    let successors = Slots::filled(2 * graph.edges.len(), NONE, budget)?;
     let (vertices, straight) = drawing.visit_vertices(&successors, budget)?;
     budget.admit_cells(vertices.count() + edges.count() + extraction.cell_count, "the arrangement")?;
     let cells = Cells {
@@ -67,7 +67,7 @@ impl<'a> Drawing<'a> {
     /// Links the loops, and finds the vertices that are drawn and those of them that may be left out.
     fn visit_vertices(&self, successors: &Slots, budget: &Budget) -> Result<(Numbering, Vec<u32>)> {
         let (graph, rings) = (&self.plane.graph, &self.plane.rings);
-        let drawn = Slots::new(graph.points.len(), budget, |_| 0)?;
+        let drawn = Slots::filled(graph.points.len(), 0, budget)?;
         let straight = gather(graph.points.len(), budget, |vertices, straight| {
             let (mut spokes, mut wedges) = (Vec::new(), Vec::new());
             for vertex in vertices.map(|vertex| vertex as u32) {

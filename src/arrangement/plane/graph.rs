@@ -1,7 +1,7 @@
 //! Straight edges between points, each of which knows the segments of the scene that run along it.
 
-use super::batches::gather;
-use super::numbering::Numbering;
+use crate::base::batches::gather;
+use crate::base::numbering::Numbering;
 use crate::base::{BATCH, Budget, Lists, NONE, Result};
 use crate::complex::Signed;
 use crate::geometry::weld;

@@ -1,12 +1,12 @@
 //! From a scene to a graph with welded vertices and distinct edges.
 
-use super::batches::tabulate;
 use super::graph::{Edge, Graph, Point};
-use super::numbering::Numbering;
 use crate::arrangement::Scene;
+use crate::base::batches::tabulate;
+use crate::base::numbering::Numbering;
 use crate::base::{BATCH, Budget, NONE, Result};
 use crate::complex::Signed;
-use crate::geometry::{Bounds, sort_along_curve, weld};
+use crate::geometry::{Bounds, keys_along_curve, weld};
 use rayon::prelude::*;
 
 /// Fewer edges stay in the cache in any order.
@@ -53,8 +53,7 @@ fn is_scattered(edges: &[Edge]) -> bool {
 
 /// Puts the edges in order along a Morton curve, and numbers the points as the edges reach them.
 fn sort_in_space(graph: &mut Graph, budget: &Budget) -> Result<()> {
-    let mut keys: Vec<_> = (0..graph.edges.len() as u64).collect();
-    sort_along_curve(&mut keys, &|edge| Bounds::of(graph.segment(edge as u32)), 0);
+    let keys = keys_along_curve(graph.edges.len(), |edge| Bounds::of(graph.segment(edge as u32)).centre());
     let mut edges = tabulate(keys.len(), budget, |place| graph.edges[keys[place] as u32 as usize])?;
     let (mut numbers, mut order) = (vec![NONE; graph.points.len()], Vec::with_capacity(graph.points.len()));
     for (step, end) in edges.iter_mut().flat_map(|edge| &mut edge.ends).enumerate() {

@@ -1,10 +1,10 @@
 //! The loops round the cells of a complex.
 
-use super::batches::{Slots, cut_up, gather, tabulate};
 use super::cycles::cycles;
 use super::graph::Graph;
-use super::numbering::Numbering;
 use super::rings::precedes;
+use crate::base::batches::{Slots, cut_up, gather, tabulate};
+use crate::base::numbering::Numbering;
 use crate::base::{Budget, Lists, NONE, Result};
 use crate::complex::{Faces, Signed};
 use crate::geometry::Sign;

@@ -4,7 +4,6 @@
 //! coordinates are written. `atoms` finds that graph's faces, and `extract` draws complexes from them.
 
 mod atoms;
-mod batches;
 mod crossing;
 mod crowd;
 mod cycles;
@@ -16,7 +15,6 @@ mod loops;
 mod meeting;
 mod nesting;
 mod noding;
-mod numbering;
 mod rings;
 mod search;
 mod split;

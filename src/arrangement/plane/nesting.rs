@@ -4,8 +4,8 @@
 //! The others go into a segment tree over the rays, in whose nodes they are sorted from left to right, since they
 //! do not cross. A ray passes just above its vertex, and so never through another.
 
-use super::batches::{Slots, cut_up, gather, in_batches};
 use super::graph::{Graph, Point};
+use crate::base::batches::{Slots, cut_up, gather, in_batches};
 use crate::base::{Budget, Lists, NONE, Result};
 use crate::geometry::Sign;
 use crate::geometry::predicates::orient2d;
@@ -24,7 +24,7 @@ pub fn half_edges_left_of(graph: &Graph, sides: &[u32], vertices: &[u32], budget
     order.par_sort_unstable_by(|a, b| a.0[1].total_cmp(&b.0[1]).then(a.1.cmp(&b.1)));
     let origins: Vec<_> = order.iter().map(|&(origin, _)| origin).collect();
     let levels = Levels::new(origins.iter().map(|origin| origin[1]).collect());
-    let rays = Rays { graph, origins, hits: Slots::new(vertices.len(), budget, |_| NONE)? };
+    let rays = Rays { graph, origins, hits: Slots::filled(vertices.len(), NONE, budget)? };
     let entries = gather(graph.edges.len(), budget, |edges, entries| {
         for edge in edges.map(|edge| edge as u32) {
             let [a, b] = graph.segment(edge);

@@ -4,13 +4,13 @@
 //! Only the edges where that may have mattered are dirty afterwards, so clean input takes one round. In the end no
 //! edges cross, and no vertex is within the tolerance of an edge that it is no end of.
 
-use super::batches::{in_batches, joined};
 use super::graph::Graph;
 use super::landing::{Landing, move_onto_edges, take_welds};
 use super::meeting::{Approach, Crossing, Found, Hub, Reach, Tester};
 use super::search::search;
 use super::split::{Cuts, split};
 use super::straighten::Clearance;
+use crate::base::batches::{in_batches, joined};
 use crate::base::{Budget, DisjointSets, Result};
 use rayon::prelude::*;
 

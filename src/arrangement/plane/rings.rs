@@ -1,7 +1,7 @@
 //! The order of the edges round each vertex.
 
-use super::batches::{Slots, gather};
 use super::graph::{Graph, Point};
+use crate::base::batches::{Slots, gather};
 use crate::base::{Budget, NONE, Result};
 use crate::geometry::Sign;
 use crate::geometry::predicates::orient2d;
@@ -18,7 +18,7 @@ impl Rings {
     /// Also returns the capes: at each vertex whose edges all go right, the half-edge whose face reaches further left.
     pub fn new(graph: &Graph, budget: &Budget) -> Result<(Self, Vec<u32>)> {
         // The half-edges are first linked in whatever order the threads come.
-        let firsts = Slots::new(graph.points.len(), budget, |_| NONE)?;
+        let firsts = Slots::filled(graph.points.len(), NONE, budget)?;
         let link = |half: usize| firsts.swap(graph.tail(half as u32), half as u32);
         let rings = Self { turns: Slots::new(2 * graph.edges.len(), budget, link)?, firsts };
         let capes = gather(graph.points.len(), budget, |vertices, capes| {

@@ -4,11 +4,11 @@
 //! and those are swept. A run goes to every cell that its box reaches, and a meeting is reported by the one cell
 //! that holds its point. Where boxes overlap too much for halving to help, `crowd` takes over.
 
-use super::batches::gather;
 use super::crowd;
 use super::graph::Graph;
 use super::meeting::{Found, Tester};
-use super::numbering::set_bits;
+use crate::base::batches::gather;
+use crate::base::numbering::set_bits;
 use crate::base::{BATCH, Result};
 use crate::geometry::Bounds;
 use std::ops::Range;

@@ -1,9 +1,9 @@
 //! Cuts edges at their crossings and landings.
 
-use super::batches::{Slots, gather_by, in_batches};
 use super::graph::{Edge, Graph, Point};
 use super::landing::Landing;
 use super::meeting::Crossing;
+use crate::base::batches::{Slots, gather_by, in_batches};
 use crate::base::{BATCH, Budget, NONE, Result};
 use crate::geometry::vector::{dot, sub};
 use rayon::prelude::*;
@@ -46,7 +46,7 @@ pub fn split(graph: &mut Graph, cuts: &Cuts, budget: &Budget) -> Result<bool> {
     };
     let stop_count = crossing_stops + cuts.landings.len();
     // Each edge's stops are linked in whatever order the threads come, and sorted afterwards.
-    let firsts = Slots::new(graph.edges.len(), budget, |_| NONE)?;
+    let firsts = Slots::filled(graph.edges.len(), NONE, budget)?;
     let links = Slots::new(stop_count, budget, |stop| firsts.swap(edge_of(stop), stop as u32))?;
     let batch = (BATCH * graph.edges.len() / (graph.edges.len() + stop_count).max(1)).max(1);
     graph.edges = gather_by(batch, graph.edges.len(), budget, |range, pieces| {

@@ -2,8 +2,8 @@
 
 use super::graph::Point;
 use super::meeting::distance_to_segment;
-use super::numbering::Numbering;
 use crate::arrangement::Extract;
+use crate::base::numbering::Numbering;
 use crate::base::{Budget, Lists, NONE, Result};
 use crate::complex::{Cells, Signed};
 use crate::geometry::predicates::orient2d;

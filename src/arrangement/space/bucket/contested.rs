@@ -3,6 +3,7 @@
 use super::PATIENCE;
 use super::charts::Charts;
 use crate::arrangement::space::mesh::Mesh;
+use crate::base::batches::{gather, in_batches, joined};
 use crate::base::{Budget, NONE, Result};
 use crate::geometry::{Bounds, BoxTree};
 
@@ -13,6 +14,7 @@ const RUN: usize = 32;
 /// A run ends before its box is this many times as long as that of its first triangle.
 const REACH: f64 = 8.0;
 
+#[derive(Clone, Copy)]
 struct Run {
     start: u32,
     bounds: Bounds<3>,
@@ -25,22 +27,32 @@ pub fn find(mesh: &Mesh, charts: &Charts, tolerance: f64, budget: &Budget) -> Re
     if charts.rim_length * ROOMY >= count {
         return all();
     }
-    let runs: Vec<_> =
-        budget.in_batches(count, |batch| Ok(runs(mesh, &charts.of, batch)))?.into_iter().flatten().collect();
+    let runs = joined(in_batches(count, budget, |batch| runs(mesh, &charts.of, batch))?, budget)?;
     if runs.len() > count / 3 {
         return all();
     }
     let chart = |run: usize| charts.of[runs[run].start as usize];
-    let tree = BoxTree::grouped(runs.len(), |run| runs[run].bounds.grown(tolerance), chart);
-    let record = |rivals: &mut Vec<u32>, a: u32, b: u32| {
-        rivals.extend([a, b]);
+    let grown = |run: usize| runs[run].bounds.grown(tolerance);
+    let tree = BoxTree::grouped(runs.len(), grown, chart);
+    let record = |rivals: &mut Vec<[u32; 2]>, a: u32, b: u32| {
+        rivals.push([a, b]);
         Ok(())
     };
     let Some(rivals) = tree.pairs(PATIENCE, budget, record)? else { return all() };
-    let mut contested: Vec<bool> = (0..runs.len()).map(|run| chart(run) == NONE).collect();
-    rivals.iter().flatten().for_each(|&run| contested[run as usize] = true);
-    let triangles = |run: usize| runs[run].start..runs.get(run + 1).map_or(count as u32, |next| next.start);
-    Ok((0..runs.len()).filter(|&run| contested[run]).flat_map(triangles).collect())
+    // Per run, the box round the places where others reach it.
+    let everywhere = |run: &Run| if charts.of[run.start as usize] == NONE { run.bounds } else { Bounds::EMPTY };
+    let mut reached: Vec<_> = runs.iter().map(everywhere).collect();
+    for &[a, b] in rivals.iter().flatten() {
+        let common = grown(a as usize).intersection(&grown(b as usize));
+        [a, b].into_iter().for_each(|run| reached[run as usize] = reached[run as usize].union(&common));
+    }
+    gather(runs.len(), budget, |batch, contested| {
+        for run in batch.filter(|&run| reached[run] != Bounds::EMPTY) {
+            let triangles = runs[run].start..runs.get(run + 1).map_or(count as u32, |next| next.start);
+            let target = reached[run].grown(tolerance);
+            contested.extend(triangles.filter(|&triangle| Bounds::of(mesh.corners(triangle)).overlaps(&target)));
+        }
+    })
 }
 
 fn runs(mesh: &Mesh, charts: &[u32], triangles: std::ops::Range<usize>) -> Vec<Run> {

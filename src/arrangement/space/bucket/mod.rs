@@ -4,6 +4,7 @@ mod charts;
 mod contested;
 mod oriented;
 mod separation;
+mod stars;
 mod view;
 
 pub use view::View;
@@ -13,6 +14,7 @@ use crate::base::{BATCH, Budget, Result};
 use crate::geometry::{Bounds, BoxTree};
 use oriented::OrientedTree;
 use rayon::prelude::*;
+use stars::Stars;
 
 /// Steps for each item after which a tree of upright boxes is given up. A well-shaped mesh takes a fifth of this.
 const PATIENCE: usize = 200;
@@ -35,7 +37,11 @@ impl Buckets {
         let contested = contested::find(mesh, &charts, tolerance, budget)?;
         let bounds = |item: usize| Bounds::of(mesh.corners(contested[item])).grown(tolerance);
         let tree = BoxTree::grouped(contested.len(), bounds, |item| charts.of[contested[item] as usize]);
+        let stars = Stars::find(mesh, rings, &contested, tolerance, budget)?;
         let is_close = |a: u32, b: u32| {
+            if stars.hold(mesh, a, b) {
+                return false;
+            }
             let has_area = views[a as usize].has_area() && views[b as usize].has_area();
             has_area && !separation::surely_apart(mesh, &views, [a, b], tolerance)
         };

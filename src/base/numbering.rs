@@ -1,8 +1,7 @@
 //! New numbers for the indices that are kept, at a bit and a half each.
 
-use super::batches::{cut_up, gather, tabulate};
-use crate::base::{Budget, Result};
-use rayon::prelude::*;
+use super::batches::{cut_up, each_job, filled, gather, ranges};
+use super::{Budget, Result};
 
 pub struct Numbering {
     words: Vec<u64>,
@@ -47,23 +46,29 @@ impl Numbering {
     }
 
     /// A value for each kept index, in order.
-    pub fn select<T: Copy + Default + Send>(&self, budget: &Budget, value: impl Fn(u32) -> T + Sync) -> Result<Vec<T>> {
+    pub fn select<T: Copy + Default + Send + Sync>(
+        &self,
+        budget: &Budget,
+        value: impl Fn(u32) -> T + Sync,
+    ) -> Result<Vec<T>> {
         const WORDS: usize = 128;
-        let mut values = tabulate(self.count(), budget, |_| T::default())?;
-        let words_from = |first: usize| first..self.words.len().min(first + WORDS);
-        let shares = (0..self.words.len()).step_by(WORDS).map(words_from);
-        let rooms =
-            cut_up(&mut values, shares.map(|words| (self.before[words.end] - self.before[words.start]) as usize));
-        rooms.into_par_iter().enumerate().try_for_each(|(share, part)| {
+        let mut values = filled(self.count(), T::default(), budget)?;
+        let shares = ranges(self.words.len(), WORDS);
+        let rooms = cut_up(
+            &mut values,
+            shares.iter().map(|words| (self.before[words.end] - self.before[words.start]) as usize),
+        );
+        let outcomes = each_job(shares.into_iter().zip(rooms).collect(), |(words, room)| {
             let mut place = 0;
-            for word in words_from(share * WORDS) {
+            for word in words {
                 for bit in set_bits(self.words[word]) {
-                    part[place] = value((word * 64 + bit) as u32);
+                    room[place] = value((word * 64 + bit) as u32);
                     place += 1;
                 }
             }
             budget.check()
-        })?;
+        });
+        outcomes.into_iter().collect::<Result<()>>()?;
         Ok(values)
     }
 }

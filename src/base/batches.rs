@@ -1,12 +1,33 @@
 //! Parallel passes over flat arrays, in batches of a fixed size, so that no result depends on the thread count.
 
-use crate::base::{BATCH, Budget, Result};
+use super::{Budget, Result};
 use rayon::prelude::*;
 use std::ops::Range;
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
+use std::sync::{Mutex, PoisonError};
 
+/// Smaller batches are not worth a task.
+pub const BATCH: usize = 4096;
 /// How many light steps go between two looks at the budget.
 const STRETCH: usize = 1 << 20;
+
+/// One result for each job, in order. All callers share one copy of rayon's machinery, which is slow to compile.
+pub fn each_job<J: Send, T: Send>(jobs: Vec<J>, work: impl Fn(J) -> T + Sync) -> Vec<T> {
+    fn spread(count: usize, run: &(dyn Fn(usize) + Sync)) {
+        if count == 1 { run(0) } else { (0..count).into_par_iter().with_max_len(1).for_each(run) }
+    }
+    let places: Vec<_> = jobs.into_iter().map(|job| Mutex::new((Some(job), None))).collect();
+    spread(places.len(), &|index| {
+        let (job, result) = &mut *places[index].lock().unwrap_or_else(PoisonError::into_inner);
+        *result = job.take().map(&work);
+    });
+    places.into_iter().filter_map(|place| place.into_inner().unwrap_or_else(PoisonError::into_inner).1).collect()
+}
+
+/// `0..count` in ranges of `size`.
+pub fn ranges(count: usize, size: usize) -> Vec<Range<usize>> {
+    (0..count).step_by(size).map(|start| start..count.min(start + size)).collect()
+}
 
 /// One result for each batch of `0..count`.
 pub fn in_batches<T: Send>(count: usize, budget: &Budget, work: impl Fn(Range<usize>) -> T + Sync) -> Result<Vec<T>> {
@@ -19,11 +40,11 @@ fn in_batches_of<T: Send>(
     budget: &Budget,
     work: impl Fn(Range<usize>) -> T + Sync,
 ) -> Result<Vec<T>> {
+    let work: &(dyn Fn(Range<usize>) -> T + Sync) = &work;
     if count <= size {
         return Ok(vec![work(0..count)]);
     }
-    let run = |batch: usize| budget.check().map(|()| work(batch * size..count.min((batch + 1) * size)));
-    (0..count.div_ceil(size)).into_par_iter().map(run).collect()
+    each_job(ranges(count, size), |batch| budget.check().map(|()| work(batch))).into_iter().collect()
 }
 
 /// The values of a function on `0..count`.
@@ -71,15 +92,16 @@ pub fn joined<T: Copy + Send + Sync>(mut parts: Vec<Vec<T>>, budget: &Budget) ->
     } else if count <= 8 * BATCH {
         return Ok(parts.concat());
     }
-    // Even the filling is parallel, since the first touch of fresh memory costs more than the copy.
-    let filler = parts[0][0];
-    let mut whole = tabulate(count, budget, |_| filler)?;
+    let mut whole = filled(count, parts[0][0], budget)?;
     let rooms = cut_up(&mut whole, parts.iter().map(Vec::len));
-    rooms
-        .into_par_iter()
-        .zip(parts)
-        .try_for_each(|(room, part)| budget.check().map(|()| room.copy_from_slice(&part)))?;
+    let copy = |(room, part): (&mut [T], Vec<T>)| budget.check().map(|()| room.copy_from_slice(&part));
+    each_job(rooms.into_iter().zip(parts).collect(), copy).into_iter().collect::<Result<()>>()?;
     Ok(whole)
+}
+
+/// In parallel, since the first touch of fresh memory is slow.
+pub fn filled<T: Copy + Send + Sync>(count: usize, value: T, budget: &Budget) -> Result<Vec<T>> {
+    tabulate(count, budget, |_| value)
 }
 
 /// Consecutive slices of the given lengths.
@@ -93,6 +115,10 @@ pub struct Slots(Vec<AtomicU32>);
 impl Slots {
     pub fn new(count: usize, budget: &Budget, value: impl Fn(usize) -> u32 + Sync) -> Result<Self> {
         tabulate(count, budget, |index| AtomicU32::new(value(index))).map(Self)
+    }
+
+    pub fn filled(count: usize, value: u32, budget: &Budget) -> Result<Self> {
+        Self::new(count, budget, |_| value)
     }
 
     pub fn into_values(self) -> Vec<u32> {

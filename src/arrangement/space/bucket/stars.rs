@@ -1,0 +1,117 @@
+//! Vertices round which the surface is proved to be a plain disc, so that their triangles need no look at each other.
+//!
+//! That is so where the triangles close into a fan that, seen along some direction, turns left exactly once and holds
+//! no thin triangle. On a rough mesh most pairs of boxes that overlap are of one such star.
+
+use crate::arrangement::space::mesh::{Mesh, Point, Rings, previous_half};
+use crate::base::batches::in_batches;
+use crate::base::{Budget, NONE, Result};
+use crate::geometry::predicates::ROUNDING;
+use crate::geometry::vector::{add, cross, dot, sub};
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
+/// A larger fan is a hub, whose triangles are long and thin.
+const MOST_SPOKES: usize = 16;
+
+pub struct Stars {
+    /// Per half-edge, whether its triangle is in the proved star of its tail. A vertex has one such star at most.
+    proved: Vec<AtomicBool>,
+}
+
+impl Stars {
+    /// Looks at the corners of the given triangles.
+    pub fn find(mesh: &Mesh, rings: &Rings, triangles: &[u32], tolerance: f64, budget: &Budget) -> Result<Self> {
+        let mut leaving = vec![NONE; mesh.points.len()];
+        for &triangle in triangles {
+            let corners = mesh.triangles[triangle as usize].corners;
+            (0..3).for_each(|side| leaving[corners[side] as usize] = 3 * triangle + side as u32);
+        }
+        let proved: Vec<_> = (0..3 * mesh.triangles.len()).map(|_| AtomicBool::new(false)).collect();
+        in_batches(leaving.len(), budget, |vertices| {
+            let (mut fan, mut spokes) = ([0; MOST_SPOKES], [[0.0; 3]; MOST_SPOKES + 1]);
+            for vertex in vertices.filter(|&vertex| leaving[vertex] != NONE) {
+                let Some(count) = closed_fan(rings, leaving[vertex], &mut fan) else { continue };
+                for (spoke, &half) in spokes.iter_mut().zip(&fan[..count]) {
+                    *spoke = sub(mesh.points[mesh.head(half) as usize], mesh.points[vertex]);
+                }
+                spokes[count] = spokes[0];
+                if turns_once(&spokes[..=count], tolerance) {
+                    fan[..count].iter().for_each(|&half| proved[half as usize].store(true, Relaxed));
+                }
+            }
+        })?;
+        Ok(Self { proved })
+    }
+
+    /// Whether two triangles are of one proved star.
+    #[inline]
+    pub fn hold(&self, mesh: &Mesh, a: u32, b: u32) -> bool {
+        // A corner outside a proved star gets a number that matches no other.
+        let centres = |triangle: u32, stranger: u32| -> [u32; 3] {
+            let (corners, proved) =
+                (mesh.triangles[triangle as usize].corners, &self.proved[3 * triangle as usize..][..3]);
+            std::array::from_fn(|side| if proved[side].load(Relaxed) { corners[side] } else { stranger })
+        };
+        let (own, other) = (centres(a, NONE), centres(b, NONE - 1));
+        own.iter().fold(false, |any, &centre| any | (centre == other[0]) | (centre == other[1]) | (centre == other[2]))
+    }
+}
+
+/// Lists the half-edges out of the tail of `first` in order, and returns their number.
+#[inline]
+fn closed_fan(rings: &Rings, first: u32, fan: &mut [u32; MOST_SPOKES]) -> Option<usize> {
+    let mut half = first;
+    for (place, slot) in fan.iter_mut().enumerate() {
+        *slot = half;
+        half = rings.twin(previous_half(half))?;
+        if half == first {
+            return Some(place + 1);
+        }
+    }
+    None
+}
+
+/// The first spoke is also the last. Errs towards no.
+#[inline]
+fn turns_once(spokes: &[Point], tolerance: f64) -> bool {
+    let mut normals = [[0.0; 3]; MOST_SPOKES];
+    let (mut up, mut longest) = ([0.0; 3], 0.0);
+    for (normal, pair) in normals.iter_mut().zip(spokes.windows(2)) {
+        *normal = cross(pair[0], pair[1]);
+        up = add(up, *normal);
+        longest = if dot(pair[0], pair[0]) > longest { dot(pair[0], pair[0]) } else { longest };
+    }
+    // No side is longer than two spokes, so each triangle is at least two tolerances high. The roundings of a triple
+    // product are far less than the second term, which also keeps two spokes in a row off the line through the first.
+    let least = (4.0 * tolerance * longest.sqrt() + 1024.0 * ROUNDING * longest) * dot(up, up).sqrt();
+    if longest < 1e-60
+        || dot(up, up) < 1e-200
+        || normals[..spokes.len() - 1].iter().any(|&normal| dot(normal, up) <= least)
+    {
+        return false;
+    }
+    // From the second spoke, which is left of the first, a single turn passes to the right once.
+    let left = cross(up, spokes[0]);
+    let is_left = |spoke: &Point| dot(*spoke, left) > 0.0;
+    spokes[1..spokes.len() - 1].iter().skip_while(|spoke| is_left(spoke)).all(|spoke| !is_left(spoke))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn fan(turns: f64, count: usize) -> Vec<Point> {
+        let angle = |spoke: usize| std::f64::consts::TAU * turns * (spoke % count) as f64 / count as f64;
+        (0..=count).map(|spoke| [angle(spoke).cos(), angle(spoke).sin(), 0.2 * (spoke % count % 2) as f64]).collect()
+    }
+
+    #[test]
+    fn a_star_must_turn_once_and_be_wider_than_the_tolerance() {
+        assert!((3..=MOST_SPOKES).all(|count| turns_once(&fan(1.0, count), 0.01)));
+        assert!((5..=MOST_SPOKES).all(|count| !turns_once(&fan(2.0, count), 0.0)));
+        assert!(!turns_once(&fan(1.0, 6), 0.3));
+        let mut folded = fan(1.0, 8);
+        folded.swap(3, 4);
+        assert!(!turns_once(&folded, 0.0));
+    }
+}
