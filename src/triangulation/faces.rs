@@ -1,8 +1,8 @@
 //! The triangles of every face of a complex.
 
 use super::chart::Chart;
-use super::constrained::{Crossings, Side, cover};
-use super::polygon::{cut_small_convex, sides_of_loop};
+use super::constrained::Side;
+use super::polygon::{cut_small_convex, sides_of_loop, span_sides};
 use super::twisted::halve_if_twisted;
 use crate::base::{Budget, Lists, Result};
 use crate::complex::Complex;
@@ -91,7 +91,7 @@ impl Cutter {
         self.place_corners(complex, face);
         if !(plain && cut_small_convex(&self.corners, &mut self.triangles)) {
             self.list_sides(cells.faces.loops_of(face).map(<[_]>::len), breaklines.len());
-            self.cover_sides(complex.points.dimension > 2, budget)?;
+            span_sides(&self.corners, &self.sides, complex.points.dimension > 2, &mut self.triangles, budget)?;
         }
         self.triangles.retain_mut(|triangle| {
             *triangle = triangle.map(|corner| self.vertices[corner as usize]);
@@ -121,21 +121,5 @@ impl Cutter {
         }
         let starts = (self.sides.len() as u32..).step_by(2).take(breaklines);
         self.sides.extend(starts.map(|start| Side { ends: [start, start + 1], weight: 0 }));
-    }
-
-    fn cover_sides(&mut self, with_patches: bool, budget: &Budget) -> Result<()> {
-        let chain = match cover(&self.corners, &self.sides, Crossings::Bend, budget)? {
-            Some(mut found) => {
-                found.triangles.extend(if with_patches { &found.patches[..] } else { &[] });
-                found.triangles
-            }
-            // A fan has the right boundary however tangled the loops are.
-            None => self.sides.iter().map(|side| ([0, side.ends[0], side.ends[1]], side.weight)).collect(),
-        };
-        for ([a, b, c], times) in chain {
-            let triangle = if times > 0 { [a, b, c] } else { [a, c, b] };
-            self.triangles.extend(std::iter::repeat_n(triangle, times.unsigned_abs() as usize));
-        }
-        Ok(())
     }
 }

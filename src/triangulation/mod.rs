@@ -23,7 +23,7 @@ pub use chart::Chart;
 pub use faces::face_triangles;
 pub use order::{insertion_order, scramble};
 pub use points::{delaunay, delaunay_within};
-pub use polygon::triangulate_polygon;
+pub use polygon::{span_loops, triangulate_polygon};
 pub use refinement::{Quality, refine};
 pub use triangles::Triangles;
 pub use twisted::{halve_quad, slight_warp};

@@ -43,6 +43,46 @@ pub fn triangulate_polygon(
     Ok(true)
 }
 
+/// Appends triangles whose summed boundary is exactly the loops as given, whatever those do. For a simple polygon
+/// they are its constrained Delaunay triangles. A face in space needs this, since its picture may be folded or
+/// pinched by rounding while its neighbours hold it to every one of its sides.
+pub fn span_loops(
+    corners: &[[f64; 2]],
+    loop_ends: &[u32],
+    triangles: &mut Vec<[u32; 3]>,
+    budget: &Budget,
+) -> Result<()> {
+    if loop_ends.len() == 1 && cut_small_convex(corners, triangles) {
+        return Ok(());
+    }
+    let starts = std::iter::once(&0).chain(loop_ends);
+    let sides: Vec<_> = starts.zip(loop_ends).flat_map(|(&start, &end)| sides_of_loop(start..end, 1)).collect();
+    span_sides(corners, &sides, true, triangles, budget)
+}
+
+/// Without the patches, a side that passes through a corner is split there.
+pub(super) fn span_sides(
+    corners: &[[f64; 2]],
+    sides: &[Side],
+    with_patches: bool,
+    triangles: &mut Vec<[u32; 3]>,
+    budget: &Budget,
+) -> Result<()> {
+    let chain = match cover(corners, sides, Crossings::Bend, budget)? {
+        Some(mut found) => {
+            found.triangles.extend(if with_patches { &found.patches[..] } else { &[] });
+            found.triangles
+        }
+        // A fan has the right boundary however tangled the loops are.
+        None => sides.iter().map(|side| ([0, side.ends[0], side.ends[1]], side.weight)).collect(),
+    };
+    for ([a, b, c], times) in chain {
+        let triangle = if times > 0 { [a, b, c] } else { [a, c, b] };
+        triangles.extend(std::iter::repeat_n(triangle, times.unsigned_abs() as usize));
+    }
+    Ok(())
+}
+
 pub(super) fn sides_of_loop(corners: Range<u32>, weight: i32) -> impl Iterator<Item = Side> {
     let Range { start, end } = corners;
     corners.map(move |from| Side { ends: [from, if from + 1 == end { start } else { from + 1 }], weight })

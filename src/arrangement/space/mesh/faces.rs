@@ -6,7 +6,7 @@ use crate::base::{BATCH, Budget, Result};
 use crate::complex::Signed;
 use crate::geometry::vector::{add, drop_axis, major_axis, normal};
 use crate::geometry::weld;
-use crate::triangulation::{Chart, halve_quad, slight_warp, triangulate_polygon};
+use crate::triangulation::{Chart, halve_quad, slight_warp, span_loops};
 use rayon::prelude::*;
 
 /// How far the faces are from flat.
@@ -106,10 +106,7 @@ impl FaceCutter<'_> {
                 self.picture.extend(corners.map(|corner| chart.flatten(corner)));
             }
             self.pieces.clear();
-            // A fan has the right boundary whatever the loops do, and where it overlaps itself it cancels later.
-            if !triangulate_polygon(&self.picture, &self.loop_ends, &mut self.pieces, budget)? {
-                self.fan();
-            }
+            span_loops(&self.picture, &self.loop_ends, &mut self.pieces, budget)?;
         }
         for piece in 0..self.pieces.len() {
             self.emit(self.pieces[piece].map(|corner| self.corners[corner as usize]), Signed::new(face, forward));
