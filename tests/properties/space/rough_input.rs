@@ -64,3 +64,34 @@ fn a_tolerance_as_large_as_the_faces_still_gives_a_valid_answer() {
         assert!(measure(&arrange(&format!("tolerance={tolerance}&dangling={dangling}"), &soup)) < 1.0);
     });
 }
+
+fn rod(radius: f64, height: f64, sides: usize) -> Value {
+    ask(
+        Route::Models,
+        "fields=V,loops",
+        &json!({"primitive": "rod", "radius": radius, "height": height, "shape": [sides, 1]}),
+    )
+}
+
+/// Each result of a Boolean, posted back as it would be saved, must have the volume that it had.
+fn assert_results_open(query: &str, operands: &[Value]) {
+    let answer = combine(query, operands, &["intersection", "difference"]);
+    for model in answer["results"].as_array().unwrap().iter().map(|result| &result["model"]) {
+        let saved =
+            json!({"V": model["V"], "EV": model["EV"], "FV": model["FV"], "FE": model["FE"], "CF": model["CF"]});
+        let again =
+            ask(Route::Booleans, "tolerance=0&output=chains", &json!({"operands": {"a": saved}, "expressions": ["a"]}));
+        assert!((volumes(&again)[0] - measure(model)).abs() < 1e-2 * measure(model));
+    }
+}
+
+#[test]
+fn a_face_whose_picture_is_pinched_by_rounding_keeps_its_solid_closed() {
+    for_seeds(3, |random| assert_results_open("tolerance=0", &turned(random, &[rod(1.0, 2.0, 12), rod(1.0, 1.0, 12)])));
+}
+
+#[test]
+fn an_answer_that_the_tolerance_cannot_settle_still_opens() {
+    let rods = [rod(1.0, 1.0, 16), rod(0.99, 1.0, 12), rod(0.98, 1.0, 20)];
+    assert_results_open("tolerance=0.02", &turned(&mut Random::new(1), &rods));
+}

@@ -7,6 +7,7 @@ mod touches;
 use super::bucket::Buckets;
 use super::mesh::{Mesh, Rings, Triangle, renumber};
 use super::mosaic::{Stock, run_jobs};
+use crate::base::batches::gather;
 use crate::base::{BATCH, Budget, NONE, Result};
 use crate::complex::Signed;
 use crate::geometry::implicit::Recipe;
@@ -28,8 +29,8 @@ pub struct Cut {
     pub hosts: Vec<Signed>,
     /// How many stayed whole.
     whole: usize,
-    /// Distinct points round to the same coordinates.
-    blurred: bool,
+    /// Points to whose coordinates other points round as well.
+    blurred: Vec<u32>,
 }
 
 impl Cut {
@@ -61,7 +62,7 @@ impl Cut {
             });
             first_job += pieces.ends.len();
         }
-        let mut cut = Self { mesh, recipes, uncut, hosts, whole, blurred: false };
+        let mut cut = Self { mesh, recipes, uncut, hosts, whole, blurred: Vec::new() };
         cut.identify_points(&jobs.touches, jobs.members.items(), budget)?;
         Ok(cut)
     }
@@ -98,15 +99,18 @@ impl Cut {
         marks
     }
 
-    /// Whether the cut made a vertex within `tolerance` of another, or of an edge.
-    pub fn has_slivers(&self, tolerance: f64) -> bool {
-        let is_sliver = |piece: &Triangle| {
+    /// The places where the cut made a vertex within `tolerance` of another, or of an edge.
+    pub fn sliver_vertices(&self, tolerance: f64, budget: &Budget) -> Result<Vec<u32>> {
+        let is_sliver = |piece: &&Triangle| {
             let [a, b, c] = self.mesh.place(piece.corners);
             let longest = squared_distance(a, b).max(squared_distance(b, c)).max(squared_distance(c, a));
             let normal = normal([a, b, c]);
             dot(normal, normal) <= tolerance * tolerance * longest
         };
-        self.blurred || self.pieces().par_iter().with_min_len(BATCH).any(is_sliver)
+        let corners = gather(self.pieces().len(), budget, |batch, corners| {
+            corners.extend(self.pieces()[batch].iter().filter(is_sliver).flat_map(|piece| piece.corners));
+        })?;
+        Ok([&corners[..], &self.blurred].concat())
     }
 
     /// Gives one number to each point that was made more than once. Equal points have equal coordinates.
@@ -145,7 +149,7 @@ impl Cut {
                 }
             };
         }
-        self.blurred = !distinct.is_empty();
+        self.blurred = distinct.into_keys().collect();
         renumber(&mut self.mesh.triangles[self.whole..], &number);
         Ok(())
     }

@@ -104,6 +104,14 @@ impl Mesh {
         self.tail(next_half(half))
     }
 
+    /// The faces of the scene on the triangles that have a `wanted` corner, with repeats.
+    pub fn faces_at(&self, wanted: impl Fn(u32) -> bool) -> impl Iterator<Item = u32> {
+        let triangles = self.triangles.iter().filter(move |triangle| triangle.corners.into_iter().any(&wanted));
+        triangles
+            .flat_map(|triangle| self.covers.faces(Signed::new(triangle.cover, true)))
+            .map(|face| face.cell() as u32)
+    }
+
     /// Merges the points within `tolerance` of each other, and drops the triangles that collapse.
     pub fn weld(&mut self, tolerance: f64, budget: &Budget) -> Result<()> {
         if let Some(kept) = weld(&self.points, tolerance, budget)? {

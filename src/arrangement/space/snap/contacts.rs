@@ -6,7 +6,7 @@ use crate::arrangement::space::mesh::{Mesh, NEXT, PREVIOUS, Point, Triangle};
 use crate::base::{BATCH, Budget, Result};
 use crate::geometry::Sign;
 use crate::geometry::implicit::careful_cross;
-use crate::geometry::predicates::orient2d;
+use crate::geometry::predicates::{is_flat, orient2d, orient3d};
 use crate::geometry::vector::{dot, drop_axis, major_axis, sub};
 use rayon::prelude::*;
 
@@ -57,12 +57,24 @@ impl Contacts {
         Ok(all)
     }
 
-    fn len(&self) -> usize {
+    pub fn len(&self) -> usize {
         self.on_edges.len() + self.on_faces.len() + self.crossings.len()
     }
 
-    pub fn is_empty(&self) -> bool {
-        self.len() == 0
+    /// Whether none of them leaves any gap.
+    pub fn are_exact(&self, mesh: &Mesh) -> bool {
+        let point = |vertex: u32| mesh.points[vertex as usize];
+        let coplanar = |[a, b, c]: [u32; 3], d: u32| orient3d(point(a), point(b), point(c), point(d)) == Sign::Zero;
+        self.on_edges.iter().all(|&([a, b], vertex)| is_flat(mesh.place([a, b, vertex])))
+            && self.on_faces.iter().all(|&(face, vertex)| coplanar(mesh.triangles[face as usize].corners, vertex))
+            && self.crossings.iter().all(|&([[a, b], [c, d]], _)| coplanar([a, b, c], d))
+    }
+
+    /// The vertices that are near something, and the ends of the edges that are.
+    pub fn vertices(&self) -> Vec<u32> {
+        let on_edges = self.on_edges.iter().flat_map(|&([a, b], vertex)| [a, b, vertex]);
+        let crossing = self.crossings.iter().flat_map(|(edges, _)| edges.as_flattened().iter().copied());
+        on_edges.chain(crossing).chain(self.on_faces.iter().map(|&(_, vertex)| vertex)).collect()
     }
 
     pub fn drop_repeats(&mut self) {
