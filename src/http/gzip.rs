@@ -2,10 +2,9 @@
 
 use crate::base::{Budget, Code, Error, Result};
 use bytes::Bytes;
-use flate2::write::DeflateEncoder;
-use flate2::{Compression, Crc};
+use flate2::{Compress, Compression, Crc, FlushCompress};
 use rayon::prelude::*;
-use std::io::{self, Write};
+use std::io;
 
 /// The magic number and the method; then no flags, no time and no system, so that the bytes never vary.
 const HEADER: [u8; 10] = [0x1f, 0x8b, 8, 0, 0, 0, 0, 0, 0, 0xff];
@@ -59,9 +58,14 @@ pub fn deflate(chunks: &[Bytes], budget: &Budget) -> Result<Vec<Bytes>> {
 fn deflate_block(block: &[u8]) -> io::Result<(Bytes, Crc)> {
     let mut checksum = Crc::new();
     checksum.update(block);
-    let mut encoder = DeflateEncoder::new(Vec::new(), Compression::fast());
-    encoder.write_all(block)?;
-    Ok((encoder.flush_finish()?.into(), checksum))
+    // One call, with room for the worst case: a flush that finds output waiting hands that over and flushes nothing.
+    let mut packed = Vec::with_capacity(2 * block.len() + 1024);
+    let mut encoder = Compress::new(Compression::fast(), false);
+    encoder.compress_vec(block, &mut packed, FlushCompress::Sync)?;
+    if encoder.total_in() != block.len() as u64 || packed.len() == packed.capacity() {
+        return Err(io::Error::other("a block was compressed only in part"));
+    }
+    Ok((Bytes::copy_from_slice(&packed), checksum))
 }
 
 fn blocks_of(chunks: &[Bytes]) -> Vec<Vec<&[u8]>> {
@@ -96,6 +100,16 @@ mod tests {
         let mut restored = String::new();
         flate2::read::GzDecoder::new(&member[..]).read_to_string(&mut restored).unwrap();
         assert!(restored == text && member.len() < text.len());
+    }
+
+    #[test]
+    fn the_end_of_a_block_that_compresses_poorly_is_kept() {
+        let mut text: String = (0..20_000u64).map(|n| format!("{},", n.wrapping_mul(0x9e37_79b9_7f4a_7c15))).collect();
+        text.truncate(120 << 10);
+        let member = deflate(&[Bytes::from(text.clone())], &Budget::default()).unwrap().concat();
+        let mut restored = String::new();
+        flate2::read::GzDecoder::new(&member[..]).read_to_string(&mut restored).unwrap();
+        assert!(restored == text);
     }
 
     #[test]
