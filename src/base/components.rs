@@ -1,5 +1,7 @@
 //! Connected components of a large graph, in parallel.
 
+use super::BATCH;
+use rayon::prelude::*;
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
 /// The components of a graph, numbered in the order of their least members.
@@ -17,7 +19,7 @@ pub struct Linker {
 
 impl Linker {
     pub fn new(count: usize) -> Self {
-        Self { parent: (0..count as u32).map(AtomicU32::new).collect() }
+        Self { parent: (0..count as u32).into_par_iter().with_min_len(16 * BATCH).map(AtomicU32::new).collect() }
     }
 
     #[inline]
@@ -63,7 +65,6 @@ fn root(parent: &[AtomicU32], mut node: u32) -> u32 {
 mod tests {
     use super::*;
     use crate::base::DisjointSets;
-    use rayon::prelude::*;
 
     #[test]
     fn components_are_those_of_a_sequential_search() {

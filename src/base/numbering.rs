@@ -1,7 +1,7 @@
 //! New numbers for the indices that are kept, at a bit and a half each.
 
 use super::batches::{cut_up, each_job, filled, gather, ranges};
-use super::{Budget, Result};
+use super::{Budget, NONE, Result};
 
 pub struct Numbering {
     words: Vec<u64>,
@@ -71,6 +71,25 @@ impl Numbering {
         outcomes.into_iter().collect::<Result<()>>()?;
         Ok(values)
     }
+}
+
+/// Numbers indices below `count` anew, in the order of their first `uses`. Returns the old index for each new one.
+pub fn number_as_reached<'a>(
+    uses: impl Iterator<Item = &'a mut u32>,
+    count: usize,
+    budget: &Budget,
+) -> Result<Vec<u32>> {
+    let (mut numbers, mut order) = (vec![NONE; count], Vec::with_capacity(count));
+    uses.enumerate().try_for_each(|(step, index)| {
+        let number = &mut numbers[*index as usize];
+        if *number == NONE {
+            *number = order.len() as u32;
+            order.push(*index);
+        }
+        *index = *number;
+        budget.tick(step)
+    })?;
+    Ok(order)
 }
 
 /// The places of the ones. To filter through a word of bits costs no mispredicted branch for each item.

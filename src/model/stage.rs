@@ -33,6 +33,23 @@ pub struct Stage {
     pub region_origins: Vec<Option<Origin>>,
 }
 
+impl Stage {
+    /// Spares many operands the copies that growing would make. A single one is moved in whole.
+    pub fn with_room_for(shapes: &[Shape]) -> Self {
+        let mut stage = Self::default();
+        if let [first, _, ..] = shapes {
+            let (scene, coordinates) =
+                (&mut stage.scene, shapes.iter().map(|shape| shape.points.coordinates.len()).sum());
+            scene.points.coordinates.reserve_exact(coordinates);
+            if first.points.dimension == 2 {
+                scene.segments.reserve(coordinates / 2);
+                scene.bounded.reserve(coordinates / 2);
+            }
+        }
+        stage
+    }
+}
+
 impl Shape {
     /// Adds the facets of a shape in the plane or in space to the stage, as operand number `operand`.
     pub fn enter(self, stage: &mut Stage, operand: u32, purpose: Purpose, budget: &Budget) -> Result<()> {
@@ -44,9 +61,10 @@ impl Shape {
             let detail = format!("points with {dimension} coordinates cannot be cut here; change them with `embed`");
             return Err(Error::new(Code::DimensionMismatch, detail));
         }
-        if shift == 0 {
+        if stage.scene.points.coordinates.capacity() == 0 {
             stage.scene.points = self.points;
         } else {
+            stage.scene.points.dimension = dimension;
             stage.scene.points.coordinates.extend_from_slice(&self.points.coordinates);
         }
         let purpose = Purpose { inner_walls: purpose.inner_walls || !purpose.region, ..purpose };

@@ -126,7 +126,7 @@ impl<'a> Overlay<'a> {
 }
 
 fn stage(shapes: Vec<Shape>, names: &[String], purpose: Purpose, budget: &Budget) -> Result<Stage> {
-    let mut stage = Stage::default();
+    let mut stage = Stage::with_room_for(&shapes);
     let stated = shapes.iter().map(|shape| shape.points.dimension).find(|dimension| matches!(dimension, 2 | 3));
     for (operand, shape) in shapes.into_iter().enumerate().filter(|(_, shape)| !shape.points.is_empty()) {
         budget.tick(operand)?;

@@ -2,9 +2,9 @@
 
 use super::graph::{Edge, Graph, Point};
 use crate::arrangement::Scene;
-use crate::base::batches::tabulate;
-use crate::base::numbering::Numbering;
-use crate::base::{BATCH, Budget, NONE, Result};
+use crate::base::batches::{Slots, gather, tabulate};
+use crate::base::numbering::{Numbering, number_as_reached};
+use crate::base::{BATCH, Budget, Result};
 use crate::complex::Signed;
 use crate::geometry::{Bounds, keys_along_curve, weld};
 use rayon::prelude::*;
@@ -15,20 +15,22 @@ const SORTED_FROM: usize = 4096;
 pub fn graph_of(scene: &Scene, tolerance: f64, budget: &Budget) -> Result<Graph> {
     let given: &[Point] = scene.points.as_arrays();
     // A point is needed by a segment that has a length, unless the segment before ends at an equal one.
-    let mut needed = vec![false; given.len()];
-    let mut edges: Vec<Edge> = Vec::with_capacity(scene.segments.len());
-    for (index, &[mut from, to]) in scene.segments.iter().enumerate() {
-        budget.tick(index)?;
-        if given[from as usize] == given[to as usize] {
-            continue;
+    let needed = Slots::filled(given.len(), 0, budget)?;
+    let mut edges = gather(scene.segments.len(), budget, |segments, edges: &mut Vec<Edge>| {
+        edges.reserve_exact(segments.len());
+        let mut last_end = scene.segments.get(segments.start.wrapping_sub(1)).map(|segment| segment[1]);
+        for index in segments {
+            let [from, to] = scene.segments[index];
+            if given[from as usize] != given[to as usize] {
+                let from = last_end.filter(|&end| given[end as usize] == given[from as usize]).unwrap_or(from);
+                needed.set(from, 1);
+                needed.set(to, 1);
+                edges.push(Edge { ends: [from, to], strand: Signed::new(index as u32, true), dirty: true });
+                last_end = Some(to);
+            }
         }
-        if let Some(last) = edges.last().filter(|last| given[last.ends[1] as usize] == given[from as usize]) {
-            from = last.ends[1];
-        }
-        (needed[from as usize], needed[to as usize]) = (true, true);
-        edges.push(Edge { ends: [from, to], strand: Signed::new(index as u32, true), dirty: true });
-    }
-    let kept = Numbering::new(given.len(), budget, |vertex| needed[vertex as usize])?;
+    })?;
+    let kept = Numbering::new(given.len(), budget, |vertex| needed.get(vertex) == 1)?;
     if kept.count() < given.len() {
         edges.par_iter_mut().with_min_len(BATCH).for_each(|edge| edge.ends = edge.ends.map(|end| kept.number(end)));
     }
@@ -55,15 +57,7 @@ fn is_scattered(edges: &[Edge]) -> bool {
 fn sort_in_space(graph: &mut Graph, budget: &Budget) -> Result<()> {
     let keys = keys_along_curve(graph.edges.len(), |edge| Bounds::of(graph.segment(edge as u32)).centre());
     let mut edges = tabulate(keys.len(), budget, |place| graph.edges[keys[place] as u32 as usize])?;
-    let (mut numbers, mut order) = (vec![NONE; graph.points.len()], Vec::with_capacity(graph.points.len()));
-    for (step, end) in edges.iter_mut().flat_map(|edge| &mut edge.ends).enumerate() {
-        budget.tick(step)?;
-        if numbers[*end as usize] == NONE {
-            numbers[*end as usize] = order.len() as u32;
-            order.push(*end);
-        }
-        *end = numbers[*end as usize];
-    }
+    let order = number_as_reached(edges.iter_mut().flat_map(|edge| &mut edge.ends), graph.points.len(), budget)?;
     graph.points = tabulate(order.len(), budget, |vertex| graph.point(order[vertex]))?;
     (graph.first_computed, graph.edges) = (order.len() as u32, edges);
     Ok(())

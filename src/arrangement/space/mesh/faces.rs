@@ -2,12 +2,13 @@
 
 use super::{Covers, Mesh, Point, Triangle};
 use crate::arrangement::Scene;
-use crate::base::{BATCH, Budget, Result};
+use crate::base::batches::joined;
+use crate::base::{Budget, Result};
 use crate::complex::Signed;
 use crate::geometry::vector::{add, drop_axis, major_axis, normal};
 use crate::geometry::weld;
 use crate::triangulation::{Chart, halve_quad, slight_warp, span_loops};
-use rayon::prelude::*;
+use std::ops::Range;
 
 /// How far the faces are from flat.
 #[derive(Default)]
@@ -21,9 +22,9 @@ pub struct Warp {
 pub fn triangulate_faces(scene: &Scene, tolerance: f64, budget: &Budget) -> Result<(Mesh, Warp)> {
     let points = scene.points.as_arrays::<3>();
     let kept = weld(points, tolerance, budget)?;
-    let cut_batch = |batch: usize| {
+    let cut_batch = |faces: Range<usize>| {
         let mut cutter = FaceCutter { points, ..FaceCutter::default() };
-        let faces = batch * BATCH..scene.faces.len().min((batch + 1) * BATCH);
+
         cutter.triangles.reserve(faces.len());
         let survivor = |vertex: &u32| kept.as_ref().map_or(*vertex, |kept| kept[*vertex as usize]);
         for face in faces {
@@ -36,19 +37,19 @@ pub fn triangulate_faces(scene: &Scene, tolerance: f64, budget: &Budget) -> Resu
         }
         Ok((cutter.triangles, cutter.warp))
     };
-    let batches: Vec<_> =
-        (0..scene.faces.len().div_ceil(BATCH)).into_par_iter().map(cut_batch).collect::<Result<_>>()?;
-    let mut triangles = Vec::with_capacity(batches.iter().map(|(triangles, _)| triangles.len()).sum());
-    let mut warp = Warp::default();
-    for (batch, batch_warp) in batches {
-        triangles.extend(batch);
-        warp.slight = warp.slight.max(batch_warp.slight);
-        warp.twisted.extend(batch_warp.twisted);
+    let (triangles, warps): (Vec<_>, Vec<_>) = budget.in_batches(scene.faces.len(), cut_batch)?.into_iter().unzip();
+    let (triangles, mut warp) = (joined(triangles, budget)?, Warp::default());
+    for part in warps {
+        warp.slight = warp.slight.max(part.slight);
+        warp.twisted.extend(part.twisted);
     }
     let mut mesh =
         Mesh { points: points.to_vec(), given: points.len(), triangles, covers: Covers::new(scene.faces.len()) };
     if let Some(kept) = kept {
         mesh.merge_points(&kept);
+    }
+    if mesh.is_scattered() {
+        mesh.sort_in_space(budget)?;
     }
     Ok((mesh, warp))
 }
@@ -136,7 +137,7 @@ impl FaceCutter<'_> {
         }
     }
 
-    fn loop_ranges(loop_ends: &[u32]) -> impl Iterator<Item = std::ops::Range<u32>> {
+    fn loop_ranges(loop_ends: &[u32]) -> impl Iterator<Item = Range<u32>> {
         std::iter::once(&0).chain(loop_ends).zip(loop_ends).map(|(&start, &end)| start..end)
     }
 

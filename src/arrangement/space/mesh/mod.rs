@@ -5,6 +5,7 @@
 
 mod covers;
 mod faces;
+mod order;
 mod rings;
 
 pub use covers::Covers;
