@@ -5,7 +5,7 @@
 
 use std::collections::BTreeMap;
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError, mpsc};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError, mpsc};
 use std::{io, thread};
 use tokio::sync::oneshot;
 
@@ -22,6 +22,8 @@ struct Queue<T> {
     waiting: BTreeMap<u64, Job<T>>,
     arrivals: u64,
     running: usize,
+    /// The last to rest is the first to be woken: its caches and its part of the heap are warm.
+    resting: Vec<thread::Thread>,
 }
 
 pub struct Lane<T> {
@@ -29,7 +31,6 @@ pub struct Lane<T> {
     workers: usize,
     most_waiting: usize,
     queue: Mutex<Queue<T>>,
-    arrival: Condvar,
 }
 
 /// The jobs in a lane at one moment.
@@ -42,8 +43,8 @@ pub struct Load {
 impl<T: Send + 'static> Lane<T> {
     /// Starts `workers` pools of `threads` each, which last as long as the process.
     pub fn start(name: &'static str, workers: usize, threads: usize, most_waiting: usize) -> io::Result<Arc<Self>> {
-        let queue = Mutex::new(Queue { waiting: BTreeMap::new(), arrivals: 0, running: 0 });
-        let lane = Arc::new(Self { name, workers, most_waiting, queue, arrival: Condvar::new() });
+        let queue = Mutex::new(Queue { waiting: BTreeMap::new(), arrivals: 0, running: 0, resting: Vec::new() });
+        let lane = Arc::new(Self { name, workers, most_waiting, queue });
         for _ in 0..workers {
             let (report, built) = mpsc::channel();
             let lane = Arc::clone(&lane);
@@ -73,13 +74,17 @@ impl<T: Send + 'static> Lane<T> {
     }
 
     fn next_job(&self) -> Job<T> {
-        let mut queue = self.queue();
+        let worker = thread::current();
         loop {
+            let mut queue = self.queue();
+            queue.resting.retain(|other| other.id() != worker.id());
             if let Some((_, job)) = queue.waiting.pop_first() {
                 queue.running += 1;
                 return job;
             }
-            queue = self.arrival.wait(queue).unwrap_or_else(PoisonError::into_inner);
+            queue.resting.push(worker.clone());
+            drop(queue);
+            thread::park();
         }
     }
 }
@@ -96,8 +101,11 @@ impl<T> Lane<T> {
         queue.arrivals += 1;
         let number = queue.arrivals;
         queue.waiting.insert(number, job);
+        let resting = queue.resting.pop();
         drop(queue);
-        self.arrival.notify_one();
+        if let Some(worker) = resting {
+            worker.unpark();
+        }
         Some(Ticket { lane: self, number, outcome })
     }
 

@@ -13,8 +13,8 @@ pub use lane::Load;
 pub use memory::{Claim, Memory};
 
 use super::config::Config;
-use super::machine;
 use super::problem::{Kind, Problem};
+use super::{allocator, machine};
 use crate::base::{Budget, Code};
 use attempt::Refusal;
 use lane::{Lane, Ticket};
@@ -53,6 +53,7 @@ pub struct Pool<T> {
 impl<T: Send + 'static> Pool<T> {
     pub fn start(config: &Config) -> io::Result<Self> {
         let (threads, jobs) = (config.threads.get(), config.jobs());
+        allocator::adapt_to(0, config.max_memory());
         Ok(Self {
             quick: Lane::start("quick", threads, 1, threads * MOST_WAITING_QUICK)?,
             short: Lane::start("short", jobs, 1, jobs * MOST_WAITING_SHORT)?,
@@ -137,8 +138,9 @@ impl<T: Send + 'static> Pool<T> {
             if ticket.is_waiting() {
                 continue;
             }
-            // Size alone proves nothing: the allocator keeps freed pages for a while, and this job may be reusing them.
             let resident = machine::resident_memory().unwrap_or(0);
+            allocator::adapt_to(resident, self.memory.limit());
+            // Size alone proves nothing: the allocator keeps freed pages for a while, and this job may be reusing them.
             if resident > self.memory.limit() && resident > before.saturating_add(self.memory.limit() / 64) {
                 return Some(Err(Refusal::Final(attempt.out_of_memory())));
             }
