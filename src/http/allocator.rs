@@ -1,7 +1,7 @@
-//! How long the binary's allocator keeps freed pages.
+//! How the binary's allocator gets and keeps its pages: a first touch can cost more than the work done in the page.
 //!
-//! Left alone, mimalloc hands them back at its first chance after a second, which is when the next request has begun
-//! to need them. The first touch of a fresh page can cost more than the work that is done in it.
+//! Left alone, mimalloc hands freed pages back at its first chance after a second, which is when the next request has
+//! begun to need them.
 
 use mimalloc as _;
 use std::ffi::{c_int, c_long};
@@ -10,6 +10,9 @@ use std::sync::LazyLock;
 /// `mi_option_purge_delay` in `mimalloc.h`.
 const PURGE_DELAY: c_int = 15;
 const KEEP_MILLISECONDS: c_long = 60_000;
+/// Huge pages pay for large arrays. In a small heap they are mostly cleared in vain.
+#[cfg(target_os = "linux")]
+const HUGE_PAGES_FROM: usize = 48 << 20;
 
 // The crate has no safe way to set an option. This function checks the option's number and stores a plain integer,
 // which the allocator reads afresh at each use, so any value will do at any moment.
@@ -19,6 +22,8 @@ unsafe extern "C" {
 
 /// Keeps freed pages while the process is far from its `limit`, and else returns them at once.
 pub fn adapt_to(resident: usize, limit: usize) {
+    #[cfg(target_os = "linux")]
+    rustix::thread::disable_transparent_huge_pages(resident < HUGE_PAGES_FROM).ok();
     static OVERRIDDEN: LazyLock<bool> = LazyLock::new(|| std::env::var_os("MIMALLOC_PURGE_DELAY").is_some());
     if !*OVERRIDDEN {
         mi_option_set(PURGE_DELAY, if resident < limit / 4 { KEEP_MILLISECONDS } else { 0 });

@@ -2,6 +2,7 @@
 
 use super::machine;
 use axum::http::HeaderValue;
+use clap::builder::BoolishValueParser;
 use clap::{Parser, ValueEnum};
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
@@ -29,6 +30,10 @@ pub struct Config {
     /// Threads that work on one request; by default the cores, or the CPU quota
     #[arg(long, env = "LARCHAIN_THREADS", value_name = "N", default_value_t = machine::cores())]
     pub threads: NonZeroUsize,
+
+    /// Let the system put two threads of one request on the same core
+    #[arg(long, env = "LARCHAIN_NO_AFFINITY", value_parser = BoolishValueParser::new())]
+    pub no_affinity: bool,
 
     /// Long requests that run at once [default: --threads, at most 8]
     #[arg(long, env = "LARCHAIN_JOBS", value_name = "N")]

@@ -3,6 +3,7 @@
 //! Each worker is the first thread of a rayon pool of its own and runs one job at a time. In a shared pool, a thread
 //! that waits for half of a short job may steal a piece of a long one and bury the short job beneath it.
 
+use super::affinity::Hands;
 use std::collections::BTreeMap;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError, mpsc};
@@ -42,14 +43,24 @@ pub struct Load {
 
 impl<T: Send + 'static> Lane<T> {
     /// Starts `workers` pools of `threads` each, which last as long as the process.
-    pub fn start(name: &'static str, workers: usize, threads: usize, most_waiting: usize) -> io::Result<Arc<Self>> {
+    pub fn start(
+        name: &'static str,
+        workers: usize,
+        threads: usize,
+        most_waiting: usize,
+        hands: &Hands,
+    ) -> io::Result<Arc<Self>> {
         let queue = Mutex::new(Queue { waiting: BTreeMap::new(), arrivals: 0, running: 0, resting: Vec::new() });
         let lane = Arc::new(Self { name, workers, most_waiting, queue });
-        for _ in 0..workers {
+        for worker in 0..workers {
             let (report, built) = mpsc::channel();
-            let lane = Arc::clone(&lane);
+            let (lane, hands) = (Arc::clone(&lane), hands.clone());
             thread::Builder::new().name(name.into()).stack_size(STACK_BYTES).spawn(move || {
-                let builder = rayon::ThreadPoolBuilder::new().num_threads(threads).use_current_thread();
+                hands.take(worker);
+                let builder = rayon::ThreadPoolBuilder::new()
+                    .num_threads(threads)
+                    .use_current_thread()
+                    .start_handler(move |thread| hands.take(worker + thread));
                 match builder.stack_size(STACK_BYTES).thread_name(move |_| name.into()).build() {
                     Ok(pool) => {
                         report.send(Ok(())).ok();

@@ -4,6 +4,7 @@
 //! tried in a lane with little time and memory, and starts again in the next lane if it outgrows them. Only what is
 //! really long reaches the full lane, with its threads and its queue, and nothing short waits there.
 
+mod affinity;
 mod attempt;
 mod lane;
 mod memory;
@@ -16,6 +17,7 @@ use super::config::Config;
 use super::problem::{Kind, Problem};
 use super::{allocator, machine};
 use crate::base::{Budget, Code};
+use affinity::Hands;
 use attempt::Refusal;
 use lane::{Lane, Ticket};
 use std::io;
@@ -54,10 +56,12 @@ impl<T: Send + 'static> Pool<T> {
     pub fn start(config: &Config) -> io::Result<Self> {
         let (threads, jobs) = (config.threads.get(), config.jobs());
         allocator::adapt_to(0, config.max_memory());
+        let anywhere = Hands::default();
+        let hands = if config.no_affinity { Hands::default() } else { Hands::deal(threads) };
         Ok(Self {
-            quick: Lane::start("quick", threads, 1, threads * MOST_WAITING_QUICK)?,
-            short: Lane::start("short", jobs, 1, jobs * MOST_WAITING_SHORT)?,
-            full: Lane::start("full", jobs, threads, config.queue)?,
+            quick: Lane::start("quick", threads, 1, threads * MOST_WAITING_QUICK, &anywhere)?,
+            short: Lane::start("short", jobs, 1, jobs * MOST_WAITING_SHORT, &anywhere)?,
+            full: Lane::start("full", jobs, threads, config.queue, &hands)?,
             memory: Memory::new(config.max_memory()),
             deadline: config.deadline,
             max_cells: config.max_cells,
