@@ -2,7 +2,7 @@
 
 use super::enclosure::{Enclosure, enclosure};
 use super::space::Outcome;
-use super::{Extract, Extraction, Rule, Scene, Subdivision, subdivide};
+use super::{Extract, Extraction, Holdings, Rule, Scene, Subdivision, subdivide};
 use crate::base::{Budget, Code, Error, Lists, NONE, Result};
 use rayon::prelude::*;
 
@@ -16,7 +16,7 @@ pub fn subdivide_resolved(scene: &Scene, enclosed: &[bool], tolerance: f64, budg
     let enclosures = regions.par_iter().map(enclose).collect::<Result<Vec<_>>>()?;
 
     let (points, regions) = (scene.points.clone(), scene.regions.clone());
-    let mut resolved = Scene { points, regions, operands_suffice: scene.operands_suffice, ..Scene::default() };
+    let mut resolved = Scene { points, regions, ..Scene::default() };
     let mut sources = Lists::default();
     for (region, facet) in owners.filter(|&(region, _)| !is_enclosed(region)) {
         resolved.copy_facet(scene, facet as usize, |vertex| vertex);
@@ -75,7 +75,7 @@ struct Resolved {
 }
 
 impl Subdivision for Resolved {
-    fn regions(&self) -> &Lists<u32> {
+    fn regions(&self) -> &Holdings {
         self.inner.regions()
     }
 

@@ -2,12 +2,14 @@
 
 mod enclosed;
 mod enclosure;
+mod holdings;
 mod plane;
 mod scene;
 mod space;
 mod subdivision;
 mod winding;
 
+pub use holdings::{ENTRIES_PER_CELL, Holdings, Run};
 pub use scene::{Region, Rule, Scene};
 pub use subdivision::{Extract, Extraction, OUTSIDE, Subdivision, each_atom_a_cell};
 

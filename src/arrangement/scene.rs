@@ -15,9 +15,6 @@ pub struct Scene {
     /// Per facet, the region that it bounds, or `NONE` if it only cuts.
     pub bounded: Vec<u32>,
     pub regions: Vec<Region>,
-    /// Any one region of an operand may stand for all of its regions that hold an atom. Deeply nested shapes then
-    /// cost no more than flat ones.
-    pub operands_suffice: bool,
     /// Loose parts within what linework or sheets enclose still cut, where they would be dropped with a warning.
     pub keep_dangling: bool,
     /// For messages. Empty where there is just one model.

@@ -1,5 +1,6 @@
 //! What the plane and space have in common once they are cut.
 
+use super::Holdings;
 use crate::base::{Budget, Lists, NONE, Result};
 use crate::complex::Complex;
 
@@ -8,8 +9,8 @@ pub const OUTSIDE: u32 = 0;
 
 /// Labelled atoms, from which any number of complexes can be drawn.
 pub trait Subdivision: Send + Sync {
-    /// Per atom, the regions of the scene that hold it, in rising order. Its length is the number of atoms.
-    fn regions(&self) -> &Lists<u32>;
+    /// Which regions of the scene hold which atoms.
+    fn regions(&self) -> &Holdings;
 
     /// The two atoms at each wall. A pair may repeat, and may be one atom twice.
     fn walls(&self) -> &[[u32; 2]];
@@ -35,7 +36,7 @@ pub struct Extraction<'a> {
 
 /// The `cell_of_atom` and `cell_count` that keep every bounded atom as it is.
 pub fn each_atom_a_cell(subdivision: &dyn Subdivision) -> (Vec<u32>, usize) {
-    let count = subdivision.regions().len() - 1;
+    let count = subdivision.regions().atom_count() - 1;
     (std::iter::once(NONE).chain(0..count as u32).collect(), count)
 }
 

@@ -1,57 +1,37 @@
 //! Floods winding numbers across walls, to find the regions that hold each atom.
 //!
 //! One walk over a spanning tree of the atoms carries one table of winding numbers, and undoes each step on its way
-//! back. The cost is that of the answer, however many regions there are.
+//! back. The cost is that of the walls, however many regions there are and however deep they nest.
 
-use super::{OUTSIDE, Rule, Scene};
+use super::{Holdings, OUTSIDE, Rule, Run, Scene};
 use crate::base::{Budget, DisjointSets, Lists, NONE, Result};
 use crate::complex::Signed;
 
-/// An entry of an atom's list takes about this many times less memory than a cell.
-const ENTRIES_PER_CELL: usize = 8;
-
-/// Per atom, the regions that hold it, in rising order. `changes(wall)` gives regions, each with how much more it
-/// winds round the wall's first atom than round its second. The walls must connect all the atoms.
+/// Which regions hold which atoms. `changes(wall)` gives regions, each with how much more it winds round the wall's
+/// first atom than round its second. The walls must connect all the atoms.
 pub fn flood<I: Iterator<Item = (u32, i32)>>(
     scene: &Scene,
     atom_count: usize,
     walls: &[[u32; 2]],
     changes: impl Fn(usize) -> I + Sync,
     budget: &Budget,
-) -> Result<Lists<u32>> {
-    let mut offsets = vec![0u32; atom_count + 1];
+) -> Result<Holdings> {
     if scene.regions.is_empty() {
-        return Ok(Lists::from_parts(offsets, Vec::new()));
+        return Ok(Holdings::new((0..atom_count as u32).collect(), Lists::default()));
     }
     let tour = tour(atom_count, walls, budget)?;
     let steps = Lists::par_build(tour.len(), |step, list| {
         let sign = i32::from(tour[step].wall.coefficient());
         changes(tour[step].wall.cell()).for_each(|(region, change)| list.push((region, sign * change)));
     });
-    let mut windings = Windings::new(scene);
-    let mut walk = |visit: &mut dyn FnMut(usize, &[u32])| {
-        for (count, step) in tour.iter().enumerate() {
-            budget.tick(count)?;
-            steps[count].iter().for_each(|&(region, change)| windings.add(region as usize, change));
-            if step.first_visit != NONE {
-                visit(step.first_visit as usize, &windings.holding);
-            }
-        }
-        Ok(())
-    };
-    let mut total = 0;
-    walk(&mut |atom, holding| {
-        offsets[atom + 1] = holding.len() as u32;
-        total += holding.len();
-    })?;
-    budget.admit_cells(total / ENTRIES_PER_CELL, "the overlaps of the operands")?;
-    (0..atom_count).for_each(|atom| offsets[atom + 1] += offsets[atom]);
-    let mut lists = Lists::from_parts(offsets, vec![0; total]);
-    walk(&mut |atom, holding| {
-        lists[atom].copy_from_slice(holding);
-        lists[atom].sort_unstable();
-    })?;
-    Ok(lists)
+    let (mut windings, mut order) = (Windings::new(scene), vec![OUTSIDE]);
+    for (count, step) in tour.iter().enumerate() {
+        budget.tick(count)?;
+        steps[count].iter().for_each(|&(region, change)| windings.add(region, change, order.len() as u32));
+        order.extend((step.first_visit != NONE).then_some(step.first_visit));
+    }
+    let runs = windings.runs.iter().copied().filter(|(_, [start, end])| start < end);
+    Ok(Holdings::new(order, Lists::grouped(scene.regions.len(), runs)))
 }
 
 struct Step {
@@ -91,12 +71,8 @@ fn tour(atom_count: usize, walls: &[[u32; 2]], budget: &Budget) -> Result<Vec<St
 struct Tally {
     winding: i32,
     rule: Rule,
-    /// The region under which this one is listed.
-    listed_as: u32,
-    /// How many regions that are listed as this one hold the atom.
-    holders: u32,
-    /// Its place in `holding`.
-    place: u32,
+    /// Its latest in `runs`, or `NONE`.
+    run: u32,
 }
 
 impl Tally {
@@ -112,40 +88,28 @@ impl Tally {
 
 struct Windings {
     tallies: Vec<Tally>,
-    holding: Vec<u32>,
+    runs: Vec<(u32, Run)>,
 }
 
 impl Windings {
     fn new(scene: &Scene) -> Self {
-        let mut tallies: Vec<Tally> = Vec::with_capacity(scene.regions.len());
-        for (index, region) in scene.regions.iter().enumerate() {
-            let shared = scene.operands_suffice && index > 0 && scene.regions[index - 1].operand == region.operand;
-            let listed_as = if shared { tallies[index - 1].listed_as } else { index as u32 };
-            tallies.push(Tally { winding: 0, rule: region.rule, listed_as, holders: 0, place: NONE });
-        }
-        Self { tallies, holding: Vec::new() }
+        let tallies = scene.regions.iter().map(|region| Tally { winding: 0, rule: region.rule, run: NONE }).collect();
+        Self { tallies, runs: Vec::new() }
     }
 
+    /// The change holds from the atom that will get this `place` on.
     #[inline]
-    fn add(&mut self, region: usize, change: i32) {
-        let tally = &mut self.tallies[region];
+    fn add(&mut self, region: u32, change: i32, place: u32) {
+        let tally = &mut self.tallies[region as usize];
         let held = tally.holds();
         tally.winding += change;
-        if held == tally.holds() {
-            return;
-        }
-        let listed_as = tally.listed_as;
-        let listed = &mut self.tallies[listed_as as usize];
-        listed.holders = if held { listed.holders - 1 } else { listed.holders + 1 };
-        if listed.holders == 0 {
-            let place = listed.place;
-            self.holding.swap_remove(place as usize);
-            if let Some(&moved) = self.holding.get(place as usize) {
-                self.tallies[moved as usize].place = place;
+        match self.runs.get_mut(tally.run as usize) {
+            _ if held == tally.holds() => {}
+            Some((_, [_, end])) if held || *end == place => *end = place,
+            _ => {
+                tally.run = self.runs.len() as u32;
+                self.runs.push((region, [place; 2]));
             }
-        } else if listed.holders == 1 && !held {
-            listed.place = self.holding.len() as u32;
-            self.holding.push(listed_as);
         }
     }
 }

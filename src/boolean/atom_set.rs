@@ -1,6 +1,7 @@
-//! A set of atoms, one bit each.
+//! A set of atoms, a bit for each of their places.
 
 use super::expression::Operator;
+use crate::arrangement::Run;
 
 #[derive(Clone, Debug)]
 pub struct AtomSet {
@@ -25,16 +26,19 @@ impl AtomSet {
         self.words.iter_mut().zip(&other.words).for_each(|(word, &other)| *word = operator.on_bits(*word, other));
     }
 
-    /// As [`Self::combine`], but for an intersection at the cost of the listed atoms alone.
-    pub(super) fn combine_listed(&mut self, operator: Operator, atoms: &[u32]) {
+    /// As [`Self::combine`], but for an intersection at the cost of the runs alone.
+    pub(super) fn combine_runs(&mut self, operator: Operator, runs: &[Run]) {
         if operator == Operator::Intersection {
             let mut other = Self { words: vec![0; self.words.len()] };
-            other.combine_listed(Operator::Union, atoms);
+            other.combine_runs(Operator::Union, runs);
             return self.combine(operator, &other);
         }
-        for &atom in atoms {
-            let word = &mut self.words[atom as usize / 64];
-            *word = operator.on_bits(*word, 1 << (atom % 64));
+        for &[start, end] in runs {
+            for index in start / 64..end.div_ceil(64) {
+                let (first, last) = (start.saturating_sub(64 * index), (end - 1 - 64 * index).min(63));
+                let word = &mut self.words[index as usize];
+                *word = operator.on_bits(*word, u64::MAX << first & u64::MAX >> (63 - last));
+            }
         }
     }
 }

@@ -1,6 +1,7 @@
 //! A parsed expression and its evaluation.
 
-use super::AtomSet;
+use super::atom_set::AtomSet;
+use crate::arrangement::Run;
 use crate::base::{Budget, Lists, Result};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -35,11 +36,11 @@ pub enum Expression {
 }
 
 impl Expression {
-    /// `members` lists each operand's atoms.
-    pub(super) fn evaluate(&self, members: &Lists<u32>, atom_count: usize, budget: &Budget) -> Result<AtomSet> {
+    /// `members` has the runs of each operand's atoms.
+    pub(super) fn evaluate(&self, members: &Lists<Run>, atom_count: usize, budget: &Budget) -> Result<AtomSet> {
         let mut set = AtomSet::empty(atom_count);
         match self {
-            Self::Operand(operand) => set.combine_listed(Operator::Union, &members[*operand as usize]),
+            Self::Operand(operand) => set.combine_runs(Operator::Union, &members[*operand as usize]),
             Self::Complement(inner) => {
                 set = inner.evaluate(members, atom_count, budget)?;
                 set.complement();
@@ -48,15 +49,15 @@ impl Expression {
                 for (operator, term) in terms {
                     budget.check()?;
                     match term {
-                        Self::Operand(operand) => set.combine_listed(*operator, &members[*operand as usize]),
+                        Self::Operand(operand) => set.combine_runs(*operator, &members[*operand as usize]),
                         _ => set.combine(*operator, &term.evaluate(members, atom_count, budget)?),
                     }
                 }
             }
             Self::All(operator) => {
-                for (operand, atoms) in members.iter().enumerate() {
+                for (operand, runs) in members.iter().enumerate() {
                     budget.tick(operand)?;
-                    set.combine_listed(if operand == 0 { Operator::Union } else { *operator }, atoms);
+                    set.combine_runs(if operand == 0 { Operator::Union } else { *operator }, runs);
                 }
             }
         }

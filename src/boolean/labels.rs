@@ -1,40 +1,34 @@
 //! Which operands hold which atoms, and how atoms join into cells.
 
-use super::{AtomSet, Expression};
-use crate::arrangement::{OUTSIDE, Region, Subdivision};
-use crate::base::{Budget, DisjointSets, Lists, NONE, Result};
+use super::Expression;
+use crate::arrangement::{Holdings, OUTSIDE, Region, Subdivision};
+use crate::base::{Budget, DisjointSets, NONE, Result};
 
 pub struct Labels<'a> {
     walls: &'a [[u32; 2]],
-    /// Per atom, in rising order.
-    operands: Lists<u32>,
-    /// Per operand, its atoms.
-    members: Lists<u32>,
+    operands: Holdings,
 }
 
 impl<'a> Labels<'a> {
     pub fn new(subdivision: &'a dyn Subdivision, regions: &[Region], operand_count: usize) -> Self {
-        let held = subdivision.regions();
-        let operands = Lists::par_build(held.len(), |atom, list| {
-            list.extend(held[atom].iter().map(|&region| regions[region as usize].operand));
-            list.sort_unstable();
-            list.dedup();
-        });
-        let pairs = (0..).zip(operands.iter()).flat_map(|(atom, list)| list.iter().map(move |&owner| (owner, atom)));
-        Self { walls: subdivision.walls(), members: Lists::grouped(operand_count, pairs), operands }
+        let operands = subdivision.regions().united(operand_count, |region| regions[region].operand);
+        Self { walls: subdivision.walls(), operands }
     }
 
-    pub fn atoms_of(&self, operand: usize) -> &[u32] {
-        &self.members[operand]
+    pub fn atoms_of(&self, operand: usize) -> impl Iterator<Item = u32> {
+        self.operands.atoms_of(operand)
     }
 
-    pub fn evaluate(&self, expression: &Expression, budget: &Budget) -> Result<AtomSet> {
-        expression.evaluate(&self.members, self.operands.len(), budget)
+    /// Says of an atom whether it is in the value.
+    pub fn evaluate(&self, expression: &Expression, budget: &Budget) -> Result<impl Fn(u32) -> bool> {
+        let set = expression.evaluate(self.operands.runs(), self.operands.place_count(), budget)?;
+        Ok(move |atom| set.contains(self.operands.place(atom)))
     }
 
     /// Per atom its cell, and their number, once the walls between equal sets of operands are gone.
-    pub fn cells(&self) -> (Vec<u32>, usize) {
-        self.join(|_| true, |a, b| self.operands[a as usize] == self.operands[b as usize])
+    pub fn cells(&self, budget: &Budget) -> Result<(Vec<u32>, usize)> {
+        let operands = self.operands.by_atom(budget)?;
+        Ok(self.join(|_| true, |a, b| operands[a as usize] == operands[b as usize]))
     }
 
     /// Per atom its piece, and their number: the `chosen` atoms, connected through walls.
@@ -44,7 +38,7 @@ impl<'a> Labels<'a> {
 
     /// Atoms that are not `kept`, or end up joined to the outside, get `NONE`.
     fn join(&self, kept: impl Fn(u32) -> bool, joined: impl Fn(u32, u32) -> bool) -> (Vec<u32>, usize) {
-        let mut sets = DisjointSets::new(self.operands.len());
+        let mut sets = DisjointSets::new(self.operands.atom_count());
         for &[a, b] in self.walls {
             if joined(a, b) {
                 sets.union(a, b);

@@ -5,7 +5,6 @@ mod expression;
 mod labels;
 mod parser;
 
-pub use atom_set::AtomSet;
 pub use expression::Expression;
 pub use labels::Labels;
 pub use parser::Operands;

@@ -214,8 +214,8 @@ mod tests {
 
     /// The value on the eight atoms that three operands in general position have.
     fn truth_table(text: &str) -> Result<u8> {
-        let members: Lists<u32> =
-            [A, B, C].into_iter().map(|set| (0..8).filter(move |bit| set >> bit & 1 == 1)).collect();
+        let runs = |set: u8| (0..8).filter(move |bit| set >> bit & 1 == 1).map(|bit| [bit, bit + 1]);
+        let members: Lists<[u32; 2]> = [A, B, C].into_iter().map(runs).collect();
         let expression = Operands::new(&NAMES.map(String::from))?.parse(text)?;
         let set = expression.evaluate(&members, 8, &Budget::default())?;
         Ok((0..8).map(|atom| u8::from(set.contains(atom)) << atom).sum())

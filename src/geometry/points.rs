@@ -1,5 +1,9 @@
 //! Points of any dimension in one flat array.
 
+use super::vector::largest_magnitude;
+use crate::base::BATCH;
+use crate::base::batches::each_job;
+
 /// Products of seven coordinates, the most that a filter forms, stay finite below this.
 pub const MAX_COORDINATE: f64 = 1e40;
 
@@ -52,6 +56,6 @@ impl Points {
     }
 
     pub fn largest_coordinate(&self) -> f64 {
-        super::vector::largest_magnitude(&self.coordinates)
+        largest_magnitude(&each_job(self.coordinates.chunks(16 * BATCH).collect(), largest_magnitude))
     }
 }

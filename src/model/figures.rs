@@ -179,8 +179,9 @@ fn covered(
     scene.regions.push(Region { operand: 0, rule });
     let subdivision = arrange(&scene, super::tidy::default_tolerance(&scene.points), budget)?;
 
-    let inside = |atom: u32| !subdivision.regions()[atom as usize].is_empty();
-    let mut pieces = DisjointSets::new(subdivision.regions().len());
+    let held = subdivision.regions().held();
+    let inside = |atom: u32| held[atom as usize];
+    let mut pieces = DisjointSets::new(held.len());
     for &[a, b] in subdivision.walls().iter().filter(|&&[a, b]| inside(a) && inside(b)) {
         pieces.union(a, b);
     }

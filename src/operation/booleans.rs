@@ -3,8 +3,8 @@
 use super::overlay::Overlay;
 use super::prepare::{prepare, prepare_operands};
 use super::{BooleanQuery, BooleanResult, Booleans, Field, Options, Output, Report, Value};
-use crate::arrangement::{OUTSIDE, each_atom_a_cell};
-use crate::base::{Budget, NONE, Result};
+use crate::arrangement::{ENTRIES_PER_CELL, OUTSIDE, each_atom_a_cell};
+use crate::base::{Budget, Error, NONE, Result};
 use crate::boolean::{Expression, Labels, Operands};
 use crate::model::Model;
 use std::cell::LazyCell;
@@ -23,26 +23,30 @@ pub fn booleans(query: BooleanQuery, options: &Options, budget: &Budget) -> Resu
     let names = Arc::new(names);
     let overlay = Overlay::new(shapes, Arc::clone(&names), annotations, options, budget)?;
     let labels = Labels::new(&*overlay.subdivision, &overlay.regions, names.len());
-    let cells =
-        LazyCell::new(|| if options.all_walls { each_atom_a_cell(&*overlay.subdivision) } else { labels.cells() });
+    let cells = LazyCell::new(|| {
+        if options.all_walls { Ok(each_atom_a_cell(&*overlay.subdivision)) } else { labels.cells(budget) }
+    });
+    let cells = || cells.as_ref().map_err(Error::clone);
     let complex =
-        (options.output != Output::Models).then(|| measured(&overlay, &cells, options, budget)).transpose()?;
+        (options.output != Output::Models).then(|| measured(&overlay, cells()?, options, budget)).transpose()?;
 
     let (mut results, mut size) = (Vec::with_capacity(expressions.len()), 0);
     for (text, expression) in query.expressions.into_iter().zip(&expressions) {
         budget.check()?;
-        let set = labels.evaluate(expression, budget)?;
-        let unbounded = set.contains(OUTSIDE);
+        let holds = labels.evaluate(expression, budget)?;
+        let unbounded = holds(OUTSIDE);
         let mut result = BooleanResult { expression: text, chain: None, unbounded, measure: 0.0, model: None };
         if let Some((_, measures)) = &complex {
-            let chain = cells_of((0..cells.0.len() as u32).filter(|&atom| set.contains(atom)), &cells.0);
+            let cell_of_atom = &cells()?.0;
+            let chain = cells_of((0..cell_of_atom.len() as u32).filter(|&atom| holds(atom)), cell_of_atom);
             result.measure = chain.iter().fold(0.0, |sum, &cell| sum + measures[cell as usize]);
             size += chain.len();
             result.chain = Some(chain);
         }
         if options.output != Output::Chains {
             // Only an unbounded result can hold an atom that has become part of the outside.
-            let pieces = labels.pieces(|atom| set.contains(atom) && !(unbounded && cells.0[atom as usize] == NONE));
+            let cells = unbounded.then(cells).transpose()?;
+            let pieces = labels.pieces(|atom| holds(atom) && cells.is_none_or(|cells| cells.0[atom as usize] != NONE));
             let model = overlay.report(&pieces, false, &options.fields, budget)?;
             result.measure = model.measure;
             size += model.counts.iter().sum::<usize>();
@@ -51,9 +55,14 @@ pub fn booleans(query: BooleanQuery, options: &Options, budget: &Budget) -> Resu
         budget.admit_cells(size, "the results together")?;
         results.push(result);
     }
-    let operand =
-        |(index, name): (usize, &String)| (name.clone(), cells_of(labels.atoms_of(index).iter().copied(), &cells.0));
-    let atoms = complex.map(|(report, _)| (report, names.iter().enumerate().map(operand).collect()));
+    let mut operand = |(index, name): (usize, &String)| {
+        let chain = cells_of(labels.atoms_of(index), &cells()?.0);
+        size += chain.len() / ENTRIES_PER_CELL;
+        budget.check()?;
+        budget.admit_cells(size, "the overlaps of the operands").map(|()| (name.clone(), chain))
+    };
+    let with_operands = |(report, _)| Ok((report, names.iter().enumerate().map(&mut operand).collect::<Result<_>>()?));
+    let atoms = complex.map(with_operands).transpose()?;
     Ok(Booleans { atoms, results })
 }
 

@@ -18,6 +18,8 @@ pub struct Overlay<'a> {
     cell_origins: Arc<Vec<Origin>>,
     /// Per region, its place in `cell_origins` or `NONE`.
     origin_of_region: Vec<u32>,
+    /// Per atom, the regions that hold it, if `parents` were asked for.
+    regions_of_atom: Option<Lists<u32>>,
 }
 
 impl<'a> Overlay<'a> {
@@ -55,7 +57,6 @@ impl<'a> Overlay<'a> {
             annotations.warnings.push("edges do not cut space; give faces, or drop a coordinate with `embed`".into());
         }
         let Stage { mut scene, facet_origins, region_origins } = stage(shapes, &names, purpose, budget)?;
-        scene.operands_suffice = !purpose.parents;
         scene.keep_dangling = options.keep_dangling;
         scene.operand_names = Arc::clone(&names);
         let subdivision = arrange(&scene, annotations.tolerance, budget)?;
@@ -70,7 +71,18 @@ impl<'a> Overlay<'a> {
         }
         let (facet_origins, cell_origins) = (Arc::new(facet_origins), Arc::new(cell_origins));
         let regions = scene.regions;
-        Ok(Self { subdivision, regions, options, annotations, names, facet_origins, cell_origins, origin_of_region })
+        let regions_of_atom = purpose.parents.then(|| subdivision.regions().by_atom(budget)).transpose()?;
+        Ok(Self {
+            subdivision,
+            regions,
+            options,
+            annotations,
+            names,
+            facet_origins,
+            cell_origins,
+            origin_of_region,
+            regions_of_atom,
+        })
     }
 
     pub fn report(
@@ -99,17 +111,17 @@ impl<'a> Overlay<'a> {
         let annotations = Annotations {
             warnings: self.annotations.warnings.clone(),
             sources: with_sources.then(|| self.origins(sources.len(), &self.facet_origins, facet_sources)),
-            parents: fields.contains(&Field::Parents).then(|| self.parents(cell_of_atom, *cell_count)),
+            parents: self.regions_of_atom.as_ref().map(|regions| self.parents(regions, cell_of_atom, *cell_count)),
             embedded: true,
             ..self.annotations
         };
         Ok((complex, annotations))
     }
 
-    fn parents(&self, cell_of_atom: &[u32], cell_count: usize) -> Value {
+    fn parents(&self, regions_of_atom: &Lists<u32>, cell_of_atom: &[u32], cell_count: usize) -> Value {
         let atoms = Lists::grouped(cell_count, cell_of_atom.iter().copied().zip(0..).filter(|&(cell, _)| cell != NONE));
         self.origins(cell_count, &self.cell_origins, |cell, list| {
-            let regions = atoms[cell].iter().flat_map(|&atom: &u32| &self.subdivision.regions()[atom as usize]);
+            let regions = atoms[cell].iter().flat_map(|&atom: &u32| &regions_of_atom[atom as usize]);
             list.extend(regions.map(|&region| self.origin_of_region[region as usize]).filter(|&place| place != NONE));
         })
     }

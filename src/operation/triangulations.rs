@@ -70,11 +70,11 @@ fn region_in_plane(
 ) -> Result<(Complex, Annotations)> {
     let overlay = Overlay::of_region(shape, annotations, options, budget)?;
     let mut count = 0;
-    let number = |regions: &[u32]| {
-        count += u32::from(!regions.is_empty());
-        if regions.is_empty() { NONE } else { count - 1 }
+    let number = |held: bool| {
+        count += u32::from(held);
+        if held { count - 1 } else { NONE }
     };
-    let cell_of_atom = overlay.subdivision.regions().iter().map(number).collect();
+    let cell_of_atom = overlay.subdivision.regions().held().into_iter().map(number).collect();
     overlay.extract(&(cell_of_atom, count as usize), options.keep_dangling, &options.fields, budget)
 }
 

@@ -21,8 +21,8 @@ mod split;
 mod straighten;
 
 use super::winding::flood;
-use super::{Extract, Extraction, Scene, Subdivision};
-use crate::base::{Budget, Lists, NONE, Result};
+use super::{Extract, Extraction, Holdings, Scene, Subdivision};
+use crate::base::{Budget, NONE, Result};
 use atoms::Atoms;
 use graph::Graph;
 use rings::Rings;
@@ -33,7 +33,7 @@ struct Plane {
     rings: Rings,
     atoms: Atoms,
     clearance: Clearance,
-    regions: Lists<u32>,
+    regions: Holdings,
     warnings: Vec<String>,
 }
 
@@ -53,7 +53,7 @@ pub fn subdivide(scene: &Scene, tolerance: f64, budget: &Budget) -> Result<Box<d
 }
 
 impl Subdivision for Plane {
-    fn regions(&self) -> &Lists<u32> {
+    fn regions(&self) -> &Holdings {
         &self.regions
     }
 

@@ -14,8 +14,8 @@ mod mosaic;
 mod rounds;
 mod snap;
 
-use super::{Extract, Extraction, Scene, Subdivision};
-use crate::base::{Budget, Lists, Result};
+use super::{Extract, Extraction, Holdings, Scene, Subdivision};
+use crate::base::{Budget, Result};
 use crate::complex::Signed;
 use atoms::Atoms;
 use mesh::{Mesh, Rings};
@@ -78,7 +78,7 @@ fn creased_covers(mesh: &Mesh, twisted: &[u32], mut creased: FxHashSet<u32>) -> 
 }
 
 impl Subdivision for Space {
-    fn regions(&self) -> &Lists<u32> {
+    fn regions(&self) -> &Holdings {
         &self.atoms.regions
     }
 

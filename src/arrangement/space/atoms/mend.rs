@@ -67,7 +67,7 @@ fn press_together(mesh: &mut Mesh, walls: &mut [[u32; 2]], copies: &[u32]) {
 
 /// Gives each sliver to the atom with which it shares the most surface. False if there was none.
 fn absorb_slivers(mesh: &mut Mesh, atoms: &mut Atoms, tolerance: f64, budget: &Budget) -> Result<bool> {
-    let count = atoms.regions.len();
+    let count = atoms.regions.atom_count();
     let faces =
         Faces::from_rings(Lists::uniform(3, mesh.triangles.iter().flat_map(|triangle| triangle.corners).collect()));
     let sides = (0..).zip(atoms.walls.as_flattened()).map(|(side, &atom)| (atom, Signed(side)));
@@ -104,7 +104,7 @@ fn absorb_slivers(mesh: &mut Mesh, atoms: &mut Atoms, tolerance: f64, budget: &B
     let slivers_first =
         (0..count).filter(|&atom| heirs[atom].is_some()).chain((0..count).filter(|&atom| heirs[atom].is_none()));
     slivers_first.for_each(|atom| namers[merged[atom] as usize] = atom);
-    atoms.regions = namers.iter().map(|&atom| atoms.regions[atom].iter().copied()).collect();
+    atoms.regions.keep(&namers);
     for (triangle, wall) in mesh.triangles.iter_mut().zip(&mut atoms.walls) {
         let sides = wall.map(|atom| merged[atom as usize]);
         if sides[0] == sides[1] && wall[0] != wall[1] {

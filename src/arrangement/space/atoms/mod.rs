@@ -9,8 +9,8 @@ pub use mend::mend;
 use super::bucket::View;
 use super::cut::Cut;
 use super::mesh::{Mesh, Rings};
-use crate::arrangement::{Rule, Scene, winding};
-use crate::base::{Budget, DisjointSets, Lists, NONE, Result};
+use crate::arrangement::{Holdings, Rule, Scene, winding};
+use crate::base::{Budget, DisjointSets, NONE, Result};
 use crate::complex::Signed;
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
@@ -20,7 +20,7 @@ pub struct Atoms {
     pub wall_of: Vec<u32>,
     /// Per patch, the atom behind it and the one in front.
     pub walls: Vec<[u32; 2]>,
-    pub regions: Lists<u32>,
+    pub regions: Holdings,
 }
 
 /// The number of a patch's back or front among the sets that become atoms. The outside is 0.
@@ -77,8 +77,9 @@ pub fn find(
 }
 
 /// The surfaces of operands that hold no atom. Such a one is closed only in that it lies on itself.
-fn hollow_surfaces(scene: &Scene, holding: &Lists<u32>) -> Vec<u32> {
-    let solid: FxHashSet<u32> = holding.items().iter().map(|&region| scene.regions[region as usize].operand).collect();
+fn hollow_surfaces(scene: &Scene, holdings: &Holdings) -> Vec<u32> {
+    let holding = scene.regions.iter().zip(holdings.runs().iter()).filter(|(_, runs)| !runs.is_empty());
+    let solid: FxHashSet<u32> = holding.map(|(region, _)| region.operand).collect();
     let hollow = (0..)
         .zip(&scene.regions)
         .filter(|(_, region)| region.rule == Rule::Surface && !solid.contains(&region.operand));
