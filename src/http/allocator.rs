@@ -16,6 +16,7 @@ const HUGE_PAGES_FROM: usize = 48 << 20;
 
 // The crate has no safe way to set an option. This function checks the option's number and stores a plain integer,
 // which the allocator reads afresh at each use, so any value will do at any moment.
+// With 1.2 s between requests, keeping the pages takes a tenth off `lines-50k`, `discs-10k` and `armadillos`.
 unsafe extern "C" {
     safe fn mi_option_set(option: c_int, value: c_long);
 }

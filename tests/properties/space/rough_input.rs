@@ -77,17 +77,27 @@ fn rod(radius: f64, height: f64, sides: usize) -> Value {
 fn assert_results_open(query: &str, operands: &[Value]) {
     let answer = combine(query, operands, &["intersection", "difference"]);
     for model in answer["results"].as_array().unwrap().iter().map(|result| &result["model"]) {
-        let saved =
-            json!({"V": model["V"], "EV": model["EV"], "FV": model["FV"], "FE": model["FE"], "CF": model["CF"]});
+        let saved: Map<_, _> =
+            ["counts", "V", "EV", "FV", "FE", "CF"].iter().map(|&key| (key.into(), model[key].clone())).collect();
         let again =
             ask(Route::Booleans, "tolerance=0&output=chains", &json!({"operands": {"a": saved}, "expressions": ["a"]}));
-        assert!((volumes(&again)[0] - measure(model)).abs() < 1e-2 * measure(model));
+        assert!((volumes(&again)[0] - measure(model)).abs() <= 1e-2 * measure(model) + 1e-12);
     }
 }
 
 #[test]
 fn a_face_whose_picture_is_pinched_by_rounding_keeps_its_solid_closed() {
-    for_seeds(3, |random| assert_results_open("tolerance=0", &turned(random, &[rod(1.0, 2.0, 12), rod(1.0, 1.0, 12)])));
+    for_seeds(10, |random| {
+        assert_results_open("tolerance=0", &turned(random, &[rod(1.0, 2.0, 12), rod(1.0, 1.0, 12)]))
+    });
+}
+
+#[test]
+fn cells_that_are_an_ulp_thin_open_again() {
+    for_seeds(30, |random| {
+        let parts: Vec<_> = (0..4).map(|_| lattice_tetrahedron(random, 2).0).collect();
+        assert_results_open("tolerance=0", &turned(random, &parts));
+    });
 }
 
 #[test]

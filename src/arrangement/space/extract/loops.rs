@@ -2,9 +2,11 @@
 
 use super::seams::Seams;
 use super::selection::{Fate, Selection};
+use crate::arrangement::space::Space;
+use crate::arrangement::space::mesh::Point;
 use crate::base::{BATCH, Budget, Lists, Result};
 use crate::complex::{Faces, Signed};
-use crate::geometry::vector::{add, dot, normal};
+use crate::geometry::vector::{add, dot, normal, squared_distance};
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
@@ -15,6 +17,8 @@ pub struct Traced {
     pub firsts: Vec<u32>,
     /// Per face, all its triangles, if they were asked for.
     pub members: Lists<u32>,
+    /// The triangles of faces whose holes are lost in rounding.
+    pub unclear: Vec<u32>,
 }
 
 pub fn trace(selection: &Selection, seams: &Seams, with_members: bool, budget: &Budget) -> Result<Traced> {
@@ -32,6 +36,9 @@ pub fn trace(selection: &Selection, seams: &Seams, with_members: bool, budget: &
         for members in batch.map(|set| &sets[set]) {
             if tracer.trace(selection, seams, members, &mut traced.faces) {
                 traced.firsts.push(members[0]);
+                if !selection.space.sturdy && tracer.is_unclear(selection, seams, members) {
+                    traced.unclear.extend(members);
+                }
                 if with_members {
                     traced.members.push(members.iter().copied());
                 }
@@ -44,11 +51,12 @@ pub fn trace(selection: &Selection, seams: &Seams, with_members: bool, budget: &
     let mut outlines = Vec::with_capacity(lone.len() + room.div_ceil(3));
     outlines.par_extend(lone.par_iter().with_min_len(BATCH).map(|&triangle| outline(selection, seams, triangle)));
     let members = if with_members { Lists::uniform(1, lone.clone()) } else { Lists::default() };
-    let mut all =
-        Traced { faces: Faces::from_rings(Lists::uniform(3, outlines.into_flattened())), firsts: lone, members };
+    let faces = Faces::from_rings(Lists::uniform(3, outlines.into_flattened()));
+    let mut all = Traced { faces, firsts: lone, members, unclear: Vec::new() };
     for batch in batches {
         all.faces.append(&batch.faces);
         all.firsts.extend(batch.firsts);
+        all.unclear.extend(batch.unclear);
         all.members.append(&batch.members);
     }
     Ok(all)
@@ -84,7 +92,6 @@ impl Tracer {
     /// Adds the face of these triangles. False if it has no loop.
     fn trace(&mut self, selection: &Selection, seams: &Seams, members: &[u32], faces: &mut Faces<Signed>) -> bool {
         self.loops.clear();
-
         self.rim.clear();
         self.rim.extend(
             members
@@ -135,14 +142,32 @@ impl Tracer {
         if self.loops.len() == 1 {
             return Some(0);
         }
-        let point = |edge: Signed| selection.space.mesh.points[seams.edges.as_flattened()[edge.0 as usize] as usize];
-        let size = |ring: &[Signed]| {
-            let area = ring
-                .iter()
-                .map(|&edge| normal([point(ring[0]), point(edge), point(edge.reversed())]))
-                .fold([0.0; 3], add);
-            dot(area, area)
-        };
+        let size = |ring| squared_area(corners(selection, seams, ring));
         self.loops.iter().map(size).enumerate().max_by(|a, b| a.1.total_cmp(&b.1)).map(|(ring, _)| ring)
     }
+
+    /// Whether the face has holes, and a loop or a triangle so thin that a reader could not tell its inside.
+    fn is_unclear(&self, selection: &Selection, seams: &Seams, members: &[u32]) -> bool {
+        let Space { mesh, precision, .. } = selection.space;
+        self.loops.len() > 1
+            && (self.loops.iter().any(|ring| is_thin(corners(selection, seams, ring), precision.noise))
+                || members.iter().any(|&triangle| is_thin(mesh.corners(triangle).into_iter(), precision.noise)))
+    }
+}
+
+fn corners(selection: &Selection, seams: &Seams, ring: &[Signed]) -> impl Iterator<Item = Point> + Clone {
+    ring.iter().map(|edge| selection.space.mesh.points[seams.edges.as_flattened()[edge.0 as usize] as usize])
+}
+
+/// Of twice the area of a ring.
+fn squared_area(mut corners: impl Iterator<Item = Point> + Clone) -> f64 {
+    let Some(first) = corners.next() else { return 0.0 };
+    let area = corners.clone().zip(corners.skip(1)).map(|(a, b)| normal([first, a, b])).fold([0.0; 3], add);
+    dot(area, area)
+}
+
+fn is_thin(corners: impl Iterator<Item = Point> + Clone, width: f64) -> bool {
+    let first = corners.clone().next().unwrap_or_default();
+    let squared_length = corners.clone().map(|corner| squared_distance(corner, first)).fold(0.0, f64::max);
+    squared_area(corners) <= 4.0 * width * width * squared_length
 }

@@ -14,27 +14,36 @@ use crate::complex::{Cells, Complex, Signed};
 use crate::geometry::Points;
 use rayon::prelude::*;
 use seams::Seams;
-use selection::Selection;
+use selection::{Pinned, Selection};
 
 pub fn extract(space: &Space, extraction: &Extraction, budget: &Budget) -> Result<Extract> {
-    // Dissolving moves a face by no more than it was bent, but a cell can be thinner still. It keeps its triangles.
-    let mut pinned = vec![false; extraction.cell_count];
+    let mut pinned = Pinned::default();
     loop {
-        let (extract, dissolved) = draw(space, &Selection::new(space, extraction, &pinned), extraction, budget)?;
+        let Drawn { extract, dissolved, unclear } =
+            draw(space, &Selection::new(space, extraction, &pinned), extraction, budget)?;
+        // Dissolving moves a face by no more than it was bent, but a cell can be thinner still.
         let at_risk = dissolved && (extraction.simplify || !space.sturdy);
         let flattened = if at_risk { cells_without_volume(&extract.complex, budget)? } else { Vec::new() };
-        if flattened.is_empty() {
+        if flattened.is_empty() && unclear.is_empty() {
             return Ok(extract);
         }
-        if flattened.iter().all(|&cell| pinned[cell]) {
+        if unclear.is_empty() && flattened.iter().all(|cell| pinned.cells.contains(cell)) {
             return Err(Error::new(Code::Internal, "a cell has no volume once its vertices are rounded"));
         }
-        flattened.into_iter().for_each(|cell| pinned[cell] = true);
+        pinned.cells.extend(flattened);
+        pinned.triangles.extend(unclear);
     }
 }
 
-/// Also says whether any edge between triangles was dissolved.
-fn draw(space: &Space, selection: &Selection, extraction: &Extraction, budget: &Budget) -> Result<(Extract, bool)> {
+struct Drawn {
+    extract: Extract,
+    /// Whether any edge between triangles was.
+    dissolved: bool,
+    /// The triangles of faces whose holes are lost in rounding.
+    unclear: Vec<u32>,
+}
+
+fn draw(space: &Space, selection: &Selection, extraction: &Extraction, budget: &Budget) -> Result<Drawn> {
     let mut seams = Seams::new(
         selection,
         |a, b, blocked| (!blocked || extraction.simplify) && selection.of_one_face(a, b),
@@ -44,7 +53,7 @@ fn draw(space: &Space, selection: &Selection, extraction: &Extraction, budget: &
         let flats = flats::find(selection, &seams, budget)?;
         seams = Seams::new(selection, |a, b, _| flats[a as usize / 3] == flats[b as usize / 3], budget)?;
     }
-    let loops::Traced { mut faces, firsts, members } =
+    let loops::Traced { mut faces, firsts, members, unclear } =
         loops::trace(selection, &seams, extraction.with_sources, budget)?;
     let (mut edges, dissolved) = (seams.edges, !seams.pairs.is_empty());
     if dissolved {
@@ -71,7 +80,7 @@ fn draw(space: &Space, selection: &Selection, extraction: &Extraction, budget: &
         sources.dedup();
     });
     let cells = Cells { dimension: 3, vertex_count: points.len(), edges, faces, solids: vec![solids], dangling };
-    Ok((Extract { complex: Complex { points, cells }, sources }, dissolved))
+    Ok(Drawn { extract: Extract { complex: Complex { points, cells }, sources }, dissolved, unclear })
 }
 
 /// Numbers the vertices that the edges use, in their old order.
@@ -87,9 +96,9 @@ fn used_points(space: &Space, edges: &mut [[u32; 2]]) -> Points {
     Points::from_arrays(points)
 }
 
-fn cells_without_volume(complex: &Complex, budget: &Budget) -> Result<Vec<usize>> {
+fn cells_without_volume(complex: &Complex, budget: &Budget) -> Result<Vec<u32>> {
     budget.check()?;
     let (faces, solids) = (complex.cells.faces.map(|&edge| complex.cells.tail(edge)), &complex.cells.solids[0]);
-    let is_flat = |&cell: &usize| signed_volume(&solids[cell], &faces, complex.points.as_arrays()) <= 0.0;
-    Ok((0..solids.len()).into_par_iter().filter(is_flat).collect())
+    let is_flat = |&cell: &u32| signed_volume(&solids[cell as usize], &faces, complex.points.as_arrays()) <= 0.0;
+    Ok((0..solids.len() as u32).into_par_iter().filter(is_flat).collect())
 }

@@ -5,6 +5,7 @@ use crate::arrangement::space::mesh::{next_half, previous_half};
 use crate::arrangement::space::snap::Facet;
 use crate::arrangement::{Extraction, OUTSIDE};
 use crate::base::NONE;
+use rustc_hash::FxHashSet;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Fate {
@@ -25,13 +26,21 @@ struct Wall {
     pinned: bool,
 }
 
+/// What keeps its triangles, because as whole faces its rounded coordinates would say something else.
+#[derive(Default)]
+pub struct Pinned {
+    pub cells: FxHashSet<u32>,
+    pub triangles: FxHashSet<u32>,
+}
+
 pub struct Selection<'a> {
     pub space: &'a Space,
     walls: Vec<Wall>,
+    pinned: &'a Pinned,
 }
 
 impl<'a> Selection<'a> {
-    pub fn new(space: &'a Space, extraction: &Extraction, pinned: &[bool]) -> Self {
+    pub fn new(space: &'a Space, extraction: &Extraction, pinned: &'a Pinned) -> Self {
         let wall = |&[back, front]: &[u32; 2]| {
             let [behind, ahead] = [back, front].map(|atom| extraction.cell_of_atom[atom as usize]);
             let fate = match (behind != ahead, back == front && (behind != NONE || back == OUTSIDE)) {
@@ -40,10 +49,10 @@ impl<'a> Selection<'a> {
                 (_, true) => Fate::Dropped,
                 _ => Fate::Dissolved,
             };
-            let pinned = [behind, ahead].iter().any(|&cell| cell != NONE && pinned[cell as usize]);
+            let pinned = [behind, ahead].iter().any(|cell| pinned.cells.contains(cell));
             Wall { fate, cells: [behind.min(ahead), behind.max(ahead)], turned: behind > ahead, pinned }
         };
-        Self { space, walls: space.atoms.walls.iter().map(wall).collect() }
+        Self { space, walls: space.atoms.walls.iter().map(wall).collect(), pinned }
     }
 
     #[inline]
@@ -79,6 +88,8 @@ impl<'a> Selection<'a> {
         (mesh.tail(a) == mesh.tail(b)) == (first.turned != second.turned)
             && first.cells == second.cells
             && !first.pinned
+            && !self.pinned.triangles.contains(&(a / 3))
+            && !self.pinned.triangles.contains(&(b / 3))
     }
 
     /// Whether they are parts of the same input faces, with no crease between them.
