@@ -225,3 +225,15 @@ fn an_error_points_at_its_operand_or_expression() {
         assert_eq!((error.code(), error.pointer()), (code, Some(pointer)));
     }
 }
+
+#[test]
+fn nested_operands_cost_no_list_for_each_atom() {
+    // The rings are in 4.5 million squares together, which is past this budget.
+    let (count, budget) = (3000, larchain::Budget::default().with_max_cells(100_000));
+    let ring = |size: usize| (format!("p{size}"), rectangle([-(size as f64); 2], [size as f64; 2]));
+    let operands: Map<_, _> = (1..=count).map(ring).collect();
+    let body = json!({"operands": operands, "expressions": ["xor", "p200 - p63", "p129 & p128 ^ p64"]}).to_string();
+    let answer = crate::support::ask_bytes(Route::Booleans, "output=models", body.as_bytes(), &budget).unwrap();
+    let expected = [count * (count + 1) / 2, 200 * 200 - 63 * 63, 128 * 128 - 64 * 64];
+    assert_eq!(measures(&serde_json::from_slice(&answer).unwrap()), expected.map(|area| 4.0 * area as f64));
+}

@@ -30,13 +30,13 @@ struct Reader<'a> {
     points: &'a Points,
     /// The user's, or 0.
     tolerance: f64,
-    /// The model is a Complex that was posted back.
-    saved: bool,
+    /// The `measure` of a Complex that was posted back.
+    saved_measure: Option<f64>,
     budget: &'a Budget,
 }
 
 pub(super) fn read(mut lar: Lar, tolerance: Option<f64>, budget: &Budget) -> Result<Shape> {
-    let saved = lar.saved.is_some();
+    let saved_measure = lar.saved.as_ref().and_then(|saved| saved.measure);
     let stated_measure = lar.saved.take().map_or(Ok(None), |saved| saved.restore(&mut lar, budget))?;
     let (points, mut warnings) = (std::mem::take(&mut lar.points), std::mem::take(&mut lar.warnings));
     check_coordinates(&points, |point, axis| format!("/V/{point}/{axis}"))?;
@@ -47,7 +47,7 @@ pub(super) fn read(mut lar: Lar, tolerance: Option<f64>, budget: &Budget) -> Res
     }
     let tables = Tables::checked(lar, &points)?;
     warnings.extend(tables.misplaced());
-    let reader = Reader { points: &points, tolerance: tolerance.unwrap_or(0.0), saved, budget };
+    let reader = Reader { points: &points, tolerance: tolerance.unwrap_or(0.0), saved_measure, budget };
     // Facets close a boundary by sharing vertices. Where they only share places, it takes a weld first.
     let spare = tables.joins_facets().then(|| tables.clone());
     let body = reader.body(tables, &mut warnings).or_else(|error| {

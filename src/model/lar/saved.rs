@@ -1,8 +1,9 @@
 //! A Complex that is posted back, with whatever `fields` it was asked for.
 
-use crate::base::{Budget, Code, Error, Lists, Result};
+use super::shells::is_closed;
+use crate::base::{Budget, Code, Error, Lists, NONE, Result};
 use crate::complex::measures::{area_vector, signed_area, signed_volume};
-use crate::complex::{Faces, MOST_AXES, Mesh, sides, transposed};
+use crate::complex::{Faces, MOST_AXES, Mesh, Signed, sides, transposed};
 use crate::geometry::Points;
 use crate::geometry::vector::length;
 use crate::model::{Lar, Saved, SignedColumns};
@@ -19,8 +20,10 @@ impl Saved {
         if lar.points.is_empty() && dimension <= MOST_AXES {
             lar.points.dimension = dimension;
         }
-        if lar.points.is_empty() || lar.cells.is_some() || lar.base != 0 {
+        if lar.points.is_empty() || lar.base != 0 {
             return Ok(None);
+        } else if lar.cells.is_some() {
+            return Ok(self.measure.filter(|_| dimension == 3 && self.counts.last() != Some(&0)));
         }
         self.restore_edges(lar)?;
         self.invert_incidences(lar)?;
@@ -131,6 +134,36 @@ impl Saved {
     }
 }
 
+/// The solids with each face looking out of the first that has it, as in an arrangement, if they then close and come to
+/// the saved `measure`. Where an answer is an ulp thin, its coordinates do not tell the order of faces round an edge.
+pub(super) fn solids_as_saved(
+    solids: &Lists<u32>,
+    measure: f64,
+    faces: &Faces<u32>,
+    points: &[[f64; 3]],
+    budget: &Budget,
+) -> Result<Option<Lists<Signed>>> {
+    let mut last_solid = vec![NONE; faces.len()];
+    let mut chains = Lists::default();
+    for (solid, own) in (0..).zip(solids.iter()) {
+        for &face in own {
+            match std::mem::replace(&mut last_solid[face as usize], solid) {
+                repeated if repeated == solid => return Ok(None),
+                before => chains.push_item(Signed::new(face, before == NONE)),
+            }
+        }
+        chains.close();
+    }
+    let volume = |solid: usize| {
+        budget.check()?;
+        Ok(if is_closed(&chains[solid], faces) { signed_volume(&chains[solid], faces, points) } else { 0.0 })
+    };
+    let volumes = budget.in_batches(chains.len(), |batch| batch.map(volume).collect::<Result<Vec<_>>>())?.concat();
+    let fits = volumes.iter().all(|&volume| volume > 0.0)
+        && (volumes.iter().sum::<f64>() - measure).abs() <= NOTICEABLE * measure;
+    Ok(fits.then_some(chains))
+}
+
 /// A warning if the cells do not come to the measure that was saved with them. Vertices alone show no hole or dent.
 pub(super) fn check_measure(stated: f64, mesh: &Mesh, points: &Points) -> Option<String> {
     let faces = (0..mesh.faces.len()).map(|face| mesh.faces.loops_of(face));
@@ -145,7 +178,7 @@ pub(super) fn check_measure(stated: f64, mesh: &Mesh, points: &Points) -> Option
 }
 
 fn lacking(fault: &str) -> String {
-    format!("the Complex {fault}; to keep one whole, ask for it with fields=V,cells")
+    format!("the Complex {fault}; to keep one whole, ask for it with fields=V,boundary")
 }
 
 fn damaged(key: &str) -> Error {

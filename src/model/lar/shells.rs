@@ -98,12 +98,10 @@ pub(super) fn bounding_shells(
     Ok(outline_and_cavities(set, &shell_of_side, shell_count, reach, faces, points))
 }
 
-/// Whether a chain has no boundary, and a positive volume.
-pub(super) fn encloses(chain: &[Signed], faces: &Faces<u32>, points: &[[f64; 3]]) -> bool {
+pub(super) fn is_closed(chain: &[Signed], faces: &Faces<u32>) -> bool {
     let uses = edge_uses(&chain.iter().map(|face| face.cell() as u32).collect::<Vec<_>>(), faces);
     let term = |(_, side): &Use| i32::from(side.coefficient() * chain[side.cell()].coefficient());
     round_ridges(&uses).all(|ridge| ridge.iter().map(term).sum::<i32>() == 0)
-        && signed_volume(chain, faces, points) > 0.0
 }
 
 fn turned(chain: &[Signed], inside_out: bool) -> Vec<Signed> {

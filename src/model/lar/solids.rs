@@ -2,13 +2,13 @@
 
 use super::Reader;
 use super::indices::{Table, Tables};
+use super::saved::solids_as_saved;
 use super::sets::{CellsAmong, sorted_set, undirected};
-use super::shells::{Reach, Use, bounding_shells, edge_uses, encloses, only_shell};
+use super::shells::{Reach, Use, bounding_shells, edge_uses, only_shell};
 use crate::base::{Code, Error, Lists, Result};
-use crate::complex::{Blades, Faces, Mesh, Signed, drop_repeats, sides, transposed};
+use crate::complex::{Blades, Faces, Mesh, Signed, drop_repeats, sides};
 use crate::model::body::Body;
 use rustc_hash::FxHashSet;
-use std::sync::LazyLock;
 
 impl Reader<'_> {
     /// Adds the solids to a body that has its faces. Each keeps its number, and is empty if it has collapsed.
@@ -42,19 +42,15 @@ impl Reader<'_> {
     }
 
     fn solids_of_faces(self, table: &Table, faces: &Faces<u32>) -> Result<Lists<Signed>> {
-        let solids_at = LazyLock::new(|| transposed(&table.lists, faces.len()));
+        if let Some(measure) = self.saved_measure.filter(|_| self.points.dimension == 3)
+            && let Some(solids) = solids_as_saved(&table.lists, measure, faces, self.points.as_arrays(), self.budget)?
+        {
+            return Ok(solids);
+        }
         self.each_cell(table, |solid| {
             let mut set = table.lists[solid].to_vec();
             drop_repeats(&mut set);
-            // Where an answer is an ulp thin, its coordinates do not tell the order of the faces round an edge. But
-            // each face of an arrangement looks out of its first solid.
-            let as_saved = || {
-                let chain = set.iter().map(|&face| Signed::new(face, solids_at[face as usize][0] as usize == solid));
-                Some(chain.collect::<Vec<_>>()).filter(|chain| encloses(chain, faces, self.points.as_arrays()))
-            };
-            self.shell(&set, Reach::AllFaces, faces)?
-                .or_else(|| (self.saved && self.points.dimension == 3).then(as_saved)?)
-                .ok_or_else(|| self.unbounded(table, solid, &set, faces))
+            self.shell(&set, Reach::AllFaces, faces)?.ok_or_else(|| self.unbounded(table, solid, &set, faces))
         })
     }
 

@@ -77,8 +77,10 @@ fn rod(radius: f64, height: f64, sides: usize) -> Value {
 fn assert_results_open(query: &str, operands: &[Value]) {
     let answer = combine(query, operands, &["intersection", "difference"]);
     for model in answer["results"].as_array().unwrap().iter().map(|result| &result["model"]) {
-        let saved: Map<_, _> =
-            ["counts", "V", "EV", "FV", "FE", "CF"].iter().map(|&key| (key.into(), model[key].clone())).collect();
+        let saved: Map<_, _> = ["counts", "measure", "V", "EV", "FV", "FE", "CF"]
+            .iter()
+            .map(|&key| (key.into(), model[key].clone()))
+            .collect();
         let again =
             ask(Route::Booleans, "tolerance=0&output=chains", &json!({"operands": {"a": saved}, "expressions": ["a"]}));
         assert!((volumes(&again)[0] - measure(model)).abs() <= 1e-2 * measure(model) + 1e-12);
