@@ -1,13 +1,9 @@
-"""Shapes in the plane that make simple algorithms quadratic.
-
-Each function takes a size and gives a route with its query, and a body that may hold numpy arrays.
-"""
+"""Shapes in the plane that make simple algorithms quadratic. Each function takes a size."""
 
 from collections.abc import Callable
 
 import numpy as np
-
-Request = tuple[str, dict]
+from service import Request
 
 ARRANGE = "arrangements?fields=V,EV,FV"
 COMBINE = "booleans?output=models&fields=V,loops"
@@ -28,7 +24,7 @@ def _closed(rings: np.ndarray) -> np.ndarray:
 
 
 def _nested(count: int, ring: np.ndarray) -> np.ndarray:
-    return np.arange(1, count + 1)[:, None, None] * ring
+    return np.asarray(np.arange(1, count + 1)[:, None, None] * ring)
 
 
 def diagonals(count: int) -> Request:

@@ -52,6 +52,13 @@ def turned_bricks(count: int) -> Request:
     return _union((cubes + layers % 2 * [1 / 2, 0, 0] + layers % 3 * [0, 1 / 3, 0]) @ TURN)
 
 
+def crossing_bars(count: int) -> Request:
+    """A grille of flush bars that cross this many times, after a rotation."""
+    side = round(count**0.5)
+    along = CUBE * [side, 0.3, 1] + (np.arange(side)[:, None, None] + 0.2) * [0, 1, 0]
+    return _union(np.concatenate([along, along[..., [1, 0, 2]]]) @ TURN)
+
+
 def slanted_bars(count: int) -> Request:
     """Long parallel bars, whose boxes all overlap."""
     return _arranged((CUBE * [1, 0.3 / count, 0.01] + np.arange(count)[:, None, None] * [0, 1 / count, 0]) @ TURN)
@@ -76,6 +83,7 @@ SHAPES: dict[str, tuple[Callable[[int], Request], int]] = {
     "flush-cubes": (flush_cubes, 8_000),
     "turned-cubes": (turned_cubes, 8_000),
     "turned-bricks": (turned_bricks, 8_000),
+    "crossing-bars": (crossing_bars, 2_500),
     "slanted-bars": (slanted_bars, 10_000),
     "nested-shells": (nested_shells, 10_000),
     "cone": (cone, 100_000),

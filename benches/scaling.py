@@ -1,6 +1,6 @@
 """How time and memory grow with the threads, the size and the awkwardness of a job, as Markdown tables.
 
-Each figure comes from a service of its own: the median `compute` of three runs after the first, and the peak of
+Each cost comes from a service of its own: the median `compute` of three runs after the first, and the peak of
 resident memory during the first.
 """
 
@@ -15,6 +15,9 @@ import numpy as np
 import service
 import workloads as w
 from service import Request
+
+# Two services that are compared take turns, so that a change in the speed of the machine meets both.
+TURNS = 11
 
 
 @dataclass
@@ -48,8 +51,11 @@ def balls(triangles: int) -> Request:
 def threads() -> Iterator[str]:
     yield "| Workload | 1 thread | 2 threads | Speed-up |\n| --- | --- | --- | --- |"
     for name, request in (("lines-50k", lines(50_000)), ("balls-2x500k", balls(500_000))):
-        one, two = (cost(request, "--threads", count) for count in "12")
-        yield f"| `{name}` | {one} | {two} | {one.seconds / two.seconds:.2f} |"
+        path, body = request[0], service.dumps(request[1])
+        with service.started("--threads", "1") as single, service.started("--threads", "2") as double:
+            turns = [[running.ask(path, body).compute for running in (single, double)] for _ in range(TURNS)]
+        one, two = np.median(turns, axis=0)
+        yield f"| `{name}` | {1000 * one:,.0f} ms | {1000 * two:,.0f} ms | {one / two:.2f} |"
 
 
 def at_two_sizes(shapes: dict[str, tuple[Callable[[int], Request], int]]) -> Iterator[str]:

@@ -14,6 +14,7 @@ spec:
     metadata:
       labels:
         app.kubernetes.io/name: larchain
+      # With a token, /metrics needs it too, so give it to the scrape job.
       annotations:
         prometheus.io/scrape: "true"
         prometheus.io/port: "8080"

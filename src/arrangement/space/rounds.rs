@@ -3,7 +3,7 @@
 use super::bucket::{Buckets, View};
 use super::cut::Cut;
 use super::mesh::{Mesh, Rings};
-use super::snap::{self, Contacts};
+use super::snap::{self, Contacts, Diagonals};
 use crate::base::{Budget, Result};
 use rustc_hash::FxHashSet;
 
@@ -88,7 +88,13 @@ pub fn resolve(mut mesh: Mesh, precision: Precision, budget: &Budget) -> Result<
             && snap::land(&mut mesh, &contacts, tolerance, precision.noise, budget)?)
         {
             first_contacts = if snaps == 0 { contacts.len() } else { first_contacts };
-            snap::imprint(&mut mesh, &buckets, contacts, tolerance, budget)?;
+            // Later rounds keep every edge, which is what lets them settle.
+            let diagonals = if snaps + cuts == 0 {
+                Diagonals::find(&mesh, &rings, &contacts, tolerance, budget)?
+            } else {
+                Diagonals::default()
+            };
+            snap::imprint(&mut mesh, &buckets, &diagonals, contacts, tolerance, budget)?;
             snaps += 1;
         }
         mesh.weld(tolerance, budget)?;

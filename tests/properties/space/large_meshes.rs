@@ -1,6 +1,7 @@
 //! Meshes on which the search for pairs takes its short cuts, none of which may lose a crossing.
 
 use super::*;
+use crate::support::ask_bytes;
 use crate::support::cuboid;
 use std::f64::consts::TAU;
 
@@ -70,4 +71,21 @@ fn a_fan_that_loops_through_itself_encloses_the_loop() {
     assert_eq!(counts(&answer)[3], 2);
     let area = TAU / 4.0 + 3.0 * 3f64.sqrt() / 8.0;
     assert!((measure(&answer) - area / 3.0).abs() < 1e-4);
+}
+
+#[test]
+fn walls_that_cross_with_flush_tops_make_few_pieces() {
+    const BARS: usize = 24;
+    for depth in [1.0, 0.5] {
+        let along = |bar: usize| cuboid([0.0, bar as f64 + 0.25, 0.0], [BARS as f64, bar as f64 + 0.5, 1.0]);
+        let across = |bar: usize| cuboid([bar as f64 + 0.25, 0.0, 1.0 - depth], [bar as f64 + 0.5, BARS as f64, 1.0]);
+        let bars: Vec<_> = (0..BARS).flat_map(|bar| [along(bar), across(bar)]).collect();
+        let operands: Map<_, _> = (0..).map(|bar| format!("p{bar}")).zip(turned(&mut Random::new(1), &bars)).collect();
+        let body = json!({"operands": operands, "expressions": ["union"]}).to_string();
+        let budget = larchain::Budget::default().with_max_cells(60_000);
+        let answer = ask_bytes(Route::Booleans, "output=models&fields=betti", body.as_bytes(), &budget).unwrap();
+        let model = &serde_json::from_slice::<Value>(&answer).unwrap()["results"][0]["model"];
+        assert_close(measure(model), BARS.pow(2) as f64 * (0.25 + 0.25 * depth - 0.0625 * depth));
+        assert_eq!(read::<Vec<usize>>(model, "betti")[..3], [1, (BARS - 1).pow(2), 0]);
+    }
 }

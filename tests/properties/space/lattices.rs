@@ -1,7 +1,7 @@
 //! Parts on a lattice, where every kind of contact is common and the answer can be counted.
 
 use super::*;
-use crate::support::cuboid;
+use crate::support::{cuboid, star};
 
 const SIDE: usize = 5;
 /// With a layer of empty voxels all round.
@@ -90,6 +90,32 @@ fn tetrahedra_keep_their_volumes_and_their_cells_when_turned() {
             assert_close(found[1], sizes[1]);
             assert_close(found[2] + found[3], sizes[0] + sizes[1]);
             assert_close(found[4], volumes(&answers[0])[4]);
+            assert_eq!(all_counts(answer), all_counts(&answers[0]));
+        }
+    });
+}
+
+#[test]
+fn prisms_of_one_height_have_the_area_of_their_plans_plain_and_turned() {
+    for_seeds(6, |random| {
+        let plan = |_| {
+            let (centre, corners) = (random.point(), 4 + random.below(8));
+            json!({"V": star(random, centre, 0.7, corners), "loops": [[Vec::from_iter(0..corners)]]})
+        };
+        let plans: Vec<_> = (0..6).map(plan).collect();
+        let prism = |plan: &Value| {
+            let ring: Vec<[f64; 2]> = read(plan, "V");
+            let count = ring.len();
+            let points: Vec<_> = [0.0, 1.0].iter().flat_map(|&z| ring.iter().map(move |&[x, y]| [x, y, z])).collect();
+            let walls = (0..count).map(|at| vec![at, (at + 1) % count, (at + 1) % count + count, at + count]);
+            let lids = [(0..count).rev().collect(), (count..2 * count).collect()];
+            json!({"V": points, "FV": walls.chain(lids).collect::<Vec<_>>()})
+        };
+        let prisms: Vec<_> = plans.iter().map(prism).collect();
+        let expressions = ["union", "xor"];
+        let answers = [&prisms, &turned(random, &prisms), &plans].map(|operands| combine("", operands, &expressions));
+        for answer in &answers[..2] {
+            volumes(answer).into_iter().zip(volumes(&answers[2])).for_each(|(volume, area)| assert_close(volume, area));
             assert_eq!(all_counts(answer), all_counts(&answers[0]));
         }
     });

@@ -2,6 +2,7 @@
 
 mod charts;
 mod contested;
+mod frame;
 mod oriented;
 mod separation;
 mod stars;
@@ -12,6 +13,7 @@ pub use view::View;
 use super::mesh::{Mesh, Point, Rings};
 use crate::base::{BATCH, Budget, Result};
 use crate::geometry::{Bounds, BoxTree};
+use frame::Frame;
 use oriented::OrientedTree;
 use rayon::prelude::*;
 use stars::Stars;
@@ -25,6 +27,7 @@ pub struct Buckets {
     contested: Vec<u32>,
     /// Of those, grown by the tolerance.
     tree: BoxTree<3>,
+    frame: Frame,
     pub pairs: Vec<[u32; 2]>,
 }
 
@@ -35,7 +38,8 @@ impl Buckets {
         budget.check()?;
         let charts = charts::find(mesh, rings, &views, tolerance, budget)?;
         let contested = contested::find(mesh, &charts, tolerance, budget)?;
-        let bounds = |item: usize| Bounds::of(mesh.corners(contested[item])).grown(tolerance);
+        let frame = Frame::suiting(mesh, &contested, tolerance);
+        let bounds = |item: usize| frame.bounds(mesh.corners(contested[item]));
         let tree = BoxTree::grouped(contested.len(), bounds, |item| charts.of[contested[item] as usize]);
         let stars = Stars::find(mesh, rings, &contested, tolerance, budget)?;
         let is_close = |a: u32, b: u32| {
@@ -53,12 +57,12 @@ impl Buckets {
             None => OrientedTree::new(mesh, &charts.of, tolerance, budget)?.pairs(budget, keeper(&is_close, budget))?,
         };
         drop(keep);
-        Ok(Self { views, contested, tree, pairs: batches.concat() })
+        Ok(Self { views, contested, tree, frame, pairs: batches.concat() })
     }
 
     /// Calls `found` with the triangles that may be near a point where two of a pair meet.
     pub fn visit_near(&self, point: Point, mut found: impl FnMut(u32)) {
-        self.tree.visit(&Bounds::at(point), |item| found(self.contested[item as usize]));
+        self.tree.visit(&Bounds::at(self.frame.place(point)), |item| found(self.contested[item as usize]));
     }
 }
 

@@ -2,20 +2,16 @@
 //!
 //! It costs several times more than the upright tree, so it is built only when that one proves useless.
 
+use super::frame::{PADDING, along, axes_of, unit};
 use crate::arrangement::space::mesh::{Mesh, NEXT, PREVIOUS, Point};
 use crate::base::{BATCH, Budget, NONE, Result};
 use crate::geometry::Bounds;
-use crate::geometry::vector::{
-    add, cross, dot, largest_magnitude, length, major_axis, normal, scale, squared_distance, sub,
-};
+use crate::geometry::vector::{add, cross, dot, largest_magnitude, length, major_axis, scale, squared_distance, sub};
 use rayon::prelude::*;
 use std::array::from_fn;
 use std::ops::Range;
 
 const LEAF_SIZE: usize = 2;
-/// Far more than the rounding of a box's frame and extent, as a share of the coordinates.
-const PADDING: f64 = 1e-13;
-const UPRIGHT: [Point; 3] = [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]];
 
 #[derive(Clone, Copy)]
 struct Item {
@@ -134,7 +130,7 @@ impl Builder<'_> {
             None
         };
         let corners = items.iter().flat_map(|item| self.mesh.corners(item.triangle));
-        let frame = frame_of(self.mesh.corners(items[half].triangle));
+        let frame = axes_of(self.mesh.corners(items[half].triangle));
         let common = |value: &dyn Fn(u32) -> u32| {
             let first = value(items[0].triangle);
             if items.iter().all(|item| value(item.triangle) == first) { first } else { NONE }
@@ -166,27 +162,6 @@ impl Builder<'_> {
     }
 }
 
-/// `None` where the length underflows.
-fn unit(vector: Point) -> Option<Point> {
-    (length(vector) > 1e-140).then(|| scale(vector, 1.0 / length(vector)))
-}
-
-/// Three unit vectors at right angles: along a side of the triangle, across it, and out of its plane. The side is
-/// the second longest, so that half a rectangle gets that rectangle as its box.
-fn frame_of(corners: [Point; 3]) -> [Point; 3] {
-    let sides: [Point; 3] = from_fn(|side| sub(corners[NEXT[side]], corners[side]));
-    let frame = || {
-        let mut lengths = sides.map(length);
-        lengths[major_axis(lengths)] = 0.0;
-        let along = unit(sides[major_axis(lengths)])?;
-        // The rounded normal of a sliver may lean towards its side, and then gives no right angle.
-        let across =
-            Some(cross(unit(normal(corners))?, along)).filter(|&across| length(across) > 0.5).and_then(unit)?;
-        Some([along, across, cross(along, across)])
-    };
-    frame().unwrap_or(UPRIGHT)
-}
-
 struct OrientedBox {
     centre: Point,
     /// From the centre to the middles of three faces.
@@ -196,8 +171,7 @@ struct OrientedBox {
 
 impl OrientedBox {
     fn round(points: impl Iterator<Item = Point>, frame: [Point; 3], margin: f64) -> Self {
-        let extent = Bounds::of(points.map(|point| [dot(frame[0], point), dot(frame[1], point), dot(frame[2], point)]))
-            .grown(margin);
+        let extent = Bounds::of(points.map(|point| along(&frame, point))).grown(margin);
         let centre = (0..3).fold([0.0; 3], |sum, axis| add(sum, scale(frame[axis], extent.centre()[axis])));
         Self { centre, arms: from_fn(|axis| scale(frame[axis], (extent.max[axis] - extent.min[axis]) / 2.0)), frame }
     }

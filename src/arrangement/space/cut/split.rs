@@ -29,8 +29,7 @@ impl Splitter<'_> {
             return Ok(());
         }
         for triangle in members.iter().map(|&member| self.mesh.triangles[member as usize]) {
-            sheet.outlines.push(triangle.corners);
-            sheet.covers.push(triangle.cover);
+            sheet.add_outline(&triangle.corners, triangle.cover);
         }
         for (touch, party) in self.jobs.cuts_of(job) {
             sheet.points.extend(touch.points);

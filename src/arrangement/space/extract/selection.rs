@@ -103,7 +103,6 @@ impl<'a> Selection<'a> {
 
     fn are_flat(&self, a: u32, b: u32) -> bool {
         let [a, b] = [a, b].map(|triangle| Facet::new(self.space.mesh.corners(triangle)));
-        let (larger, smaller) = if a.area > b.area { (a, b) } else { (b, a) };
-        smaller.corners.iter().all(|&corner| larger.height(corner).abs() <= self.space.precision.slack())
+        a.is_flat_with(&b, self.space.precision.slack())
     }
 }

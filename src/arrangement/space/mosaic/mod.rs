@@ -245,7 +245,7 @@ impl<'a> Mosaic<'a> {
             if twin == NONE || line != NONE {
                 continue;
             }
-            let position = |site: u32| self.sites.position(site);
+            let position = |site: u32| self.sites.stretched(site);
             let (a, b, c) = (position(self.tail(half)), position(self.tail(twin)), position(self.apex(half)));
             if in_circle_surely(a, b, c, position(self.apex(twin))) == Some(Sign::Positive) && self.can_flip(half) {
                 self.step()?;

@@ -4,17 +4,15 @@ use super::{Line, Mosaic, Pieces};
 use crate::arrangement::space::bucket::View;
 use crate::arrangement::space::mesh::{Covers, Triangle};
 use crate::base::{Lists, NONE, Result};
-use crate::complex::{Signed, cancel_opposites};
+use crate::complex::{Signed, cancel_opposites, sides};
 use crate::geometry::Bounds;
 use rustc_hash::FxHashMap;
 
 /// What to overlay, by the numbers of the mesh's points.
 #[derive(Default)]
 pub struct Sheet {
-    /// The corners of each triangle, with any points that its sides are bent through.
-    pub outlines: Lists<u32>,
-    /// Per outline.
-    pub covers: Vec<u32>,
+    /// The sides of outlines, each with the cover on its left. Those of one cover are a closed chain.
+    pub steps: Vec<([u32; 2], u32)>,
     pub points: Vec<u32>,
     /// Between points of the sheet.
     pub segments: Vec<([u32; 2], Line)>,
@@ -22,22 +20,26 @@ pub struct Sheet {
 
 impl Sheet {
     pub fn clear(&mut self) {
-        self.outlines.clear();
-        self.covers.clear();
+        self.steps.clear();
         self.points.clear();
         self.segments.clear();
     }
 
+    /// The corners of a triangle, with any points that its sides are bent through.
+    pub fn add_outline(&mut self, corners: &[u32], cover: u32) {
+        self.steps.extend(sides(corners).map(|ends| (ends, cover)));
+        self.points.extend(corners);
+    }
+
     /// Makes `points` list every point of the sheet once, in rising order.
     pub fn gather_points(&mut self) {
-        self.points.extend(self.outlines.items());
         self.points.sort_unstable();
         self.points.dedup();
     }
 }
 
 impl Mosaic<'_> {
-    /// Appends the covered pieces of a sheet, which turn left in `view`. Returns the path that each outline took.
+    /// Appends the covered pieces of a sheet, which turn left in `view`. Returns the path that each step took.
     pub fn overlay(
         &mut self,
         sheet: &mut Sheet,
@@ -47,6 +49,7 @@ impl Mosaic<'_> {
     ) -> Result<Lists<u32>> {
         sheet.gather_points();
         self.sites.clear(plane, view);
+        self.sites.undistort();
         self.sites.add_frame(Bounds::of(sheet.points.iter().map(|&point| self.sites.picture(point))));
         for &point in &sheet.points {
             self.sites.add(point);
@@ -54,12 +57,10 @@ impl Mosaic<'_> {
         self.lay()?;
         let site = |point: u32| 3 + sheet.points.partition_point(|&other| other < point) as u32;
         let mut forced = Lists::default();
-        for outline in sheet.outlines.iter() {
-            for (&tail, &head) in outline.iter().zip(outline.iter().cycle().skip(1)) {
-                let line = self.sites.add_line(Line::Edge([tail.min(head), tail.max(head)]));
-                self.force([site(tail), site(head)], line, |passed| forced.push_item(passed))?;
-                forced.close();
-            }
+        for &([tail, head], _) in &sheet.steps {
+            let line = self.sites.add_line(Line::Edge([tail.min(head), tail.max(head)]));
+            self.force([site(tail), site(head)], line, |passed| forced.push_item(passed))?;
+            forced.close();
         }
         for &(ends, line) in &sheet.segments {
             let line = self.sites.add_line(line);
@@ -70,21 +71,19 @@ impl Mosaic<'_> {
         Ok(paths)
     }
 
-    /// The points that each step of each outline passes in the end, and the faces that lie to the left of each edge
+    /// The points that each step passes in the end, and the faces that lie to the left of each edge
     /// and not to its right, from its lower site to its upper.
     fn trace(&self, sheet: &Sheet, forced: &Lists<u32>, covers: &Covers) -> (Lists<u32>, Changes) {
         let (mut paths, mut changes, mut path) = (Lists::default(), Changes::default(), Vec::new());
-        for (outline, &cover) in sheet.covers.iter().enumerate() {
-            for sites in sheet.outlines.range(outline).map(|step| &forced[step]) {
-                path.clear();
-                path.push(sites[0]);
-                sites.windows(2).for_each(|edge| self.expand([edge[0], edge[1]], &mut path));
-                for edge in path.windows(2) {
-                    let faces = covers.faces(Signed::new(cover, edge[0] < edge[1]));
-                    changes.entry([edge[0].min(edge[1]), edge[0].max(edge[1])]).or_default().extend(faces);
-                }
-                paths.push(path.iter().map(|&site| self.sites.point(site)));
+        for (&(_, cover), sites) in sheet.steps.iter().zip(forced.iter()) {
+            path.clear();
+            path.push(sites[0]);
+            sites.windows(2).for_each(|edge| self.expand([edge[0], edge[1]], &mut path));
+            for edge in path.windows(2) {
+                let faces = covers.faces(Signed::new(cover, edge[0] < edge[1]));
+                changes.entry([edge[0].min(edge[1]), edge[0].max(edge[1])]).or_default().extend(faces);
             }
+            paths.push(path.iter().map(|&site| self.sites.point(site)));
         }
         (paths, changes)
     }

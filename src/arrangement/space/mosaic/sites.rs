@@ -5,8 +5,11 @@ use crate::arrangement::space::mesh::Point;
 use crate::base::NONE;
 use crate::geometry::implicit::{Plane, Rational, Recipe, orient_rounded};
 use crate::geometry::predicates::orient2d;
+use crate::geometry::vector::normal;
 use crate::geometry::{Bounds, Sign};
 use std::cell::OnceCell;
+
+const UNSTRETCHED: [f64; 3] = [1.0, 0.0, 1.0];
 
 /// The points of a mesh, of which the last were computed from the earlier ones and are only rounded here.
 #[derive(Clone, Copy)]
@@ -66,19 +69,49 @@ pub struct Sites<'a> {
     view: View,
     /// Bounds the coordinates of the computed sites.
     largest: f64,
+    /// The upper triangular matrix by which shapes are judged.
+    stretch: [f64; 3],
 }
 
 impl<'a> Sites<'a> {
     pub fn new(stock: Stock<'a>) -> Self {
         let view = View::of([[0.0; 3]; 3], 0.0);
-        Self { stock, fresh: Vec::new(), sites: Vec::new(), lines: Vec::new(), plane: [0; 3], view, largest: 0.0 }
+        Self {
+            stock,
+            fresh: Vec::new(),
+            sites: Vec::new(),
+            lines: Vec::new(),
+            plane: [0; 3],
+            view,
+            largest: 0.0,
+            stretch: UNSTRETCHED,
+        }
     }
 
     /// Starts anew in the plane of a triangle. The fresh points stay.
     pub fn clear(&mut self, plane: [u32; 3], view: View) {
         self.sites.clear();
         self.lines.clear();
-        (self.plane, self.view, self.largest) = (plane, view, 0.0);
+        (self.plane, self.view, self.largest, self.stretch) = (plane, view, 0.0, UNSTRETCHED);
+    }
+
+    /// Judges shapes by the plane's own distances, and not by the picture's. Two walls that cross then agree, however
+    /// they are turned, on the rungs between their long sides.
+    pub fn undistort(&mut self) {
+        let up = normal(self.plane.map(|corner| self.stock.points[corner as usize]));
+        let [u, v] = self.view.axes().map(|axis| up[axis] / up[usize::from(self.view.axis)]);
+        // A sliver's normal may point anywhere.
+        if u.abs() <= 2.0 && v.abs() <= 2.0 {
+            let first = (1.0 + u * u).sqrt();
+            self.stretch = [first, u * v / first, (1.0 + u * u + v * v).sqrt() / first];
+        }
+    }
+
+    /// The position by which Delaunay flips go.
+    #[inline]
+    pub fn stretched(&self, site: u32) -> [f64; 2] {
+        let ([x, y], [a, b, c]) = (self.position(site), self.stretch);
+        [a * x + b * y, c * y]
     }
 
     pub fn len(&self) -> usize {

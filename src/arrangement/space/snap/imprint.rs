@@ -1,48 +1,47 @@
 //! Triangulates anew whatever has a contact, through the vertices and along the edges that are near it.
 
 use super::contacts::rising;
-use super::probe::Facet;
-use super::{Contacts, sheets};
+use super::{Contacts, Diagonals, crossings, sheets};
 use crate::arrangement::space::bucket::Buckets;
 use crate::arrangement::space::mesh::{Mesh, Triangle};
 use crate::arrangement::space::mosaic::{Line, Pieces, Sheet, Stock, run_jobs};
 use crate::base::{BATCH, Budget, Lists, Result};
-use crate::geometry::implicit::{Plane, Recipe};
 use crate::geometry::vector::{dot, sub};
-use crate::geometry::weld;
 use rayon::prelude::*;
 
 pub fn imprint(
     mesh: &mut Mesh,
     buckets: &Buckets,
+    diagonals: &Diagonals,
     mut contacts: Contacts,
     tolerance: f64,
     budget: &Budget,
 ) -> Result<()> {
-    add_crossings(mesh, buckets, &mut contacts, tolerance, budget)?;
+    crossings::add(mesh, buckets, diagonals, &mut contacts, tolerance, budget)?;
+    let bonds = diagonals.pairs();
     let bends = Bends::new(mesh, &contacts.on_edges);
     let bent = mesh.triangles.par_iter().with_min_len(BATCH);
     let mut affected: Vec<bool> =
         bent.map(|triangle| (0..3).any(|side| !bends.on(triangle.side(side)).is_empty())).collect();
     let others = contacts.on_faces.iter().map(|(triangle, _)| triangle).chain(contacts.overlaps.as_flattened());
-    others.for_each(|&triangle| affected[triangle as usize] = true);
+    others.chain(bonds.as_flattened()).for_each(|&triangle| affected[triangle as usize] = true);
     let triangles: Vec<u32> = (0..affected.len() as u32).filter(|&triangle| affected[triangle as usize]).collect();
-    let sheets = sheets::gather(mesh, &triangles, &contacts.overlaps, tolerance, budget)?;
+    let sheets = sheets::gather(mesh, &triangles, &contacts.overlaps, &bonds, tolerance, budget)?;
     let on_faces = Lists::grouped(mesh.triangles.len(), contacts.on_faces.iter().copied());
-    let links = links(mesh, &triangles, &contacts, &bends);
+    let links = links(mesh, &triangles, &contacts, &bends, diagonals);
 
     let stock = Stock { points: &mesh.points, recipes: &[] };
     let batches = run_jobs(stock, sheets.len(), budget, |job, mosaic, sheet, pieces| {
         sheet.clear();
         for &member in &sheets[job] {
             let triangle = mesh.triangles[member as usize];
-            sheet.outlines.push(bends.outline(triangle));
-            sheet.covers.push(triangle.cover);
+            sheet.add_outline(&bends.outline(triangle), triangle.cover);
             sheet.points.extend(&on_faces[member as usize]);
         }
-        if sheet.outlines.items().is_empty() {
+        if sheet.steps.is_empty() {
             return Ok(());
         }
+        cancel_diagonals(sheet, diagonals);
         add_edges_between_points(sheet, &links);
         let host = sheets[job][0] as usize;
         let paths = mosaic.overlay(sheet, (mesh.triangles[host].corners, buckets.views[host]), &mesh.covers, pieces)?;
@@ -56,54 +55,18 @@ pub fn imprint(
     Ok(())
 }
 
-/// Makes a vertex for each crossing, and finds its own contacts.
-fn add_crossings(
-    mesh: &mut Mesh,
-    buckets: &Buckets,
-    contacts: &mut Contacts,
-    tolerance: f64,
-    budget: &Budget,
-) -> Result<()> {
-    let (crossings, first) = (std::mem::take(&mut contacts.crossings), mesh.points.len());
-    let place = |&([edge, other], axis): &([[u32; 2]; 2], u8)| {
-        Recipe::Pierce(edge, Plane::Along(other, axis)).rounded(&mesh.points)
-    };
-    let places: Vec<_> = crossings.par_iter().with_min_len(256).map(place).collect();
-    mesh.points.extend(&places);
-    let kept = weld(&mesh.points, tolerance, budget)?;
-    mesh.points.truncate(first);
-    let mut numbers = Vec::with_capacity(places.len());
-    for (index, (edges, _)) in crossings.into_iter().enumerate() {
-        let survivor = kept.as_ref().map_or(first + index, |kept| kept[first + index] as usize);
-        let vertex = match survivor.checked_sub(first) {
-            None => survivor as u32,
-            Some(earlier) if earlier < index => numbers[earlier],
-            Some(_) => {
-                mesh.points.push(places[index]);
-                mesh.points.len() as u32 - 1
-            }
-        };
-        numbers.push(vertex);
-        contacts.on_edges.extend(edges.into_iter().filter(|edge| !edge.contains(&vertex)).map(|edge| (edge, vertex)));
-    }
-    let found = mesh.points[first..].par_chunks(256).enumerate().map(|(batch, points)| {
-        let mut found = Contacts::default();
-        for (vertex, &point) in ((first + 256 * batch) as u32..).zip(points) {
-            buckets.visit_near(point, |triangle| {
-                let facet = Facet::new(mesh.corners(triangle));
-                if facet.height(point).abs() <= tolerance {
-                    found.probe(mesh, triangle, &facet, vertex, tolerance);
-                }
-            });
+/// Takes out each two steps of one face that run along a diagonal, there and back.
+fn cancel_diagonals(sheet: &mut Sheet, diagonals: &Diagonals) {
+    let mut along: Vec<_> = sheet.steps.extract_if(.., |(ends, _)| diagonals.has(*ends)).collect();
+    along.sort_unstable_by_key(|&(ends, cover)| (rising(ends), cover, ends));
+    for mut steps in along.chunk_by(|a, b| (rising(a.0), a.1) == (rising(b.0), b.1)) {
+        while let [first, between @ .., last] = steps
+            && first != last
+        {
+            steps = between;
         }
-        budget.check().map(|()| found)
-    });
-    for found in found.collect::<Result<Vec<_>>>()? {
-        contacts.on_edges.extend(found.on_edges);
-        contacts.on_faces.extend(found.on_faces);
+        sheet.steps.extend(steps);
     }
-    contacts.drop_repeats();
-    Ok(())
 }
 
 /// The vertices that edges are routed through.
@@ -160,7 +123,7 @@ impl Bends {
 }
 
 /// Per vertex, the later ones that a routed edge joins it to, where both are on triangles that are laid anew.
-fn links(mesh: &Mesh, affected: &[u32], contacts: &Contacts, bends: &Bends) -> Lists<u32> {
+fn links(mesh: &Mesh, affected: &[u32], contacts: &Contacts, bends: &Bends, diagonals: &Diagonals) -> Lists<u32> {
     let mut involved = vec![false; mesh.points.len()];
     let corners = affected.iter().flat_map(|&triangle| mesh.triangles[triangle as usize].corners);
     let landed =
@@ -168,10 +131,12 @@ fn links(mesh: &Mesh, affected: &[u32], contacts: &Contacts, bends: &Bends) -> L
     corners.chain(landed).for_each(|vertex| involved[vertex as usize] = true);
     let sides =
         mesh.triangles.par_iter().with_min_len(BATCH).flat_map_iter(|triangle| (0..3).map(|side| triangle.side(side)));
-    let steps = sides.filter(|side| side.iter().all(|&end| involved[end as usize])).flat_map_iter(|side| {
-        let route = bends.route(side);
-        route.clone().zip(route.skip(1).chain([side[1]])).map(|(from, to)| rising([from, to]))
-    });
+    let steps = sides
+        .filter(|&side| side.iter().all(|&end| involved[end as usize]) && !diagonals.has(side))
+        .flat_map_iter(|side| {
+            let route = bends.route(side);
+            route.clone().zip(route.skip(1).chain([side[1]])).map(|(from, to)| rising([from, to]))
+        });
     let mut steps: Vec<_> = steps.collect();
     steps.par_sort_unstable();
     steps.dedup();
@@ -192,13 +157,9 @@ fn add_edges_between_points(sheet: &mut Sheet, links: &Lists<u32>) {
 /// Where the mosaic split a step of an outline, the neighbours do not know. Flat triangles between the step and its
 /// path keep the surface closed, and the next round takes them out.
 fn fill_detours(sheet: &Sheet, paths: &Lists<u32>, pieces: &mut Pieces) {
-    for (outline, &cover) in sheet.covers.iter().enumerate() {
-        let corners = &sheet.outlines[outline];
-        for (at, path) in sheet.outlines.range(outline).map(|step| &paths[step]).enumerate() {
-            let (tail, head) = (corners[at], corners[(at + 1) % corners.len()]);
-            let steps = path.iter().zip(path[1..].iter().chain([&head]));
-            let fillers = steps.map(|(&from, &to)| Triangle { corners: [tail, to, from], cover });
-            pieces.triangles.extend(fillers.filter(|filler| !filler.is_collapsed()));
-        }
+    for (&([tail, head], cover), path) in sheet.steps.iter().zip(paths.iter()) {
+        let steps = path.iter().zip(path[1..].iter().chain([&head]));
+        let fillers = steps.map(|(&from, &to)| Triangle { corners: [tail, to, from], cover });
+        pieces.triangles.extend(fillers.filter(|filler| !filler.is_collapsed()));
     }
 }

@@ -5,12 +5,15 @@
 //! coincide get the very same triangles.
 
 mod contacts;
+mod crossings;
+mod diagonals;
 mod imprint;
 mod landing;
 mod probe;
 mod sheets;
 
 pub use contacts::Contacts;
+pub use diagonals::Diagonals;
 pub use imprint::imprint;
 pub use landing::land;
 pub use probe::Facet;

@@ -52,6 +52,12 @@ impl Facet {
         dot(cross(self.normal, sub(to, from)), sub(point, from)) / length(sub(to, from))
     }
 
+    /// Whether the smaller of the two is within `distance` of the plane of the larger.
+    pub fn is_flat_with(&self, other: &Self, distance: f64) -> bool {
+        let (larger, smaller) = if self.area > other.area { (self, other) } else { (other, self) };
+        smaller.corners.iter().all(|&corner| larger.height(corner).abs() <= distance)
+    }
+
     pub fn foot(&self, point: Point) -> Point {
         sub(point, scale(self.normal, self.height(point)))
     }

@@ -13,16 +13,17 @@ const SPREAD: f64 = 1e-9;
 const ALIGNED: f64 = 0.9;
 
 /// Puts each of `triangles` in one sheet, with the largest first. A sheet grows from that one and is held to its
-/// plane, so that it cannot creep round a curved surface.
+/// plane, so that it cannot creep round a curved surface. Triangles with a bond between them stay together.
 pub fn gather(
     mesh: &Mesh,
     triangles: &[u32],
     overlaps: &[[u32; 2]],
+    bonds: &[[u32; 2]],
     tolerance: f64,
     budget: &Budget,
 ) -> Result<Lists<u32>> {
-    let both_ways = overlaps.iter().flat_map(|&[a, b]| [(a, b), (b, a)]);
-    let neighbours = Lists::grouped(mesh.triangles.len(), both_ways);
+    let [neighbours, bonded] = [overlaps, bonds]
+        .map(|pairs| Lists::grouped(mesh.triangles.len(), pairs.iter().flat_map(|&[a, b]| [(a, b), (b, a)])));
     let mut seeds: Vec<_> =
         triangles.iter().map(|&triangle| (Facet::new(mesh.corners(triangle)).area, triangle)).collect();
     seeds.sort_unstable_by(|a, b| b.0.total_cmp(&a.0).then(a.1.cmp(&b.1)));
@@ -42,8 +43,9 @@ pub fn gather(
         while let Some(member) = pending.pop() {
             budget.tick(sheets.items().len())?;
             sheets.push_item(member);
-            for &other in &neighbours[member as usize] {
-                if !taken[other as usize] && fits(Facet::new(mesh.corners(other))) {
+            let overlapping = neighbours[member as usize].iter().map(|other| (other, false));
+            for (&other, is_bonded) in overlapping.chain(bonded[member as usize].iter().map(|other| (other, true))) {
+                if !taken[other as usize] && (is_bonded || fits(Facet::new(mesh.corners(other)))) {
                     taken[other as usize] = true;
                     pending.push(other);
                 }
