@@ -29,11 +29,13 @@ pub struct Budget {
 impl Default for Budget {
     /// No deadline, and 50 million cells.
     fn default() -> Self {
-        Self { stopped: Arc::default(), deadline: None, max_cells: 50_000_000, gate: None }
+        Self { stopped: Arc::default(), deadline: None, max_cells: Self::DEFAULT_MAX_CELLS, gate: None }
     }
 }
 
 impl Budget {
+    pub(crate) const DEFAULT_MAX_CELLS: usize = 50_000_000;
+
     /// Ends the computation once `time` has passed from now.
     pub fn with_deadline(self, time: Duration) -> Self {
         Self { deadline: Instant::now().checked_add(time), ..self }

@@ -9,7 +9,7 @@ use sprs::CsMatI;
 pub type Operator = CsMatI<i8, u32>;
 
 /// An entry of an incidence is far smaller than a cell, so this many count as one against the limit.
-const ENTRIES_PER_CELL: usize = 4;
+const NEIGHBOURS_PER_CELL: usize = 4;
 
 impl Cells {
     /// The operator that takes chains of dimension `k`, 1 or more, to their boundaries.
@@ -112,7 +112,7 @@ impl Cells {
         let linked = transposed(&links, self.count(via));
         let entries =
             linked.iter().fold(0usize, |sum, cells| sum.saturating_add(cells.len() * cells.len().saturating_sub(1)));
-        budget.admit_cells(entries / ENTRIES_PER_CELL, "the adjacency")?;
+        budget.admit_cells(entries / NEIGHBOURS_PER_CELL, "the adjacency")?;
         Lists::par_build_within(links.len(), budget, |cell, list| {
             let neighbours = links[cell].iter().flat_map(|&link| &linked[link as usize]);
             list.extend(neighbours.filter(|&&other| other as usize != cell));

@@ -20,7 +20,7 @@ struct Node {
 }
 
 #[derive(Default)]
-pub struct Scene {
+pub struct Asset {
     nodes: Vec<Node>,
     points: Lists<[f32; 3]>,
     corners: Lists<u32>,
@@ -29,7 +29,7 @@ pub struct Scene {
     warnings: Vec<String>,
 }
 
-impl Scene {
+impl Asset {
     pub fn new(parts: Parts, budget: &Budget) -> Result<Self> {
         let batches = budget.in_batches(parts.len(), |batch| {
             let mut scene = Self::default();

@@ -13,4 +13,4 @@ mod svg;
 mod text;
 
 pub use input::Reader;
-pub use output::{Format, Labels, Presentation};
+pub use output::{Format, NumberedCells, Presentation};

@@ -3,7 +3,7 @@
 use super::chunks::Chunks;
 use super::exhibit::{Exhibit, Grouping, Parts};
 use super::geojson::Features;
-use super::glb::Scene;
+use super::glb::Asset;
 use super::json;
 use super::mesh::{Facets, write_obj, write_off};
 use super::svg::Picture;
@@ -46,7 +46,7 @@ impl Format {
 
 /// The kinds of cell that a picture numbers.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Labels {
+pub struct NumberedCells {
     pub vertices: bool,
     pub edges: bool,
     pub faces: bool,
@@ -58,7 +58,7 @@ pub struct Presentation {
     pub format: Format,
     /// The factor by which the cells' centres move away from the middle.
     pub explode: f64,
-    pub labels: Labels,
+    pub labels: NumberedCells,
 }
 
 /// An answer with all its geometry done, which only needs writing down.
@@ -70,7 +70,7 @@ pub enum Document {
     Obj(Parts),
     Off(Parts),
     Stl(Facets),
-    Glb(Scene),
+    Glb(Asset),
 }
 
 impl Presentation {
@@ -104,7 +104,7 @@ impl Presentation {
             // Some readers of OFF, such as trimesh, fail on a face of five corners or more.
             Format::Off => Document::Off(parts(answer, Grouping::Skin, 4)?),
             Format::Stl => Document::Stl(Facets::new(&parts(answer, Grouping::Skin, 3)?, budget)?),
-            Format::Glb => Document::Glb(Scene::new(parts(answer, Grouping::SolidsAndFaces, 3)?, budget)?),
+            Format::Glb => Document::Glb(Asset::new(parts(answer, Grouping::SolidsAndFaces, 3)?, budget)?),
         })
     }
 }

@@ -18,7 +18,7 @@ pub use bounds::Bounds;
 pub use box_tree::BoxTree;
 pub use curve::keys_along_curve;
 pub use exact::Exact;
-pub use points::{MAX_COORDINATE, Points};
+pub use points::{MAX_COORDINATE, Points, RELATIVE_TOLERANCE};
 pub use predicates::Sign;
 pub use weld::weld;
 pub use wide::Wide;

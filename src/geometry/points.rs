@@ -6,6 +6,8 @@ use crate::base::batches::each_job;
 
 /// Products of seven coordinates, the most that a filter forms, stay finite below this.
 pub const MAX_COORDINATE: f64 = 1e40;
+/// The default tolerance as a share of the largest coordinate: some thousands of roundings.
+pub const RELATIVE_TOLERANCE: f64 = 1e-12;
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Points {

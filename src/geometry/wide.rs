@@ -1,7 +1,7 @@
 //! Pairs of floats with a running error bound: about 100 bits, at a small part of the cost of `Exact`.
 
 /// Bounds the error of one operation, relative to its operands: 2^-102 would do.
-const ROUNDING: f64 = 1e-30;
+const STEP_ERROR: f64 = 1e-30;
 /// More than underflow can lose in one product.
 const UNDERFLOW: f64 = 1e-290;
 
@@ -36,7 +36,7 @@ impl Wide {
     pub fn plus(self, other: Self) -> Self {
         let (sum, lost) = two_sum(self.high, other.high);
         let (high, low) = two_sum(sum, lost + (self.low + other.low));
-        Self { high, low, error: self.error + other.error + ROUNDING * (self.high.abs() + other.high.abs()) }
+        Self { high, low, error: self.error + other.error + STEP_ERROR * (self.high.abs() + other.high.abs()) }
     }
 
     #[inline]
@@ -50,7 +50,7 @@ impl Wide {
         let rest = lost + (self.high * other.low + self.low * other.high);
         let high = product + rest;
         let inherited = (self.high.abs() + self.error) * other.error + other.high.abs() * self.error;
-        Self { high, low: rest - (high - product), error: inherited + ROUNDING * product.abs() + UNDERFLOW }
+        Self { high, low: rest - (high - product), error: inherited + STEP_ERROR * product.abs() + UNDERFLOW }
     }
 
     /// The `f64` nearest to `self / divisor`, if the error bound leaves only one.

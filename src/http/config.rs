@@ -1,6 +1,7 @@
 //! The flags, each with its environment variable.
 
 use super::machine;
+use crate::base::Budget;
 use axum::http::HeaderValue;
 use clap::builder::BoolishValueParser;
 use clap::{Parser, ValueEnum};
@@ -52,7 +53,7 @@ pub struct Config {
     pub max_body: usize,
 
     /// Cells that one request may build
-    #[arg(long, env = "LARCHAIN_MAX_CELLS", value_name = "N", default_value_t = 50_000_000)]
+    #[arg(long, env = "LARCHAIN_MAX_CELLS", value_name = "N", default_value_t = Budget::DEFAULT_MAX_CELLS)]
     pub max_cells: usize,
 
     /// Memory for all requests together [default: 3/4 of the container's or the machine's]

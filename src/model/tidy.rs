@@ -8,11 +8,11 @@ use super::welding::weld_points;
 use crate::base::{Budget, NONE, Result};
 use crate::complex::measures::signed_volume;
 use crate::complex::{Blades, Merged, Mesh};
-use crate::geometry::Points;
+use crate::geometry::{Points, RELATIVE_TOLERANCE};
 use std::mem::take;
 
 pub(super) fn default_tolerance(points: &Points) -> f64 {
-    1e-12 * points.largest_coordinate()
+    RELATIVE_TOLERANCE * points.largest_coordinate()
 }
 
 /// Welds and merges. The numbers that come back say what became of the vertices too.

@@ -2,15 +2,16 @@
 
 mod answer;
 mod booleans;
+mod chains;
 mod contacts;
 mod locations;
-mod metrics;
+mod measures;
+mod models;
 mod options;
 mod overlay;
 mod prepare;
 mod query;
 mod report;
-mod topology;
 mod triangulations;
 
 pub use crate::location::Location;
@@ -19,6 +20,7 @@ pub use options::{Field, Options, Output};
 pub use query::{BooleanQuery, ChainQuery, ChainStep, LocationQuery};
 
 pub use booleans::{arrangement, booleans};
+pub use chains::chains;
 pub use locations::locations;
-pub use topology::{chains, model};
+pub use models::model;
 pub use triangulations::triangulation;

@@ -1,5 +1,7 @@
 //! The options that change what is computed.
 
+use crate::geometry::RELATIVE_TOLERANCE;
+
 #[derive(Clone, Debug, Default)]
 pub struct Options {
     pub tolerance: Option<f64>,
@@ -23,7 +25,7 @@ impl Options {
 
     /// The user's tolerance, or the default for coordinates of this size.
     pub fn tolerance_for(&self, largest_coordinate: f64) -> f64 {
-        self.tolerance.unwrap_or(1e-12 * largest_coordinate)
+        self.tolerance.unwrap_or(RELATIVE_TOLERANCE * largest_coordinate)
     }
 }
 

@@ -1,7 +1,7 @@
 //! Computes the fields of a Complex that were asked for.
 
 use super::contacts::with_contacts;
-use super::{Field, Report, Value, metrics};
+use super::{Field, Report, Value, measures};
 use crate::base::{Budget, Lists, Result};
 use crate::complex::measures::compensated_sum;
 use crate::complex::{Complex, Faces, bridged, face_vertices};
@@ -23,7 +23,7 @@ pub struct Annotations {
 pub fn report(complex: Complex, mut annotations: Annotations, fields: &[Field], budget: &Budget) -> Result<Report> {
     let dimension = complex.cells.dimension;
     let faces = complex.cells.vertex_loops();
-    let measures = metrics::measures(&complex, &faces, budget)?;
+    let measures = measures::measures(&complex, &faces, budget)?;
     let measure = compensated_sum(measures.iter().copied());
     let wanted = || fields.iter().copied().filter(|&field| dimension >= least_dimension(field));
     let derived =
@@ -74,7 +74,7 @@ fn derive(
         Field::Incidence(2, 0) => Value::Lists(face_vertices(faces, budget)?),
         Field::Incidence(from, to) => Value::Lists(cells.incidence(from, to, budget)?),
         Field::Cells => Value::Skeletons(cells.skeletons(budget)?),
-        Field::Centroids => Value::Points(metrics::centroids(complex, faces, budget)?),
+        Field::Centroids => Value::Points(measures::centroids(complex, faces, budget)?),
         Field::Triangles => Value::Triangles(face_triangles(complex, budget)?),
         Field::Boundary => {
             Value::Operators((1..=cells.dimension).map(|k| cells.boundary(k, budget)).collect::<Result<_>>()?)

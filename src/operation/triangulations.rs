@@ -1,9 +1,9 @@
 //! Triangulations: of bare points, of a region of the plane, or of the faces of a model in space.
 
+use super::models::assemble;
 use super::overlay::Overlay;
 use super::prepare::prepare;
 use super::report::{Annotations, report};
-use super::topology::assemble;
 use super::{Field, Options, Report, Value};
 use crate::base::{Budget, Code, Error, Lists, NONE, Result};
 use crate::complex::Complex;

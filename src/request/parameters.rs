@@ -2,7 +2,7 @@
 
 use super::Route;
 use crate::base::{Code, Error, Result, quoted, unknown_word};
-use crate::format::{Format, Labels, Presentation};
+use crate::format::{Format, NumberedCells, Presentation};
 use crate::operation::{Field, Options, Output};
 use std::ops::Bound::{self, Excluded, Included};
 use std::ops::RangeBounds;
@@ -143,7 +143,7 @@ pub static PARAMETERS: [Parameter; 13] = [
             || ["vertices", "edges", "faces"].map(String::from).to_vec(),
             |to, names| {
                 let [vertices, edges, faces] = ["vertices", "edges", "faces"].map(|kind| names.contains(&kind));
-                to.presentation.labels = Labels { vertices, edges, faces };
+                to.presentation.labels = NumberedCells { vertices, edges, faces };
             },
         ),
         default: None,
@@ -158,7 +158,7 @@ static VOCABULARIES: LazyLock<Vec<Vec<String>>> = LazyLock::new(|| {
 });
 
 static DEFAULTS: LazyLock<Settings> = LazyLock::new(|| {
-    let presentation = Presentation { format: Format::Json, explode: 1.0, labels: Labels::default() };
+    let presentation = Presentation { format: Format::Json, explode: 1.0, labels: NumberedCells::default() };
     let mut settings = Settings { options: Options::default(), presentation, named: Vec::new() };
     for (index, parameter) in PARAMETERS.iter().enumerate() {
         if let Some(default) = parameter.default {

@@ -2,7 +2,7 @@
 
 use crate::base::{Budget, Lists, Result};
 use crate::complex::{Faces, sides};
-use crate::format::Labels;
+use crate::format::NumberedCells;
 use crate::format::exhibit::Exhibit;
 use crate::geometry::predicates::orient2d;
 use crate::geometry::vector::{add, dot, drop_axis, length, lerp, scale, sub, wedge};
@@ -38,7 +38,7 @@ pub struct Picture {
 }
 
 impl Picture {
-    pub fn new(exhibit: &Exhibit, labels: Labels, budget: &Budget) -> Result<Self> {
+    pub fn new(exhibit: &Exhibit, labels: NumberedCells, budget: &Budget) -> Result<Self> {
         let (y_down, warnings) = (exhibit.y_down, exhibit.warnings.clone());
         let mut picture = Self { y_down, warnings, lines_are_cells: exhibit.dimension == 1, ..Self::default() };
         let layout = Layout(exhibit);
@@ -61,7 +61,7 @@ impl Picture {
     }
 
     /// An exploded cell has its own copy of each of its vertices and edges, and of their labels.
-    fn label(&mut self, layout: &Layout, labels: Labels, budget: &Budget) -> Result<()> {
+    fn label(&mut self, layout: &Layout, labels: NumberedCells, budget: &Budget) -> Result<()> {
         let exhibit = layout.0;
         let [vertices, edges, faces] = &mut self.labels;
         if labels.faces {

@@ -1,35 +1,10 @@
-//! Models and chains.
+//! Boundaries and coboundaries of chains.
 
 use super::prepare::prepare;
-use super::report::{Annotations, report};
-use super::{Chain, ChainQuery, ChainStep, Field, Options, Report, Value};
+use super::{Chain, ChainQuery, ChainStep, Options};
 use crate::base::{Budget, Code, Error, Result};
-use crate::complex::{Cells, Complex, Operator};
-use crate::model::{Model, Shape};
+use crate::complex::{Cells, Operator};
 use rayon::prelude::*;
-use std::sync::Arc;
-
-pub fn model(model: Model, options: &Options, budget: &Budget) -> Result<Report> {
-    let (shape, mut annotations) = prepare(model, options, budget)?;
-    let complex = assemble(shape, &mut annotations, options, budget)?;
-    report(complex, annotations, &options.fields, budget)
-}
-
-/// The shape's own complex. Its `sources` and `parents`, if they are wanted, go to the annotations.
-pub fn assemble(shape: Shape, annotations: &mut Annotations, options: &Options, budget: &Budget) -> Result<Complex> {
-    if !options.wants(Field::Sources) && !options.wants(Field::Parents) {
-        return shape.into_complex(annotations.tolerance, budget);
-    }
-    let (complex, provenance) = shape.into_traced_complex(annotations.tolerance, budget)?;
-    let origins = |field: Field, k: usize| {
-        let found = options.wants(field).then(|| provenance.origins(&complex, k, budget)).transpose()?;
-        Ok(found.map(|(lists, origins)| Value::Origins { lists, origins: Arc::new(origins), operands: Arc::default() }))
-    };
-    let dimension = complex.cells.dimension;
-    annotations.sources = origins(Field::Sources, if complex.points.dimension > 2 && dimension > 1 { 2 } else { 1 })?;
-    annotations.parents = origins(Field::Parents, dimension)?;
-    Ok(complex)
-}
 
 pub fn chains(query: ChainQuery, options: &Options, budget: &Budget) -> Result<Chain> {
     let ChainQuery { model, dimension, cells: listed, coefficients, apply } = query;
