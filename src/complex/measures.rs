@@ -6,7 +6,7 @@
 use super::{Faces, Signed, sides};
 use crate::geometry::predicates::ROUNDING;
 use crate::geometry::vector::{cross, dot, drop_axis, sub};
-use crate::geometry::{Exact, Sign};
+use crate::geometry::{Exact, Sign, two_sum};
 use rayon::prelude::*;
 
 /// A term is off by at most 8 roundings of the products in it.
@@ -14,7 +14,7 @@ const TRUSTED_SHARE: f64 = 8.0 * ROUNDING * 1e9;
 /// Below this, products may have underflowed.
 const LEAST_TRUSTED: f64 = 1e-250;
 
-/// A sum that carries its rounding errors along (Knuth's two-sum).
+/// A sum that carries its rounding errors along.
 #[derive(Clone, Copy, Default)]
 struct Sum {
     value: f64,
@@ -26,9 +26,8 @@ struct Sum {
 impl Sum {
     #[inline]
     fn add(&mut self, term: f64, size: f64) {
-        let value = self.value + term;
-        let taken = value - self.value;
-        self.lost += (self.value - (value - taken)) + (term - taken);
+        let (value, lost) = two_sum(self.value, term);
+        self.lost += lost;
         self.value = value;
         self.size += size;
     }

@@ -16,6 +16,7 @@ mod product;
 mod rank;
 mod signed;
 mod simplices;
+mod walks;
 
 pub use blades::{Blades, MOST_AXES};
 pub use bridges::bridged;
@@ -25,3 +26,4 @@ pub use merge::Merged;
 pub use mesh::{Mesh, reverse_ring, sides};
 pub use operators::{Operator, cancel_opposites, drop_repeats, face_vertices, transposed};
 pub use signed::Signed;
+pub use walks::split_at_repeats;

@@ -21,4 +21,4 @@ pub use exact::Exact;
 pub use points::{MAX_COORDINATE, Points, RELATIVE_TOLERANCE};
 pub use predicates::Sign;
 pub use weld::weld;
-pub use wide::Wide;
+pub use wide::{Wide, two_sum};

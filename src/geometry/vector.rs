@@ -50,6 +50,20 @@ pub fn wedge(a: [f64; 2], b: [f64; 2]) -> f64 {
     a[0] * b[1] - a[1] * b[0]
 }
 
+/// The distance from a point of the plane to the nearest point of a segment.
+#[inline]
+pub fn distance_to_segment(point: [f64; 2], [a, b]: [[f64; 2]; 2]) -> f64 {
+    let (along, from_a, from_b) = (sub(b, a), sub(point, a), sub(point, b));
+    if dot(from_a, along) <= 0.0 {
+        length(from_a)
+    } else if dot(from_b, along) >= 0.0 {
+        length(from_b)
+    } else {
+        // The length of a tiny segment underflows to 0.
+        wedge(along, from_a).abs() / length(along).max(1e-300)
+    }
+}
+
 /// The normal of a triangle, as long as twice its area.
 #[inline]
 pub fn normal([a, b, c]: [[f64; 3]; 3]) -> [f64; 3] {

@@ -6,7 +6,7 @@ use super::pocket::Pocket;
 use crate::base::{Budget, NONE, Result};
 use crate::geometry::Sign;
 use crate::geometry::predicates::orient2d;
-use crate::geometry::vector::{dot, lerp, squared_distance, sub};
+use crate::geometry::vector::distance_to_segment;
 
 /// The weight of a half-edge on which no side lies.
 const FREE: i32 = i32::MIN;
@@ -244,11 +244,8 @@ impl Constrained {
     fn bend(&mut self, side: Side, obstacle: u32, missing: &mut Vec<Side>) {
         let mesh = &self.mesh;
         let other = Side { ends: [mesh.origin(obstacle), mesh.origin(next(obstacle))], weight: self.rise(obstacle) };
-        let gap = |(bent, via): &(Side, u32)| {
-            let ([a, b], point) = (bent.ends.map(|end| mesh.point(end)), mesh.point(*via));
-            let share = dot(sub(point, a), sub(b, a)) / squared_distance(a, b);
-            squared_distance(point, lerp(a, b, share.clamp(0.0, 1.0)))
-        };
+        let gap =
+            |(bent, via): &(Side, u32)| distance_to_segment(mesh.point(*via), bent.ends.map(|end| mesh.point(end)));
         let choices = [(side, other.ends[0]), (side, other.ends[1]), (other, side.ends[0]), (other, side.ends[1])];
         let (bent, via) =
             choices.into_iter().fold(choices[0], |best, one| if gap(&one) < gap(&best) { one } else { best });

@@ -4,8 +4,8 @@
 //! segment keep their order.
 
 use super::graph::Point;
-use crate::geometry::Exact;
 use crate::geometry::predicates::ROUNDING;
+use crate::geometry::{Exact, two_sum};
 
 /// With `u` one rounding: each wedge is off by at most `20 u²` of its terms, the quotient by `16 u²` more, and the
 /// last product and sum by `26 u²` of the step and `2 u²` of the result. Twice their total covers the terms of higher
@@ -61,9 +61,8 @@ struct Double {
 impl Double {
     #[inline]
     fn sum(a: f64, b: f64) -> Self {
-        let high = a + b;
-        let from_b = high - a;
-        Self { high, low: (a - (high - from_b)) + (b - from_b) }
+        let (high, low) = two_sum(a, b);
+        Self { high, low }
     }
 
     #[inline]

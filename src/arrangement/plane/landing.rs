@@ -1,9 +1,9 @@
 //! Decides what becomes of the vertices that touch edges.
 
 use super::graph::{Graph, Point};
-use super::meeting::{Reach, distance_to_segment};
+use super::meeting::Reach;
 use crate::base::{Budget, Result};
-use crate::geometry::vector::{dot, lerp, squared_distance, sub};
+use crate::geometry::vector::{distance_to_segment, dot, lerp, squared_distance, sub};
 
 /// A vertex that an edge is to run through.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

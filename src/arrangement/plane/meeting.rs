@@ -4,7 +4,7 @@ use super::crossing::crossing;
 use super::graph::{Graph, Point};
 use crate::base::{Budget, Result};
 use crate::geometry::predicates::orient2d;
-use crate::geometry::vector::{dot, length, sub, wedge};
+use crate::geometry::vector::{distance_to_segment, sub, wedge};
 use crate::geometry::{Bounds, Sign};
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
@@ -177,15 +177,4 @@ fn owns(cell: &Bounds<2>, [x, y]: Point) -> bool {
 /// Whether the interiors cross, exactly.
 fn cross([a, b]: [Point; 2], [c, d]: [Point; 2]) -> bool {
     orient2d(a, b, c) * orient2d(a, b, d) == Sign::Negative && orient2d(c, d, a) * orient2d(c, d, b) == Sign::Negative
-}
-
-pub fn distance_to_segment(point: Point, [a, b]: [Point; 2]) -> f64 {
-    let (along, from_a, from_b) = (sub(b, a), sub(point, a), sub(point, b));
-    if dot(from_a, along) <= 0.0 {
-        length(from_a)
-    } else if dot(from_b, along) >= 0.0 {
-        length(from_b)
-    } else {
-        wedge(along, from_a).abs() / length(along).max(UNDERFLOW)
-    }
 }

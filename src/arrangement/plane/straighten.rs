@@ -1,12 +1,12 @@
 //! Takes out the vertices that lie in the middle of a straight edge.
 
 use super::graph::Point;
-use super::meeting::distance_to_segment;
 use crate::arrangement::Extract;
 use crate::base::numbering::Numbering;
 use crate::base::{Budget, Lists, NONE, Result};
 use crate::complex::{Cells, Signed};
 use crate::geometry::predicates::orient2d;
+use crate::geometry::vector::distance_to_segment;
 use crate::geometry::{Points, Sign};
 
 /// How far the vertices of a noded graph are from its edges, and hence how far an edge may move without harm.

@@ -1,14 +1,13 @@
 //! Writes a FeatureCollection: a polygon for each face, then the edges and vertices that are part of nothing.
 
 use crate::base::{Budget, Lists, Result};
-use crate::complex::Faces;
 use crate::complex::measures::signed_area;
+use crate::complex::{Faces, split_at_repeats};
 use crate::format::chunks::{Buffer, Chunks};
 use crate::format::exhibit::Exhibit;
 use crate::format::json::write_origins;
 use crate::geometry::vector::{add, drop_axis};
 use crate::operation::Value;
-use rustc_hash::FxHashMap;
 
 pub struct Features {
     /// The dimension and index of each feature's cell.
@@ -103,16 +102,9 @@ fn path<'a>(out: &'a mut Buffer, positions: &[[f64; 2]]) -> &'a mut Buffer {
 /// Calls `visit` with each closed ring of a face and whether it is an outer one: the largest first, then the holes.
 /// A loop that touches itself is cut there, since a ring of a valid polygon may touch only other rings.
 fn rings(exhibit: &Exhibit, face: usize, mut visit: impl FnMut(&[u32], bool)) {
-    let (mut rings, mut open, mut places) = (Lists::default(), Vec::new(), FxHashMap::default());
+    let mut rings = Lists::default();
     for cycle in exhibit.faces.loops_of(face) {
-        for &vertex in cycle.iter().chain(cycle.first()) {
-            match places.get(&vertex).filter(|&&place| open.get(place) == Some(&vertex)) {
-                Some(&place) => rings.push(open.drain(place..).chain([vertex])),
-                None => drop(places.insert(vertex, open.len())),
-            }
-            open.push(vertex);
-        }
-        open.clear();
+        split_at_repeats(cycle, |ring| rings.push(ring.iter().copied().chain([ring[0]])));
     }
     let point = |vertex: u32| drop_axis(exhibit.points[vertex as usize], 2);
     let areas: Vec<f64> = rings.iter().map(|ring| signed_area([ring].into_iter(), point)).collect();

@@ -217,12 +217,8 @@ fn within_index(error: Error, index: usize) -> Error {
     within_key(error, itoa::Buffer::new().format(index))
 }
 
-/// A deadline has no place in the body.
 #[cold]
 fn within_key(error: Error, key: &str) -> Error {
-    if error.code() == Code::DeadlineExceeded {
-        return error;
-    }
     error.within(&crate::base::pointer_step(key))
 }
 

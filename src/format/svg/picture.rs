@@ -5,7 +5,7 @@ use crate::complex::{Faces, sides};
 use crate::format::NumberedCells;
 use crate::format::exhibit::Exhibit;
 use crate::geometry::predicates::orient2d;
-use crate::geometry::vector::{add, dot, drop_axis, length, lerp, scale, sub, wedge};
+use crate::geometry::vector::{add, distance_to_segment, drop_axis, length, lerp, scale, sub, wedge};
 use crate::geometry::{Bounds, Sign};
 
 /// The longer side of the drawing and the space round it, in pixels.
@@ -148,14 +148,9 @@ impl Layout<'_> {
         let Some((centre, radius)) = triangles.map(incircle).max_by(|a, b| a.1.total_cmp(&b.1)) else {
             return centroid;
         };
-        let is_clear = |[a, b]: [u32; 2]| distance_to_segment(centroid, place(a), place(b)) >= 0.5 * radius;
+        let is_clear = |[a, b]: [u32; 2]| distance_to_segment(centroid, [place(a), place(b)]) >= 0.5 * radius;
         if is_inside && self.0.faces.loops_of(face).flat_map(sides).all(is_clear) { centroid } else { centre }
     }
-}
-
-fn distance_to_segment(point: [f64; 2], from: [f64; 2], to: [f64; 2]) -> f64 {
-    let along = sub(to, from);
-    length(sub(point, lerp(from, to, (dot(sub(point, from), along) / dot(along, along)).clamp(0.0, 1.0))))
 }
 
 fn incircle([a, b, c]: [[f64; 2]; 3]) -> ([f64; 2], f64) {

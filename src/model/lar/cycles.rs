@@ -5,7 +5,7 @@
 
 use super::rings::by_angle;
 use crate::base::{Budget, DisjointSets, Lists, NONE, Result};
-use crate::complex::{reverse_ring, sides};
+use crate::complex::{reverse_ring, sides, split_at_repeats};
 use crate::geometry::Sign;
 use crate::geometry::predicates::orient2d;
 use crate::model::figures::ring_area;
@@ -65,13 +65,13 @@ pub(super) fn bounding_loops(
     let walks: Vec<_> = paths.iter().zip(0..).map(describe).collect();
     let Some(picked) = pick_walks(&walks, component_count) else { return Ok(None) };
 
-    let (mut loops, mut places) = (Vec::new(), vec![NONE; corners.len()]);
+    let mut loops = Vec::new();
     for &walk in &picked {
         let mut path = paths[walk].to_vec();
         if walk == picked[0] && walks[walk].measure < 0.0 {
             path.reverse();
         }
-        split_at_repeats(&path, &mut places, &mut loops);
+        split_at_repeats(&path, |ring| loops.extend((ring.len() > 2).then(|| from_least_corner(ring))));
     }
     let mut loops: Vec<_> = loops.into_iter().map(|ring| (ring_area(&ring, corners), ring)).collect();
     loops.sort_by(|a, b| (b.0 > 0.0).cmp(&(a.0 > 0.0)).then_with(|| a.1.cmp(&b.1)));
@@ -111,22 +111,9 @@ fn trace(corners: &[[f64; 2]], edges: &[[u32; 2]]) -> Lists<u32> {
     paths
 }
 
-/// Cuts a closed walk into loops that repeat no corner, without the edges that it walks twice.
-fn split_at_repeats(path: &[u32], places: &mut [u32], loops: &mut Vec<Vec<u32>>) {
-    let mut open: Vec<u32> = Vec::new();
-    for &corner in path.iter().chain(&path[..1]) {
-        if places[corner as usize] != NONE {
-            let mut ring = open.split_off(places[corner as usize] as usize);
-            ring.iter().for_each(|&corner| places[corner as usize] = NONE);
-            if ring.len() > 2 {
-                let least = (0..ring.len()).min_by_key(|&at| ring[at]).unwrap_or(0);
-                ring.rotate_left(least);
-                loops.push(ring);
-            }
-        }
-        places[corner as usize] = open.len() as u32;
-        open.push(corner);
-    }
+fn from_least_corner(ring: &[u32]) -> Vec<u32> {
+    let least = (0..ring.len()).min_by_key(|&at| ring[at]).unwrap_or(0);
+    [&ring[least..], &ring[..least]].concat()
 }
 
 /// Whether each other component has a corner inside the outer loop.

@@ -5,15 +5,14 @@ mod lattices;
 mod rough_input;
 mod shapes_of_answers;
 
-use crate::support::{Expect, FIELDS, Random, ask, assert_close, assert_valid, measure, read};
+use crate::support::{Expect, FIELDS, Random, ask, assert_close, assert_valid, measure, read, seeds};
 use larchain::Route;
 use serde_json::{Map, Value, json};
 
 /// Runs `case` on each seed, and names all that fail.
 fn for_seeds(usual: u64, case: impl Fn(&mut Random) + std::panic::RefUnwindSafe) {
-    let count = std::env::var("LARCHAIN_CASES").map_or(usual, |count| count.parse().unwrap());
     let fails = |&seed: &u64| std::panic::catch_unwind(|| case(&mut Random::new(seed))).is_err();
-    let failed: Vec<_> = (0..count).filter(fails).take(20).collect();
+    let failed: Vec<_> = seeds(usual).filter(fails).take(20).collect();
     assert!(failed.is_empty(), "seeds {failed:?} fail");
 }
 

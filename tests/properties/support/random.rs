@@ -96,7 +96,7 @@ impl<const D: usize> Rotation<D> {
     }
 }
 
-/// The first `count` seeds, or `CAMPAIGN` times as many where that variable is set.
-pub fn seeds(count: u64) -> std::ops::Range<u64> {
-    0..count * std::env::var("CAMPAIGN").map_or(1, |factor| factor.parse().expect("CAMPAIGN is a whole number"))
+/// The first `usual` seeds, or as many as `LARCHAIN_CASES` says.
+pub fn seeds(usual: u64) -> std::ops::Range<u64> {
+    0..std::env::var("LARCHAIN_CASES").map_or(usual, |count| count.parse().expect("LARCHAIN_CASES is a whole number"))
 }
