@@ -3,6 +3,7 @@
 mod enclosed;
 mod enclosure;
 mod holdings;
+mod magnified;
 mod plane;
 mod scene;
 mod space;
@@ -18,6 +19,14 @@ use space::Outcome;
 
 /// Cuts the scene's space along its facets, and says which regions hold each atom.
 pub fn arrange(scene: &Scene, tolerance: f64, budget: &Budget) -> Result<Box<dyn Subdivision>> {
+    if scene.points.is_smaller_than(magnified::TINY) {
+        magnified::arrange(scene, tolerance, budget)
+    } else {
+        arrange_as_given(scene, tolerance, budget)
+    }
+}
+
+fn arrange_as_given(scene: &Scene, tolerance: f64, budget: &Budget) -> Result<Box<dyn Subdivision>> {
     let mut enclosed: Vec<bool> = scene.regions.iter().map(|region| region.rule == Rule::Enclosed).collect();
     loop {
         let outcome = if enclosed.contains(&true) {

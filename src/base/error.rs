@@ -109,6 +109,14 @@ impl Error {
         self
     }
 
+    /// Replaces the point, also where the detail quotes it.
+    pub(crate) fn moved_to(mut self, point: &[f64]) -> Self {
+        if let Some(old) = &self.0.point {
+            self.0.detail = self.0.detail.replace(&format!("{old:?}"), &format!("{point:?}"));
+        }
+        self.at_point(point)
+    }
+
     /// The kind of failure.
     pub fn code(&self) -> Code {
         self.0.code

@@ -57,6 +57,11 @@ impl Points {
         Self { dimension: self.dimension, coordinates }
     }
 
+    /// Whether the largest coordinate is below `size`, and not 0. The first that is larger ends the search.
+    pub fn is_smaller_than(&self, size: f64) -> bool {
+        self.coordinates.iter().all(|x| x.abs() < size) && self.coordinates.iter().any(|&x| x != 0.0)
+    }
+
     pub fn largest_coordinate(&self) -> f64 {
         largest_magnitude(&each_job(self.coordinates.chunks(16 * BATCH).collect(), largest_magnitude))
     }

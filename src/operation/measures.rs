@@ -1,11 +1,24 @@
 //! The measures and centroids of a complex's top cells.
 
-use crate::base::{Budget, Lists, Result};
+use crate::base::{Budget, Code, Error, Lists, Result};
 use crate::complex::measures::{area_vector, face_fan, signed_area, signed_volume};
 use crate::complex::{Blades, Complex, Faces, Signed};
 use crate::geometry::Points;
 use crate::geometry::vector::{add, cross, dot, length, normal, scale, sub, wedge};
 use crate::triangulation::face_triangles;
+
+/// Refuses points so near the origin that the measure of any cell of this dimension among them would underflow.
+pub fn require_measurable(points: &Points, dimension: usize) -> Result<()> {
+    let least = f64::MIN_POSITIVE.powf(1.0 / dimension as f64);
+    if dimension > 1 && points.is_smaller_than(least) {
+        let detail = format!(
+            "every coordinate is within ±{least:.1e}, where measures of dimension {dimension} are too small for f64; \
+             scale the model up or set normalize=true"
+        );
+        return Err(Error::new(Code::BadCoordinate, detail));
+    }
+    Ok(())
+}
 
 /// Per top cell, its length, area or volume. `faces` are the complex's, as loops of vertices.
 pub fn measures(complex: &Complex, faces: &Faces<u32>, budget: &Budget) -> Result<Vec<f64>> {

@@ -1,5 +1,6 @@
 //! Shapes arranged together, from which complexes are reported with their sources and parents.
 
+use super::measures::require_measurable;
 use super::report::{Annotations, report};
 use super::{Field, Options, Report, Value};
 use crate::arrangement::{Extract, Extraction, Region, Subdivision, arrange};
@@ -57,6 +58,7 @@ impl<'a> Overlay<'a> {
             annotations.warnings.push("edges do not cut space; give faces, or drop a coordinate with `embed`".into());
         }
         let Stage { mut scene, facet_origins, region_origins } = stage(shapes, &names, purpose, budget)?;
+        require_measurable(&scene.points, scene.points.dimension)?;
         scene.keep_dangling = options.keep_dangling;
         scene.operand_names = Arc::clone(&names);
         let subdivision = arrange(&scene, annotations.tolerance, budget)?;

@@ -22,6 +22,10 @@ pub struct Annotations {
 
 pub fn report(complex: Complex, mut annotations: Annotations, fields: &[Field], budget: &Budget) -> Result<Report> {
     let dimension = complex.cells.dimension;
+    // An arrangement is judged as a whole, since any of its results may be a speck.
+    if !annotations.embedded {
+        measures::require_measurable(&complex.points, dimension)?;
+    }
     let faces = complex.cells.vertex_loops();
     let measures = measures::measures(&complex, &faces, budget)?;
     let measure = compensated_sum(measures.iter().copied());

@@ -10,5 +10,6 @@ mod primitives;
 mod refinement;
 mod space;
 mod support;
+mod tiny_models;
 mod topology;
 mod triangulations;

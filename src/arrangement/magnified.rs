@@ -1,0 +1,61 @@
+//! Arranges a tiny scene at about unit size, where the products of its coordinates do not underflow.
+//!
+//! The factor is a power of two, so scaling rounds nothing.
+
+use super::{Extract, Extraction, Holdings, Scene, Subdivision, arrange_as_given};
+use crate::base::{Budget, Error, Result};
+
+/// Products of seven coordinates, the most that a filter forms, are far from underflow down to here.
+pub const TINY: f64 = 1e-20;
+/// Exceeds every distance in a magnified scene, so a larger tolerance would do no more.
+const WIDEST_TOLERANCE: f64 = 8.0;
+
+struct Magnified {
+    inner: Box<dyn Subdivision>,
+    /// The length that became 1.
+    unit: f64,
+    warnings: Vec<String>,
+}
+
+pub fn arrange(scene: &Scene, tolerance: f64, budget: &Budget) -> Result<Box<dyn Subdivision>> {
+    let unit = f64::from_bits(scene.points.largest_coordinate().max(f64::MIN_POSITIVE).to_bits() >> 52 << 52);
+    let mut large = scene.clone();
+    large.points.coordinates.iter_mut().for_each(|x| *x /= unit);
+    let inner = arrange_as_given(&large, (tolerance / unit).min(WIDEST_TOLERANCE), budget)
+        .map_err(|error| error_at_true_size(error, unit))?;
+    let warnings = inner.warnings().iter().map(|text| warning_at_true_size(text, unit).unwrap_or_else(|| text.clone()));
+    Ok(Box::new(Magnified { warnings: warnings.collect(), inner, unit }))
+}
+
+fn error_at_true_size(error: Error, unit: f64) -> Error {
+    let Some(point) = error.point() else { return error };
+    let point: Vec<_> = point.iter().map(|x| x * unit).collect();
+    error.moved_to(&point)
+}
+
+/// A warning that names a point ends with it.
+fn warning_at_true_size(warning: &str, unit: f64) -> Option<String> {
+    let (words, numbers) = warning.strip_suffix(']')?.rsplit_once('[')?;
+    let point: Vec<_> = numbers.split(", ").map(|x| Some(x.parse::<f64>().ok()? * unit)).collect::<Option<_>>()?;
+    Some(format!("{words}{point:?}"))
+}
+
+impl Subdivision for Magnified {
+    fn regions(&self) -> &Holdings {
+        self.inner.regions()
+    }
+
+    fn walls(&self) -> &[[u32; 2]] {
+        self.inner.walls()
+    }
+
+    fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+
+    fn extract(&self, extraction: &Extraction, budget: &Budget) -> Result<Extract> {
+        let mut extract = self.inner.extract(extraction, budget)?;
+        extract.complex.points.coordinates.iter_mut().for_each(|x| *x *= self.unit);
+        Ok(extract)
+    }
+}
