@@ -3,7 +3,7 @@
 //! One walk over a spanning tree of the atoms carries one table of winding numbers, and undoes each step on its way
 //! back. The cost is that of the walls, however many regions there are and however deep they nest.
 
-use super::{Holdings, OUTSIDE, Rule, Run, Scene};
+use super::{ENTRIES_PER_CELL, Holdings, OUTSIDE, Rule, Run, Scene};
 use crate::base::{Budget, DisjointSets, Lists, NONE, Result};
 use crate::complex::Signed;
 
@@ -20,13 +20,20 @@ pub fn flood<I: Iterator<Item = (u32, i32)>>(
         return Ok(Holdings::new((0..atom_count as u32).collect(), Lists::default()));
     }
     let tour = tour(atom_count, walls, budget)?;
-    let steps = Lists::par_build(tour.len(), |step, list| {
+    let overlaps = budget.tally("the overlaps of the boundaries");
+    let steps = Lists::try_par_build(tour.len(), budget, |step, list| {
         let sign = i32::from(tour[step].wall.coefficient());
         changes(tour[step].wall.cell()).for_each(|(region, change)| list.push((region, sign * change)));
-    });
+        // Short lists were paid for with their walls, and counting them would make the threads contend.
+        if list.len() >= ENTRIES_PER_CELL {
+            overlaps.add(list.len() / ENTRIES_PER_CELL)?;
+        }
+        budget.check_if_heavy(list.len())
+    })?;
     let (mut windings, mut order) = (Windings::new(scene), vec![OUTSIDE]);
     for (count, step) in tour.iter().enumerate() {
         budget.tick(count)?;
+        budget.check_if_heavy(steps[count].len())?;
         steps[count].iter().for_each(|&(region, change)| windings.add(region, change, order.len() as u32));
         order.extend((step.first_visit != NONE).then_some(step.first_visit));
     }

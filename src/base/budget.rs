@@ -9,6 +9,9 @@ use std::time::{Duration, Instant};
 /// Indices are `u32` with a sign bit, and a cell has several incidences.
 const MOST_CELLS: usize = 500_000_000;
 
+/// An item of fewer steps costs little more than a look at the clock, and a whole batch of them ends soon.
+const HEAVY: usize = 256;
+
 /// Hears of memory before it is spent, and may refuse it: the way in which requests share a machine.
 pub(crate) trait MemoryGate: std::fmt::Debug + Send + Sync {
     /// A stage has come to `count` cells.
@@ -80,8 +83,14 @@ impl Budget {
         if step.is_multiple_of(1024) { self.check() } else { Ok(()) }
     }
 
-    /// Works through `0..count` in parallel batches, with a check before each. The batches, and the error if several
-    /// fail, are the same at every thread count.
+    /// Checks at an item of about this many `steps`, unless it is light. One batch of heavy items can outlast a deadline.
+    #[inline]
+    pub(crate) fn check_if_heavy(&self, steps: usize) -> Result<()> {
+        if steps >= HEAVY { self.check() } else { Ok(()) }
+    }
+
+    /// Works through `0..count` in parallel batches, with a check before each if there are several. The batches, and
+    /// the error if several fail, are the same at every thread count.
     pub(crate) fn in_batches<T: Send>(
         &self,
         count: usize,
@@ -93,6 +102,17 @@ impl Budget {
     /// One value for each of `0..count`, worked out [in batches](Self::in_batches).
     pub(crate) fn map<T: Copy + Send + Sync>(&self, count: usize, value: impl Fn(usize) -> T + Sync) -> Result<Vec<T>> {
         batches::gather(count, self, |batch, values| values.extend(batch.map(&value)))
+    }
+
+    /// As [`Self::map`], for values that take about `steps` each, which may be many.
+    pub(crate) fn map_heavy<T: Copy + Send + Sync>(
+        &self,
+        count: usize,
+        steps: impl Fn(usize) -> usize + Sync,
+        value: impl Fn(usize) -> T + Sync,
+    ) -> Result<Vec<T>> {
+        let checked = |index| self.check_if_heavy(steps(index)).map(|()| value(index));
+        batches::joined(self.in_batches(count, |batch| batch.map(&checked).collect())?, self)
     }
 
     /// Call before the memory for `count` cells is spent. `what` names them: "the grid", "the crossings".
@@ -131,5 +151,23 @@ impl Tally<'_> {
     #[inline]
     pub(crate) fn grew_to(&self, length: usize) -> Result<()> {
         if length.is_multiple_of(1024) { self.add(1024) } else { Ok(()) }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::base::Lists;
+
+    #[test]
+    fn a_single_batch_of_heavy_items_stops_when_it_is_cancelled() {
+        let (budget, done) = (Budget::default(), AtomicUsize::new(0));
+        let work = |_| {
+            budget.cancel();
+            done.fetch_add(1, Ordering::Relaxed)
+        };
+        assert_eq!(budget.map_heavy(100, |_| HEAVY, work).unwrap_err().code(), Code::DeadlineExceeded);
+        assert!(Lists::par_build_within(100, &budget, |index, list| list.resize(HEAVY, work(index))).is_err());
+        assert_eq!(done.load(Ordering::Relaxed), 2);
     }
 }

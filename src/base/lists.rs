@@ -2,6 +2,7 @@
 
 use super::batches::{BATCH, each_job, ranges};
 use super::{Budget, Result};
+use std::convert::Infallible;
 use std::ops::{Index, IndexMut, Range};
 
 /// A list of lists, stored as their items and the offset at which each starts.
@@ -127,23 +128,42 @@ impl<T: Copy> Lists<T> {
 impl<T: Copy + Send + Sync> Lists<T> {
     /// Builds `count` lists in parallel. `fill` is handed an empty vector for each.
     pub fn par_build(count: usize, fill: impl Fn(usize, &mut Vec<T>) + Sync) -> Self {
-        Self::joined(each_job(ranges(count, 2 * BATCH), |batch| Self::build(batch, &fill)))
+        let fill = |index, list: &mut Vec<T>| {
+            fill(index, list);
+            Ok::<_, Infallible>(())
+        };
+        Self::joined(each_job(ranges(count, 2 * BATCH), |batch| {
+            let Ok(lists) = Self::build(batch, fill);
+            lists
+        }))
     }
 
-    /// As [`Self::par_build`], for lists that take long enough to pass a deadline.
+    /// As [`Self::par_build`], for lists that take long enough to pass a deadline. It is checked after each long one.
     pub fn par_build_within(count: usize, budget: &Budget, fill: impl Fn(usize, &mut Vec<T>) + Sync) -> Result<Self> {
-        budget.in_batches(count, |batch| Ok(Self::build(batch, &fill))).map(Self::joined)
+        Self::try_par_build(count, budget, |index, list| {
+            fill(index, list);
+            budget.check_if_heavy(list.len())
+        })
     }
 
-    fn build(batch: Range<usize>, fill: &impl Fn(usize, &mut Vec<T>)) -> Self {
+    /// As [`Self::par_build_within`], where a list's length does not show its cost and `fill` consults the budget.
+    pub fn try_par_build(
+        count: usize,
+        budget: &Budget,
+        fill: impl Fn(usize, &mut Vec<T>) -> Result<()> + Sync,
+    ) -> Result<Self> {
+        budget.in_batches(count, |batch| Self::build(batch, &fill)).map(Self::joined)
+    }
+
+    fn build<E>(batch: Range<usize>, fill: impl Fn(usize, &mut Vec<T>) -> Result<(), E>) -> Result<Self, E> {
         let (mut lists, mut list) = (Self::with_capacity(batch.len(), 4 * batch.len()), Vec::new());
         for index in batch {
-            fill(index, &mut list);
+            fill(index, &mut list)?;
             // Most lists are too short to repay a call of `memcpy`.
             list.drain(..).for_each(|item| lists.push_item(item));
             lists.close();
         }
-        lists
+        Ok(lists)
     }
 
     fn joined(mut parts: Vec<Self>) -> Self {

@@ -4,6 +4,7 @@
 //! itself. So the sign is always right, however thin the cell and however far from the origin.
 
 use super::{Faces, Signed, sides};
+use crate::base::{Budget, Lists, Result};
 use crate::geometry::predicates::ROUNDING;
 use crate::geometry::vector::{cross, dot, drop_axis, sub};
 use crate::geometry::{Exact, Sign, two_sum};
@@ -140,6 +141,22 @@ pub fn signed_volume(shell: &[Signed], faces: &Faces<u32>, points: &[[f64; 3]]) 
     sum.trusted(6.0).unwrap_or_else(|| exact_volume(shell, faces, points))
 }
 
+/// The [`signed_volume`] of each shell.
+pub fn signed_volumes(
+    shells: &Lists<Signed>,
+    faces: &Faces<u32>,
+    points: &[[f64; 3]],
+    budget: &Budget,
+) -> Result<Vec<f64>> {
+    let steps = |solid| corner_count(&shells[solid], faces);
+    budget.map_heavy(shells.len(), steps, |solid| signed_volume(&shells[solid], faces, points))
+}
+
+/// The corners of all the faces, by which the work on a shell grows.
+pub fn corner_count(shell: &[Signed], faces: &Faces<u32>) -> usize {
+    shell.iter().map(|face| faces.items_of(face.cell()).len()).sum()
+}
+
 #[cold]
 fn exact_volume(shell: &[Signed], faces: &Faces<u32>, points: &[[f64; 3]]) -> f64 {
     let cones = |&face: &Signed| {
@@ -155,7 +172,6 @@ fn exact_volume(shell: &[Signed], faces: &Faces<u32>, points: &[[f64; 3]]) -> f6
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::base::Budget;
     use crate::complex::Mesh;
 
     #[test]

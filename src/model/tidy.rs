@@ -6,7 +6,7 @@ use super::lar::is_cell;
 use super::slivers::absorb_flat_faces;
 use super::welding::weld_points;
 use crate::base::{Budget, NONE, Result};
-use crate::complex::measures::signed_volume;
+use crate::complex::measures::signed_volumes;
 use crate::complex::{Blades, Merged, Mesh};
 use crate::geometry::{Points, RELATIVE_TOLERANCE};
 use std::mem::take;
@@ -88,8 +88,7 @@ fn orient_faces(mesh: &mut Mesh, points: &[[f64; 2]], budget: &Budget) -> Result
 fn orient_solids(Merged { cells, numbers }: &mut Merged, points: &Points, budget: &Budget) -> Result<()> {
     let k = cells.dimension;
     let measures = if k == 3 {
-        let faces = cells.vertex_loops();
-        budget.map(cells.count(k), |solid| signed_volume(cells.facets(k, solid), &faces, points.as_arrays()))?
+        signed_volumes(&cells.solids[0], &cells.vertex_loops(), points.as_arrays(), budget)?
     } else {
         let blades = Blades::new(points, cells, k, budget)?;
         budget.map(cells.count(k), |cell| blades.signed_measure(cell))?

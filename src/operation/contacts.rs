@@ -17,7 +17,9 @@ pub fn with_contacts(complex: &Complex, faces: &Faces<u32>, tolerance: f64, budg
     let touched = |ends: [u32; 2], own: &[u32], found: &mut Vec<u32>| {
         let ends = ends.map(|vertex| points[vertex as usize]);
         let middle = lerp(ends[0], ends[1], 0.5);
+        let mut steps = 0;
         tree.visit(&Bounds::at(middle), |triangle| {
+            steps += 1;
             let face = triangles.offsets().partition_point(|&start| start <= triangle) as u32 - 1;
             if own.binary_search(&face).is_err() && lies_on(corners(triangle as usize), ends, middle, tolerance) {
                 found.push(face);
@@ -25,15 +27,15 @@ pub fn with_contacts(complex: &Complex, faces: &Faces<u32>, tolerance: f64, budg
         });
         found.sort_unstable();
         found.dedup();
+        budget.check_if_heavy(steps)
     };
     let at_vertices = transposed(&face_vertices(faces, budget)?, points.len());
-    let tips = Lists::par_build_within(points.len(), budget, |vertex, found| {
+    let tips = Lists::try_par_build(points.len(), budget, |vertex, found| {
         touched([vertex as u32; 2], &at_vertices[vertex], found)
     })?;
     let at_edges = cells.incidence(1, 2, budget)?;
-    let slits = Lists::par_build_within(at_edges.len(), budget, |edge, found| {
-        touched(cells.edges[edge], &at_edges[edge], found)
-    })?;
+    let slits =
+        Lists::try_par_build(at_edges.len(), budget, |edge, found| touched(cells.edges[edge], &at_edges[edge], found))?;
 
     let [tips, slits] = [tips, slits].map(|lists| transposed(&lists, faces.len()));
     let mut completed = Faces::default();

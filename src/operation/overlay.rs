@@ -110,32 +110,49 @@ impl<'a> Overlay<'a> {
         let extraction = Extraction { cell_of_atom, cell_count: *cell_count, keep_dangling, simplify, with_sources };
         let Extract { complex, sources } = self.subdivision.extract(&extraction, budget)?;
         let facet_sources = |facet: usize, list: &mut Vec<u32>| list.extend_from_slice(&sources[facet]);
+        let parents = |regions| self.parents(regions, cell_of_atom, *cell_count, budget);
         let annotations = Annotations {
             warnings: self.annotations.warnings.clone(),
-            sources: with_sources.then(|| self.origins(sources.len(), &self.facet_origins, facet_sources)),
-            parents: self.regions_of_atom.as_ref().map(|regions| self.parents(regions, cell_of_atom, *cell_count)),
+            sources: with_sources
+                .then(|| self.origins(sources.len(), &self.facet_origins, budget, facet_sources))
+                .transpose()?,
+            parents: self.regions_of_atom.as_ref().map(parents).transpose()?,
             embedded: true,
             ..self.annotations
         };
         Ok((complex, annotations))
     }
 
-    fn parents(&self, regions_of_atom: &Lists<u32>, cell_of_atom: &[u32], cell_count: usize) -> Value {
+    fn parents(
+        &self,
+        regions_of_atom: &Lists<u32>,
+        cell_of_atom: &[u32],
+        cell_count: usize,
+        budget: &Budget,
+    ) -> Result<Value> {
         let atoms = Lists::grouped(cell_count, cell_of_atom.iter().copied().zip(0..).filter(|&(cell, _)| cell != NONE));
-        self.origins(cell_count, &self.cell_origins, |cell, list| {
+        self.origins(cell_count, &self.cell_origins, budget, |cell, list| {
             let regions = atoms[cell].iter().flat_map(|&atom: &u32| &regions_of_atom[atom as usize]);
             list.extend(regions.map(|&region| self.origin_of_region[region as usize]).filter(|&place| place != NONE));
         })
     }
 
     /// Lists of places in `origins`, each in order and naming no input element twice.
-    fn origins(&self, count: usize, origins: &Arc<Vec<Origin>>, fill: impl Fn(usize, &mut Vec<u32>) + Sync) -> Value {
-        let lists = Lists::par_build(count, |index, list| {
+    fn origins(
+        &self,
+        count: usize,
+        origins: &Arc<Vec<Origin>>,
+        budget: &Budget,
+        fill: impl Fn(usize, &mut Vec<u32>) + Sync,
+    ) -> Result<Value> {
+        let lists = Lists::try_par_build(count, budget, |index, list| {
             fill(index, list);
+            budget.check_if_heavy(list.len())?;
             list.sort_unstable_by_key(|&place| &origins[place as usize]);
             list.dedup_by_key(|place| &origins[*place as usize]);
-        });
-        Value::Origins { lists, origins: Arc::clone(origins), operands: Arc::clone(&self.names) }
+            Ok(())
+        })?;
+        Ok(Value::Origins { lists, origins: Arc::clone(origins), operands: Arc::clone(&self.names) })
     }
 }
 

@@ -3,7 +3,7 @@
 use super::Plane;
 use super::loops::{faces, link_at_vertex};
 use super::straighten::straighten;
-use crate::arrangement::{Extract, Extraction};
+use crate::arrangement::{ENTRIES_PER_CELL, Extract, Extraction};
 use crate::base::batches::{Slots, gather};
 use crate::base::numbering::Numbering;
 use crate::base::{Budget, Lists, NONE, Result};
@@ -121,10 +121,12 @@ impl<'a> Drawing<'a> {
     fn sources(&self, budget: &Budget) -> Result<Lists<u32>> {
         let graph = &self.plane.graph;
         let strands = self.edges.select(budget, |edge| graph.edges[edge as usize].strand)?;
-        Ok(Lists::par_build(strands.len(), |edge, list| {
+        let entries: usize = strands.iter().map(|&strand| graph.strand_size(strand)).sum();
+        budget.admit_cells(entries / ENTRIES_PER_CELL, "the `sources`")?;
+        Lists::par_build_within(strands.len(), budget, |edge, list| {
             list.extend(graph.segments_along(strands[edge]).map(|segment| segment.cell() as u32));
             list.sort_unstable();
             list.dedup();
-        }))
+        })
     }
 }

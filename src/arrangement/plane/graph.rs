@@ -66,6 +66,11 @@ impl Graph {
         bundle.is_none().then_some(strand).into_iter().chain(members)
     }
 
+    /// How many segments of the scene are in a strand.
+    pub fn strand_size(&self, strand: Signed) -> usize {
+        strand.cell().checked_sub(self.segment_count).map_or(1, |bundle| self.bundles[bundle].len())
+    }
+
     /// Replaces each vertex by its root. Edges that change become dirty, and those that collapse go.
     pub fn merge_vertices(&mut self, roots: &[u32]) {
         self.edges.par_iter_mut().with_min_len(BATCH).for_each(|edge| {
