@@ -7,7 +7,7 @@ pub(crate) use parameters::{Kind, PARAMETERS, Parameter};
 
 use crate::base::{Budget, Code, Error, Result};
 use crate::format::{Format, Reader};
-use crate::operation::{self, Answer};
+use crate::operation::{self, Answer, Field, Output};
 use bytes::Bytes;
 use parameters::Settings;
 use std::time::{Duration, Instant};
@@ -119,9 +119,9 @@ impl Request {
                 })
             }
         };
+        reader.warnings.iter().for_each(|warning| answer.warn(warning));
         for name in self.settings.named.iter().filter(|name| self.ignores(name)) {
-            let warning = format!("the option {name} has no effect on this route in this format");
-            answer.reports_mut().into_iter().for_each(|report| report.warnings.push(warning.clone()));
+            answer.warn(&format!("the option {name} has no effect on this route in this format"));
         }
         let document = presentation.prepare(answer, budget)?;
         let computed = Instant::now();
@@ -142,8 +142,11 @@ impl Request {
     }
 
     fn ignores(&self, option: &str) -> bool {
-        let format = self.settings.presentation.format;
+        let (format, options) = (self.settings.presentation.format, &self.settings.options);
         match option {
+            "fields" if format == Format::GeoJson => !options.wants(Field::Parents),
+            "fields" if format != Format::Json => true,
+            "output" if format != Format::Json && options.output != Output::Models => true,
             "explode" => format == Format::Json,
             "labels" => format != Format::Svg,
             _ => !self.takes(option),

@@ -34,11 +34,13 @@ pub struct Reader<'a> {
     budget: &'a Budget,
     /// How many more bytes may come out of gzipped files.
     allowance: usize,
+    /// What holds for a whole body, and for no one model in it.
+    pub warnings: Vec<String>,
 }
 
 impl<'a> Reader<'a> {
     pub fn new(max_body: usize, budget: &'a Budget) -> Self {
-        Self { budget, allowance: max_body }
+        Self { budget, allowance: max_body, warnings: Vec::new() }
     }
 
     pub fn model(&mut self, bytes: Bytes) -> Result<Model> {
@@ -58,13 +60,14 @@ impl<'a> Reader<'a> {
         }
         let text = text::decode(&bytes)?;
         let content = text.trimmed();
-        let mut model = match content.trim_start().bytes().next() {
+        let model = match content.trim_start().bytes().next() {
             None => return Err(Error::new(Code::Malformed, EMPTY)),
             Some(b'<') => unnamed(svg::read(content, self.budget)?),
             Some(b'{' | b'[' | b'"' | b'/') => json::read_model(content, self.budget)?,
+            // A mesh keeps no names, so its encoding does not matter.
             Some(_) => return self.mesh(content).map(unnamed),
         };
-        warn_of_ids(&mut model, text.warning);
+        self.warnings.extend(text.warning);
         Ok(model)
     }
 
@@ -102,17 +105,15 @@ impl<'a> Reader<'a> {
     }
 
     pub fn booleans(&mut self, bytes: Bytes) -> Result<BooleanQuery> {
-        let (mut query, warning) = self.query(bytes, json::read_booleans)?;
-        query.operands.iter_mut().for_each(|(_, model)| warn_of_ids(model, warning.clone()));
-        Ok(query)
+        self.query(bytes, json::read_booleans)
     }
 
     pub fn chains(&mut self, bytes: Bytes) -> Result<ChainQuery> {
-        self.query(bytes, json::read_chains).map(|(query, _)| query)
+        self.query(bytes, json::read_chains)
     }
 
     pub fn locations(&mut self, bytes: Bytes) -> Result<LocationQuery> {
-        self.query(bytes, json::read_locations).map(|(query, _)| query)
+        self.query(bytes, json::read_locations)
     }
 
     /// Reads a form whose parts are operands, and expressions under the name `expression`.
@@ -129,7 +130,9 @@ impl<'a> Reader<'a> {
                 query.expressions.push(text::decode(&bytes)?.trimmed().trim().to_owned());
             } else if names.insert(name.clone()) {
                 let place = |error: Error| error.about(&format!("the part {}", quoted(&name)));
+                let known = self.warnings.len();
                 query.operands.push((name.clone(), self.model(bytes).map_err(place)?));
+                self.warnings[known..].iter_mut().for_each(|warning| *warning = format!("operand {name:?}: {warning}"));
             } else {
                 let detail = format!("two parts are named {}; give each operand a name of its own", quoted(&name));
                 return Err(Error::new(Code::Malformed, detail));
@@ -138,14 +141,15 @@ impl<'a> Reader<'a> {
         Ok(query)
     }
 
-    /// Also gives the warning about its encoding, if there is one.
-    fn query<T>(&mut self, bytes: Bytes, read: fn(&str, &Budget) -> Result<T>) -> Result<(T, Option<String>)> {
+    fn query<T>(&mut self, bytes: Bytes, read: fn(&str, &Budget) -> Result<T>) -> Result<T> {
         let bytes = self.open(bytes)?;
         if !text::is_text(&bytes) {
             return Err(Error::new(Code::UnknownFormat, "the body is binary data, and this route takes JSON"));
         }
         let text = text::decode(&bytes)?;
-        Ok((read(text.trimmed(), self.budget)?, text.warning))
+        let query = read(text.trimmed(), self.budget)?;
+        self.warnings.extend(text.warning);
+        Ok(query)
     }
 
     /// Unpacks a gzipped file, and sets memory aside for what will be read from it.
@@ -156,15 +160,6 @@ impl<'a> Reader<'a> {
         }
         self.budget.admit_bytes(bytes.len().saturating_mul(PARSED_BYTES_PER_BYTE), "reading the body")?;
         Ok(bytes)
-    }
-}
-
-/// An encoding that was assumed matters only to the formats that have ids.
-fn warn_of_ids(model: &mut Model, warning: Option<String>) {
-    match &mut model.form {
-        Form::Outlines(outlines) => outlines.warnings.extend(warning),
-        Form::Drawing(drawing) => drawing.warnings.extend(warning),
-        _ => {}
     }
 }
 

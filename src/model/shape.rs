@@ -47,6 +47,11 @@ impl Shape {
         self.members.iter().map(|member| member.body.mesh.dimension()).max().unwrap_or(0)
     }
 
+    /// Whether the top cells of any member are edges.
+    pub fn has_linework(&self) -> bool {
+        self.members.iter().any(|member| member.body.mesh.dimension() == 1)
+    }
+
     /// About the number of its cells of all dimensions.
     pub(super) fn size(&self) -> usize {
         let size = |mesh: &Mesh| {

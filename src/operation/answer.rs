@@ -13,19 +13,22 @@ pub enum Answer {
     Complex(Report),
     Booleans(Booleans),
     Chain(Chain),
-    Locations(Vec<Option<Location>>),
+    Locations(Locations),
 }
 
 impl Answer {
-    /// Every Complex in the answer.
-    pub fn reports_mut(&mut self) -> Vec<&mut Report> {
+    /// Adds a warning to every list of them in the answer.
+    pub fn warn(&mut self, warning: &str) {
+        let add = |warnings: &mut Vec<String>| warnings.push(warning.to_owned());
         match self {
-            Self::Complex(report) => vec![report],
+            Self::Complex(Report { warnings, .. })
+            | Self::Chain(Chain { warnings, .. })
+            | Self::Locations(Locations { warnings, .. }) => add(warnings),
             Self::Booleans(Booleans { atoms, results }) => {
                 let models = results.iter_mut().filter_map(|result| result.model.as_mut());
-                atoms.iter_mut().map(|(arrangement, _)| arrangement).chain(models).collect()
+                let reports = atoms.iter_mut().map(|(arrangement, _)| arrangement).chain(models);
+                reports.for_each(|report| add(&mut report.warnings));
             }
-            Self::Chain(_) | Self::Locations(_) => Vec::new(),
         }
     }
 }
@@ -90,4 +93,12 @@ pub struct Chain {
     pub dimension: usize,
     pub cells: Vec<u32>,
     pub coefficients: Vec<i64>,
+    pub warnings: Vec<String>,
+}
+
+#[derive(Debug)]
+pub struct Locations {
+    /// One for each point.
+    pub places: Vec<Option<Location>>,
+    pub warnings: Vec<String>,
 }

@@ -39,7 +39,7 @@ pub fn chains(query: ChainQuery, options: &Options, budget: &Budget) -> Result<C
         }
         chain = summed(if upwards { k } else { k - 1 }, terms, upwards).map_err(at_step)?;
     }
-    Ok(chain)
+    Ok(Chain { warnings: annotations.warnings, ..chain })
 }
 
 fn given_chain(cells: &Cells, dimension: usize, listed: Vec<u32>, coefficients: Option<Vec<i64>>) -> Result<Chain> {
@@ -66,7 +66,7 @@ fn given_chain(cells: &Cells, dimension: usize, listed: Vec<u32>, coefficients: 
 /// Adds up the terms of each cell.
 fn summed(dimension: usize, mut terms: Vec<(u32, i128)>, keep_zeros: bool) -> Result<Chain> {
     terms.par_sort_unstable_by_key(|term| term.0);
-    let mut chain = Chain { dimension, cells: Vec::new(), coefficients: Vec::new() };
+    let mut chain = Chain { dimension, cells: Vec::new(), coefficients: Vec::new(), warnings: Vec::new() };
     for equals in terms.chunk_by(|a, b| a.0 == b.0) {
         let sum = i64::try_from(equals.iter().map(|term| term.1).sum::<i128>()).map_err(|_| {
             Error::new(Code::TooComplex, "a coefficient outgrows 64 bits; use smaller coefficients or fewer steps")

@@ -1,13 +1,13 @@
 //! Locations.
 
 use super::prepare::prepare;
-use super::{Location, LocationQuery, Options};
+use super::{LocationQuery, Locations, Options};
 use crate::base::{Budget, Code, Error, Result};
 use crate::location::locate;
 use crate::model::check_coordinates;
 
 /// The points are taken as they are: `tolerance` and `normalize` make the complex, and move none of them.
-pub fn locations(query: LocationQuery, options: &Options, budget: &Budget) -> Result<Vec<Option<Location>>> {
+pub fn locations(query: LocationQuery, options: &Options, budget: &Budget) -> Result<Locations> {
     let LocationQuery { model, points } = query;
     check_coordinates(&points, |point, axis| format!("/points/{point}/{axis}"))?;
     budget.admit_cells(points.len(), "the points")?;
@@ -18,5 +18,6 @@ pub fn locations(query: LocationQuery, options: &Options, budget: &Budget) -> Re
             format!("the points have {given} coordinates and the model has {needed}; give each point {needed}");
         return Err(Error::new(Code::DimensionMismatch, detail).at_pointer("/points/0"));
     }
-    locate(&shape.into_complex(annotations.tolerance, budget)?, &points, budget)
+    let places = locate(&shape.into_complex(annotations.tolerance, budget)?, &points, budget)?;
+    Ok(Locations { places, warnings: annotations.warnings })
 }

@@ -15,7 +15,7 @@ mod report;
 mod triangulations;
 
 pub use crate::location::Location;
-pub use answer::{Answer, BooleanResult, Booleans, Chain, Report, Value};
+pub use answer::{Answer, BooleanResult, Booleans, Chain, Locations, Report, Value};
 pub use options::{Field, Options, Output};
 pub use query::{BooleanQuery, ChainQuery, ChainStep, LocationQuery};
 

@@ -54,7 +54,7 @@ impl<'a> Overlay<'a> {
             parents: options.wants(Field::Parents),
             sources: options.wants(Field::Sources),
         };
-        if shapes.iter().any(|shape| shape.points.dimension == 3 && shape.cell_dimension() == 1) {
+        if shapes.iter().any(|shape| shape.points.dimension == 3 && shape.has_linework()) {
             annotations.warnings.push("edges do not cut space; give faces, or drop a coordinate with `embed`".into());
         }
         let Stage { mut scene, facet_origins, region_origins } = stage(shapes, &names, purpose, budget)?;

@@ -207,3 +207,9 @@ fn an_expansion_past_the_limits_is_refused_before_it_is_built() {
     );
     assert_refused(json!({"primitive": "simplices", "shape": vec![1; 20]}), Code::TooComplex, "");
 }
+
+#[test]
+fn edges_among_the_solids_of_an_assembly_do_not_vanish_silently() {
+    let model = json!({"struct": [{"primitive": "box", "max": [1, 1, 1]}, {"primitive": "helix"}]});
+    assert!(ask(Route::Arrangements, "", &model)["warnings"].to_string().contains("edges do not cut space"));
+}

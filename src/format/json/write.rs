@@ -3,7 +3,7 @@
 use crate::base::{Lists, Result};
 use crate::format::chunks::{Buffer, Chunks};
 use crate::model::Origin;
-use crate::operation::{Answer, BooleanResult, Booleans, Location, Report, Value};
+use crate::operation::{Answer, BooleanResult, Booleans, Location, Locations, Report, Value};
 
 pub fn write(answer: &Answer, out: &mut Chunks) -> Result<()> {
     match answer {
@@ -13,15 +13,24 @@ pub fn write(answer: &Answer, out: &mut Chunks) -> Result<()> {
             out.text("{\"dimension\":").integer(chain.dimension);
             integers(",\"cells\":", &chain.cells, out)?;
             integers(",\"coefficients\":", &chain.coefficients, out)?;
-            out.text("}");
+            close_with_warnings(&chain.warnings, out);
         }
-        Answer::Locations(locations) => {
+        Answer::Locations(Locations { places, warnings }) => {
             out.text("{\"locations\":");
-            out.long_array(locations.len(), |out, row| location(locations[row], out))?.text("}");
+            out.long_array(places.len(), |out, row| location(places[row], out))?;
+            close_with_warnings(warnings, out);
         }
     }
     out.text("\n");
     Ok(())
+}
+
+/// Ends an answer that has the member `warnings` only if there are any.
+fn close_with_warnings(warnings: &[String], out: &mut Chunks) {
+    if !warnings.is_empty() {
+        out.text(",\"warnings\":").array(warnings, |out, warning| out.string(warning));
+    }
+    out.text("}");
 }
 
 fn location(location: Option<Location>, out: &mut Buffer) -> &mut Buffer {

@@ -143,6 +143,8 @@ fn booleans() -> [Component; 4] {
     ]
 }
 
+const WARNINGS_IF_ANY: &str = "What was skipped, dropped or not applied. Left out if there is nothing to say.";
+
 fn chains() -> [Component; 2] {
     let grid = json!({"primitive": "cuboids", "shape": [2, 1]});
     [
@@ -158,6 +160,7 @@ fn chains() -> [Component; 2] {
             .required("dimension", natural(), "Of the cells.")
             .required("cells", indices(), "The cells.")
             .required("coefficients", list(integer()), "One for each cell.")
+            .optional("warnings", list(text()), WARNINGS_IF_ANY)
             .example(json!({"dimension": 1, "cells": [0, 1, 2], "coefficients": [1, 1, -1]}))
             .called("Chain"),
     ]
@@ -173,6 +176,7 @@ fn locations() -> [Component; 3] {
             .called("LocationsRequest"),
         Record::new("Where the points are.")
             .required("locations", list(or_null(named("Location"))), "One for each point; `null` if it is in no cell.")
+            .optional("warnings", list(text()), WARNINGS_IF_ANY)
             .example(json!({"locations": [{"dimension": 2, "index": 0}, {"dimension": 0, "index": 0}, null]}))
             .called("Locations"),
         Record::new("The cell of lowest dimension that holds a point.")

@@ -76,7 +76,8 @@ fn about(route: Route) -> About {
         Route::Locations => About {
             id: "locate",
             summary: "Find the cells that hold points",
-            description: "Tells exactly whether each point is in a cell, on a facet, an edge or a vertex, or outside.",
+            description: "Tells exactly whether each point is in a cell, on a facet, an edge or a vertex, or outside. \
+                          `tolerance` welds the model only, and moves no point.",
             schemas: ["LocationsRequest", "Locations"],
         },
     }

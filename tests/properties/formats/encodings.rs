@@ -56,6 +56,14 @@ fn a_declared_code_page_is_obeyed_and_an_assumed_one_is_named() {
 }
 
 #[test]
+fn an_assumed_code_page_is_named_for_a_nested_model() {
+    let model = b"{\"struct\": [{\"name\": \"K\xFCche\", \"primitive\": \"box\", \"max\": [1, 1]}]}";
+    assert!(warnings(&answer(Route::Models, "", model)).contains("Windows-1252"));
+    let query = [br#"{"expressions": ["a"], "operands": {"a": "#, &model[..], b"}}"].concat();
+    assert!(warnings(&answer(Route::Booleans, "", query)["complex"]).contains("Windows-1252"));
+}
+
+#[test]
 fn a_gzipped_file_is_bounded_by_the_body_limit() {
     let packed = gzip(format!("<svg>{}</svg>", " ".repeat(3 << 20)).as_bytes());
     let request = Request::new(Route::Models, "").unwrap().with_max_body(1 << 20);

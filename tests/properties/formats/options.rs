@@ -1,4 +1,4 @@
-use super::{answer, refusal, warnings};
+use super::{answer, bytes, refusal, warnings};
 use larchain::{Body, Budget, Code, Request, Route};
 
 const SQUARE: &str = r#"{"V": [[0, 0], [1, 0], [1, 1], [0, 1]], "FV": [[0, 1, 2, 3]]}"#;
@@ -64,4 +64,25 @@ fn a_form_gives_operands_in_order_and_names_the_part_at_fault() {
     assert!(detail(&[("a", wide), ("b", "<svg>"), ("expression", "a")]).starts_with(r#"the part "b""#));
     assert!(detail(&[("a", wide), ("a", wide), ("expression", "a")]).contains("two parts"));
     assert!(detail(&[("a", wide), ("expressions", "a")]).contains(r#"no part named "expression""#));
+}
+
+#[test]
+fn an_option_that_the_format_overrides_gives_a_warning() {
+    let body = format!(r#"{{"operands": {{"a": {SQUARE}}}, "expressions": ["a"]}}"#);
+    let file = |query| String::from_utf8(bytes(Route::Booleans, query, &body)).unwrap();
+    assert!(file("format=svg&fields=betti").contains("fields has no effect"));
+    assert!(file("format=svg&output=chains").contains("output has no effect"));
+    assert!(!file("format=geojson&fields=parents&output=models").contains("no effect"));
+}
+
+#[test]
+fn chains_and_locations_keep_their_warnings() {
+    let model = r#""model": {"svg": "<svg><text>a</text><rect width='1' height='1'/></svg>"}"#;
+    for (route, rest) in
+        [(Route::Chains, r#""dimension": 2, "cells": [0], "apply": []"#), (Route::Locations, r#""points": [[0, 0]]"#)]
+    {
+        let said = warnings(&answer(route, "simplify=true", format!("{{{model}, {rest}}}")));
+        assert!(said.contains("text") && said.contains("simplify has no effect"), "{said}");
+        assert!(answer(route, "", format!(r#"{{"model": {SQUARE}, {rest}}}"#)).get("warnings").is_none());
+    }
 }
