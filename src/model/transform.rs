@@ -4,7 +4,7 @@ use super::shape::check_coordinates;
 use super::{Shape, Transform, direction};
 use crate::base::{Budget, Code, Error, Result};
 use crate::complex::MOST_AXES;
-use crate::geometry::Sign;
+use crate::geometry::{Exact, Sign};
 use nalgebra::{DMatrix, Matrix2, Matrix3, Vector3};
 use std::sync::Arc;
 
@@ -17,7 +17,7 @@ impl Placement {
     pub fn then(&self, transform: &Transform) -> Result<Self> {
         let matrix = homogeneous(transform).map_err(|error| error.within(key(transform)))?;
         // The product's own determinant could underflow, or miss zero by a rounding.
-        let sign = determinant_sign(matrix.clone());
+        let sign = determinant_sign(&matrix);
         let Some((before, sign_before)) = self.0.as_deref() else { return Ok(Self(Some(Arc::new((matrix, sign))))) };
         if before.nrows() != matrix.nrows() {
             let (here, there) = (matrix.nrows() - 1, before.nrows() - 1);
@@ -133,8 +133,39 @@ fn rotation(vector: Vector3<f64>) -> Matrix3<f64> {
     along + (Matrix3::identity() - along) * cos + axis.cross_matrix() * sin
 }
 
-/// From the signs of the pivots, whose product could underflow.
-fn determinant_sign(matrix: DMatrix<f64>) -> Sign {
-    let factors = matrix.lu();
+/// Exact up to three coordinates. Beyond, where minors are too many, it is from the signs of rounded pivots.
+fn determinant_sign(matrix: &DMatrix<f64>) -> Sign {
+    if matrix.nrows() <= 4 {
+        return minor(matrix, (1 << matrix.ncols()) - 1).sign();
+    }
+    let factors = matrix.clone().lu();
     factors.u().diagonal().iter().fold(Sign::of(factors.p().determinant()), |sign, &pivot| sign * Sign::of(pivot))
+}
+
+/// The determinant of the `columns` whose bits are set and as many of the last rows, by expansion along the first.
+fn minor(matrix: &DMatrix<f64>, columns: u32) -> Exact {
+    if columns == 0 {
+        return Exact::from(1.0);
+    }
+    let row = matrix.nrows() - columns.count_ones() as usize;
+    let kept = (0..matrix.ncols()).filter(|column| columns >> column & 1 == 1).enumerate();
+    kept.filter(|&(_, column)| matrix[(row, column)] != 0.0).fold(Exact::default(), |sum, (place, column)| {
+        let term = &Exact::from(matrix[(row, column)]) * &minor(matrix, columns ^ 1 << column);
+        if place % 2 == 0 { &sum + &term } else { &sum - &term }
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_matrix_that_is_singular_or_all_but_so_has_its_exact_sign() {
+        let sign = |[a, b, c, d]: [f64; 4]| {
+            determinant_sign(&DMatrix::from_row_slice(3, 3, &[a, b, 5.0, c, d, 7.0, 0.0, 0.0, 1.0]))
+        };
+        assert_eq!(sign([49.0, 49.0, 1.0, 1.0]), Sign::Zero);
+        assert_eq!(sign([3.0, 1.0, 1.0, 1.0 / 3.0]), Sign::Negative);
+        assert_eq!(sign([0.0, -1e-200, 1e-200, 0.0]), Sign::Positive);
+    }
 }

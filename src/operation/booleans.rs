@@ -6,6 +6,7 @@ use super::{BooleanQuery, BooleanResult, Booleans, Field, Options, Output, Repor
 use crate::arrangement::{ENTRIES_PER_CELL, OUTSIDE, each_atom_a_cell};
 use crate::base::{Budget, Error, NONE, Result};
 use crate::boolean::{Expression, Labels, Operands};
+use crate::complex::measures::compensated_sum;
 use crate::model::Model;
 use std::cell::LazyCell;
 use std::sync::Arc;
@@ -39,7 +40,7 @@ pub fn booleans(query: BooleanQuery, options: &Options, budget: &Budget) -> Resu
         if let Some((_, measures)) = &complex {
             let cell_of_atom = &cells()?.0;
             let chain = cells_of((0..cell_of_atom.len() as u32).filter(|&atom| holds(atom)), cell_of_atom);
-            result.measure = chain.iter().fold(0.0, |sum, &cell| sum + measures[cell as usize]);
+            result.measure = compensated_sum(chain.iter().map(|&cell| measures[cell as usize]));
             size += chain.len();
             result.chain = Some(chain);
         }

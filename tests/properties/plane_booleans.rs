@@ -237,3 +237,11 @@ fn nested_operands_cost_no_list_for_each_atom() {
     let expected = [count * (count + 1) / 2, 200 * 200 - 63 * 63, 128 * 128 - 64 * 64];
     assert_eq!(measures(&serde_json::from_slice(&answer).unwrap()), expected.map(|area| 4.0 * area as f64));
 }
+
+#[test]
+fn a_chain_of_all_atoms_has_the_very_measure_of_the_complex() {
+    let grid = json!({"primitive": "cuboids", "shape": [30, 30], "size": [1, 1]});
+    let answer =
+        ask(Route::Booleans, "walls=all&output=chains", &json!({"operands": {"a": grid}, "expressions": ["a"]}));
+    assert_eq!(answer["results"][0]["measure"], answer["complex"]["measure"]);
+}

@@ -39,7 +39,9 @@ pub fn read_chains(text: &str, budget: &Budget) -> Result<ChainQuery> {
                 "dimension" => dimension = Some(cursor.integer("a dimension, from 0")?),
                 "cells" => cells = Some(cursor.list("a list of indices", Cursor::index)?),
                 "coefficients" => {
-                    let list = |cursor: &mut Cursor| cursor.list("a list of numbers", |c| c.integer("a whole number"));
+                    let list = |cursor: &mut Cursor| {
+                        cursor.list("a list of numbers", |c| c.integer("a whole number within 64 bits"))
+                    };
                     coefficients = cursor.optional(list)?;
                 }
                 "apply" => apply = Some(cursor.list("a list of operators", |c| c.choice("operator", &STEPS))?),

@@ -42,7 +42,12 @@ impl<'a> Cursor<'a> {
         const LARGEST_EXACT: f64 = (1u64 << 53) as f64;
         let start = self.at;
         let value = self.any_number(what)?;
-        let whole = (value.fract() == 0.0 && value.abs() < LARGEST_EXACT).then_some(value as i64);
+        // From here on the float may have been rounded, and only plain digits are sure.
+        let whole = if value.abs() < LARGEST_EXACT {
+            (value.fract() == 0.0).then_some(value as i64)
+        } else {
+            self.text[start..self.at].trim_start().parse().ok()
+        };
         whole.and_then(|whole| T::try_from(whole).ok()).ok_or_else(|| {
             self.at = start;
             self.expected(what)

@@ -2,6 +2,7 @@
 
 use super::words::{MeshFile, Words, whole_number};
 use crate::base::{Budget, Code, Result};
+use crate::geometry::MAX_COORDINATE;
 use crate::model::Form;
 
 /// The prefix of a header such as `COFF`, and what follows it: some files run the first count into it.
@@ -74,6 +75,11 @@ fn body<'a>(mut words: Words<'a>, header: Header, by_line: bool, budget: &Budget
         }
         if let Some(weight) = mesh.points.coordinates.pop_if(|_| header.homogeneous) {
             mesh.points.coordinates[start..].iter_mut().for_each(|x| *x /= weight);
+            if !mesh.points.coordinates[start..].iter().all(|x| x.abs() <= MAX_COORDINATE) {
+                let detail =
+                    format!("the weight {weight:?} puts the vertex beyond ±{MAX_COORDINATE:e}; give it a larger one");
+                return Err(words.error(Code::BadCoordinate, detail));
+            }
         }
         mesh.admit(budget)?;
     }

@@ -7,6 +7,8 @@ use super::transform::{about, origin, transform};
 use super::tree::Tree;
 use super::viewport::{Axis, Units, fit, number_and_unit, view_box};
 use crate::base::{Budget, Result};
+use crate::geometry::predicates::orient2d;
+use crate::geometry::{MAX_COORDINATE, Sign};
 use crate::model::{Drawing, Fill, Form, Outline, Window};
 use kurbo::{Affine, Rect, Vec2};
 use rustc_hash::FxHashMap;
@@ -231,7 +233,9 @@ impl<'a> Walker<'a> {
         let id = context.copy.flatten().or(own_id);
         // A browser draws nothing under a transform that flattens the plane, and the path would be a stray line here.
         let [a, b, c, d, ..] = context.transform.as_coeffs();
-        if !((a == 0.0 || d == 0.0) && (b == 0.0 || c == 0.0)) {
+        // Numbers beyond the range of the predicate are left to the check of the coordinates.
+        let in_range = [a, b, c, d].iter().all(|x| x.abs() <= MAX_COORDINATE);
+        if !in_range || orient2d([0.0; 2], [a, b], [c, d]) != Sign::Zero {
             self.drawing.outlines.push(Outline { path, transform: context.transform, fill, id });
         }
         Ok(())

@@ -27,7 +27,8 @@ impl Styled<'_> {
 
     /// Reads an attribute or property, if it has a value.
     pub fn parsed<T>(&self, name: &str, parse: impl FnOnce(&str) -> Result<T, Complaint>) -> Result<Option<T>> {
-        let text = self.style.get(name).filter(|text| !matches!(*text, "auto" | "none" | "initial"));
+        let is_unset = |text: &str| ["auto", "none", "initial"].iter().any(|word| text.eq_ignore_ascii_case(word));
+        let text = self.style.get(name).filter(|text| !is_unset(text));
         text.map(parse).transpose().map_err(|complaint| self.fault(name, complaint))
     }
 
@@ -64,7 +65,7 @@ impl Styled<'_> {
     }
 
     fn path(&self, add: &mut impl FnMut(Step) -> Result<()>) -> Result<()> {
-        let data = self.style.get("d").filter(|data| *data != "none").unwrap_or_default();
+        let data = self.style.get("d").filter(|data| !data.eq_ignore_ascii_case("none")).unwrap_or_default();
         let in_css = data.strip_prefix("path(").and_then(|call| call.strip_suffix(')'));
         let data = in_css.map_or(data, |argument| argument.trim().trim_matches(['"', '\'']));
         path_steps(data).try_for_each(|step| add(step.map_err(|cause| self.fault("d", cause.to_string()))?))

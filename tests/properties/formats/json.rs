@@ -112,3 +112,15 @@ fn an_answer_that_long_ids_would_blow_up_is_refused() {
     let error = ask_bytes(Route::Arrangements, "fields=sources", body.as_bytes(), &budget).unwrap_err();
     assert!(error.code() == Code::TooComplex && error.detail().contains("fewer fields"), "{error}");
 }
+
+#[test]
+fn a_coefficient_keeps_all_its_64_bits() {
+    let query = |number: &str| {
+        let chain = r#""model": {"primitive": "box", "max": [1, 1]}, "dimension": 2, "cells": [0], "apply": []"#;
+        format!(r#"{{{chain}, "coefficients": [ {number}]}}"#)
+    };
+    for number in [(1 << 53) + 1, i64::MAX, i64::MIN] {
+        assert_eq!(answer(Route::Chains, "", query(&number.to_string()))["coefficients"][0], number);
+    }
+    refusal(Route::Chains, "", query("9223372036854775808"), Code::Malformed, "64 bits");
+}

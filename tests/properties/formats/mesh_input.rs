@@ -98,3 +98,10 @@ fn a_mesh_that_lost_its_line_breaks_is_refused_with_the_cause() {
         refusal(Route::Models, "", file.replace('\n', ""), Code::Malformed, "--data-binary");
     }
 }
+
+#[test]
+fn a_weight_of_zero_is_named_by_its_line() {
+    let body = "4OFF\n3 1 0\n0 0 0 1\n1 0 0 0\n0 1 0 1\n3 0 1 2\n";
+    let error = refusal(Route::Models, "", body, Code::BadCoordinate, "weight");
+    assert_eq!((error.line(), error.pointer()), (Some(4), None));
+}

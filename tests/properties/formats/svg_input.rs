@@ -223,3 +223,17 @@ fn what_may_have_moved_or_hidden_a_shape_is_not_dropped_in_silence() {
         assert!(warnings(&answer(Route::Models, "", svg(content))).contains(words), "{content}");
     }
 }
+
+#[test]
+fn a_singular_matrix_leaves_no_stray_lines() {
+    let body = svg(r#"<rect width="2" height="1"/><path d="M5 5h4v3" fill="none" transform="matrix(1 1 1 1 0 0)"/>"#);
+    assert_eq!(answer(Route::Models, "", body)["counts"], serde_json::json!([4, 4, 1]));
+}
+
+#[test]
+fn a_keyword_in_capitals_is_no_fault() {
+    assert_eq!(
+        answer(Route::Models, "", svg(r#"<rect width="2" height="1" style="transform:NONE"/>"#))["measure"],
+        2.0
+    );
+}
