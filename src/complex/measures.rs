@@ -4,9 +4,10 @@
 //! itself. So the sign is always right, however thin the cell and however far from the origin.
 
 use super::{Faces, Signed, sides};
+use crate::base::{Budget, Lists, Result};
 use crate::geometry::predicates::ROUNDING;
 use crate::geometry::vector::{cross, dot, drop_axis, sub};
-use crate::geometry::{Exact, Sign};
+use crate::geometry::{Exact, Sign, two_sum};
 use rayon::prelude::*;
 
 /// A term is off by at most 8 roundings of the products in it.
@@ -14,7 +15,7 @@ const TRUSTED_SHARE: f64 = 8.0 * ROUNDING * 1e9;
 /// Below this, products may have underflowed.
 const LEAST_TRUSTED: f64 = 1e-250;
 
-/// A sum that carries its rounding errors along (Knuth's two-sum).
+/// A sum that carries its rounding errors along.
 #[derive(Clone, Copy, Default)]
 struct Sum {
     value: f64,
@@ -26,9 +27,8 @@ struct Sum {
 impl Sum {
     #[inline]
     fn add(&mut self, term: f64, size: f64) {
-        let value = self.value + term;
-        let taken = value - self.value;
-        self.lost += (self.value - (value - taken)) + (term - taken);
+        let (value, lost) = two_sum(self.value, term);
+        self.lost += lost;
         self.value = value;
         self.size += size;
     }
@@ -141,6 +141,22 @@ pub fn signed_volume(shell: &[Signed], faces: &Faces<u32>, points: &[[f64; 3]]) 
     sum.trusted(6.0).unwrap_or_else(|| exact_volume(shell, faces, points))
 }
 
+/// The [`signed_volume`] of each shell.
+pub fn signed_volumes(
+    shells: &Lists<Signed>,
+    faces: &Faces<u32>,
+    points: &[[f64; 3]],
+    budget: &Budget,
+) -> Result<Vec<f64>> {
+    let steps = |solid| corner_count(&shells[solid], faces);
+    budget.map_heavy(shells.len(), steps, |solid| signed_volume(&shells[solid], faces, points))
+}
+
+/// The corners of all the faces, by which the work on a shell grows.
+pub fn corner_count(shell: &[Signed], faces: &Faces<u32>) -> usize {
+    shell.iter().map(|face| faces.items_of(face.cell()).len()).sum()
+}
+
 #[cold]
 fn exact_volume(shell: &[Signed], faces: &Faces<u32>, points: &[[f64; 3]]) -> f64 {
     let cones = |&face: &Signed| {
@@ -156,7 +172,6 @@ fn exact_volume(shell: &[Signed], faces: &Faces<u32>, points: &[[f64; 3]]) -> f6
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::base::Budget;
     use crate::complex::Mesh;
 
     #[test]

@@ -6,6 +6,8 @@ use crate::base::batches::each_job;
 
 /// Products of seven coordinates, the most that a filter forms, stay finite below this.
 pub const MAX_COORDINATE: f64 = 1e40;
+/// The default tolerance as a share of the largest coordinate: some thousands of roundings.
+pub const RELATIVE_TOLERANCE: f64 = 1e-12;
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Points {
@@ -53,6 +55,11 @@ impl Points {
             }
         }
         Self { dimension: self.dimension, coordinates }
+    }
+
+    /// Whether the largest coordinate is below `size`, and not 0. The first that is larger ends the search.
+    pub fn is_smaller_than(&self, size: f64) -> bool {
+        self.coordinates.iter().all(|x| x.abs() < size) && self.coordinates.iter().any(|&x| x != 0.0)
     }
 
     pub fn largest_coordinate(&self) -> f64 {

@@ -2,23 +2,25 @@
 
 mod answer;
 mod booleans;
+mod chains;
 mod contacts;
 mod locations;
-mod metrics;
+mod measures;
+mod models;
 mod options;
 mod overlay;
 mod prepare;
 mod query;
 mod report;
-mod topology;
 mod triangulations;
 
 pub use crate::location::Location;
-pub use answer::{Answer, BooleanResult, Booleans, Chain, Report, Value};
+pub use answer::{Answer, BooleanResult, Booleans, Chain, Locations, Report, Value};
 pub use options::{Field, Options, Output};
 pub use query::{BooleanQuery, ChainQuery, ChainStep, LocationQuery};
 
 pub use booleans::{arrangement, booleans};
+pub use chains::chains;
 pub use locations::locations;
-pub use topology::{chains, model};
+pub use models::model;
 pub use triangulations::triangulation;

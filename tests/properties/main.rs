@@ -1,5 +1,6 @@
 //! Seeded properties of every route, asked in process.
 
+mod budget;
 mod formats;
 mod lar;
 mod locations;
@@ -10,5 +11,6 @@ mod primitives;
 mod refinement;
 mod space;
 mod support;
+mod tiny_models;
 mod topology;
 mod triangulations;

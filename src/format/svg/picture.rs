@@ -2,10 +2,10 @@
 
 use crate::base::{Budget, Lists, Result};
 use crate::complex::{Faces, sides};
-use crate::format::Labels;
+use crate::format::NumberedCells;
 use crate::format::exhibit::Exhibit;
 use crate::geometry::predicates::orient2d;
-use crate::geometry::vector::{add, dot, drop_axis, length, lerp, scale, sub, wedge};
+use crate::geometry::vector::{add, distance_to_segment, drop_axis, length, lerp, scale, sub, wedge};
 use crate::geometry::{Bounds, Sign};
 
 /// The longer side of the drawing and the space round it, in pixels.
@@ -38,7 +38,7 @@ pub struct Picture {
 }
 
 impl Picture {
-    pub fn new(exhibit: &Exhibit, labels: Labels, budget: &Budget) -> Result<Self> {
+    pub fn new(exhibit: &Exhibit, labels: NumberedCells, budget: &Budget) -> Result<Self> {
         let (y_down, warnings) = (exhibit.y_down, exhibit.warnings.clone());
         let mut picture = Self { y_down, warnings, lines_are_cells: exhibit.dimension == 1, ..Self::default() };
         let layout = Layout(exhibit);
@@ -61,7 +61,7 @@ impl Picture {
     }
 
     /// An exploded cell has its own copy of each of its vertices and edges, and of their labels.
-    fn label(&mut self, layout: &Layout, labels: Labels, budget: &Budget) -> Result<()> {
+    fn label(&mut self, layout: &Layout, labels: NumberedCells, budget: &Budget) -> Result<()> {
         let exhibit = layout.0;
         let [vertices, edges, faces] = &mut self.labels;
         if labels.faces {
@@ -148,14 +148,9 @@ impl Layout<'_> {
         let Some((centre, radius)) = triangles.map(incircle).max_by(|a, b| a.1.total_cmp(&b.1)) else {
             return centroid;
         };
-        let is_clear = |[a, b]: [u32; 2]| distance_to_segment(centroid, place(a), place(b)) >= 0.5 * radius;
+        let is_clear = |[a, b]: [u32; 2]| distance_to_segment(centroid, [place(a), place(b)]) >= 0.5 * radius;
         if is_inside && self.0.faces.loops_of(face).flat_map(sides).all(is_clear) { centroid } else { centre }
     }
-}
-
-fn distance_to_segment(point: [f64; 2], from: [f64; 2], to: [f64; 2]) -> f64 {
-    let along = sub(to, from);
-    length(sub(point, lerp(from, to, (dot(sub(point, from), along) / dot(along, along)).clamp(0.0, 1.0))))
 }
 
 fn incircle([a, b, c]: [[f64; 2]; 3]) -> ([f64; 2], f64) {

@@ -1,35 +1,10 @@
-//! Models and chains.
+//! Boundaries and coboundaries of chains.
 
 use super::prepare::prepare;
-use super::report::{Annotations, report};
-use super::{Chain, ChainQuery, ChainStep, Field, Options, Report, Value};
+use super::{Chain, ChainQuery, ChainStep, Options};
 use crate::base::{Budget, Code, Error, Result};
-use crate::complex::{Cells, Complex, Operator};
-use crate::model::{Model, Shape};
+use crate::complex::{Cells, Operator};
 use rayon::prelude::*;
-use std::sync::Arc;
-
-pub fn model(model: Model, options: &Options, budget: &Budget) -> Result<Report> {
-    let (shape, mut annotations) = prepare(model, options, budget)?;
-    let complex = assemble(shape, &mut annotations, options, budget)?;
-    report(complex, annotations, &options.fields, budget)
-}
-
-/// The shape's own complex. Its `sources` and `parents`, if they are wanted, go to the annotations.
-pub fn assemble(shape: Shape, annotations: &mut Annotations, options: &Options, budget: &Budget) -> Result<Complex> {
-    if !options.wants(Field::Sources) && !options.wants(Field::Parents) {
-        return shape.into_complex(annotations.tolerance, budget);
-    }
-    let (complex, provenance) = shape.into_traced_complex(annotations.tolerance, budget)?;
-    let origins = |field: Field, k: usize| {
-        let found = options.wants(field).then(|| provenance.origins(&complex, k, budget)).transpose()?;
-        Ok(found.map(|(lists, origins)| Value::Origins { lists, origins: Arc::new(origins), operands: Arc::default() }))
-    };
-    let dimension = complex.cells.dimension;
-    annotations.sources = origins(Field::Sources, if complex.points.dimension > 2 && dimension > 1 { 2 } else { 1 })?;
-    annotations.parents = origins(Field::Parents, dimension)?;
-    Ok(complex)
-}
 
 pub fn chains(query: ChainQuery, options: &Options, budget: &Budget) -> Result<Chain> {
     let ChainQuery { model, dimension, cells: listed, coefficients, apply } = query;
@@ -64,7 +39,7 @@ pub fn chains(query: ChainQuery, options: &Options, budget: &Budget) -> Result<C
         }
         chain = summed(if upwards { k } else { k - 1 }, terms, upwards).map_err(at_step)?;
     }
-    Ok(chain)
+    Ok(Chain { warnings: annotations.warnings, ..chain })
 }
 
 fn given_chain(cells: &Cells, dimension: usize, listed: Vec<u32>, coefficients: Option<Vec<i64>>) -> Result<Chain> {
@@ -91,7 +66,7 @@ fn given_chain(cells: &Cells, dimension: usize, listed: Vec<u32>, coefficients: 
 /// Adds up the terms of each cell.
 fn summed(dimension: usize, mut terms: Vec<(u32, i128)>, keep_zeros: bool) -> Result<Chain> {
     terms.par_sort_unstable_by_key(|term| term.0);
-    let mut chain = Chain { dimension, cells: Vec::new(), coefficients: Vec::new() };
+    let mut chain = Chain { dimension, cells: Vec::new(), coefficients: Vec::new(), warnings: Vec::new() };
     for equals in terms.chunk_by(|a, b| a.0 == b.0) {
         let sum = i64::try_from(equals.iter().map(|term| term.1).sum::<i128>()).map_err(|_| {
             Error::new(Code::TooComplex, "a coefficient outgrows 64 bits; use smaller coefficients or fewer steps")
