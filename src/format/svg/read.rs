@@ -109,6 +109,7 @@ impl<'a> Walker<'a> {
     /// `link` is the `use` that copies this very element.
     fn visit(&mut self, element: u32, parent: &Context, link: Option<&Styled>) -> Result<()> {
         let Some(style) = self.document.displayed(element, parent.depth)? else { return Ok(()) };
+        style.unresolved().into_iter().for_each(|note| self.note(note, element));
         let mut context = parent.child(&style);
         let styled = Styled { tree: self.document.tree, element, style, units: context.units };
         let first = self.drawing.outlines.len();

@@ -1,7 +1,7 @@
 //! The outline of each kind of shape.
 
 use super::path::path_steps;
-use super::style::Style;
+use super::style::{Style, is_among};
 use super::tree::Tree;
 use super::viewport::{Axis, Complaint, Units};
 use crate::base::{Budget, Code, Error, Lists, Result};
@@ -27,7 +27,7 @@ impl Styled<'_> {
 
     /// Reads an attribute or property, if it has a value.
     pub fn parsed<T>(&self, name: &str, parse: impl FnOnce(&str) -> Result<T, Complaint>) -> Result<Option<T>> {
-        let text = self.style.get(name).filter(|text| !matches!(*text, "auto" | "none" | "initial"));
+        let text = self.style.get(name).filter(|text| !is_among(text, &["auto", "none", "initial"]));
         text.map(parse).transpose().map_err(|complaint| self.fault(name, complaint))
     }
 
@@ -64,7 +64,7 @@ impl Styled<'_> {
     }
 
     fn path(&self, add: &mut impl FnMut(Step) -> Result<()>) -> Result<()> {
-        let data = self.style.get("d").filter(|data| *data != "none").unwrap_or_default();
+        let data = self.style.get("d").filter(|data| !is_among(data, &["none"])).unwrap_or_default();
         let in_css = data.strip_prefix("path(").and_then(|call| call.strip_suffix(')'));
         let data = in_css.map_or(data, |argument| argument.trim().trim_matches(['"', '\'']));
         path_steps(data).try_for_each(|step| add(step.map_err(|cause| self.fault("d", cause.to_string()))?))

@@ -7,6 +7,7 @@ use smallvec::SmallVec;
 use std::borrow::Cow;
 use std::collections::HashMap;
 use std::ops::Range;
+use svgtypes::Color;
 
 const MOST_RULES: usize = 1_000_000;
 /// The selector tests that one element may take: some tens of milliseconds.
@@ -17,6 +18,7 @@ fn matters(property: &str) -> bool {
         property,
         "display"
             | "visibility"
+            | "color"
             | "fill"
             | "fill-rule"
             | "fill-opacity"
@@ -68,7 +70,22 @@ impl<'a> Style<'a> {
         let declared = self.declarations.iter().rev().find(|(property, _)| property == name).map(|&(_, value)| value);
         let typed = || self.attributes.iter().find(|(key, _)| *key == name).map(|(_, value)| value.trim());
         // Editors that run in a browser write JavaScript's words for a value that they lack.
-        declared.or_else(typed).filter(|value| !matches!(*value, "" | "inherit" | "unset" | "null" | "undefined"))
+        let absent = ["", "inherit", "unset", "revert", "revert-layer", "null", "undefined"];
+        declared.or_else(typed).filter(|value| !is_among(value, &absent))
+    }
+
+    /// A warning for a value that depends on the elements round this one in a way that is not followed.
+    pub fn unresolved(&self) -> Option<&'static str> {
+        let declared = self.declarations.iter().map(|(property, value)| (&**property, *value));
+        let mut all = declared.chain(self.attributes.iter().map(|(key, value)| (*key, &**value)));
+        let has_variable = |value: &str| {
+            value.ends_with(')') && value.as_bytes().windows(4).any(|word| word.eq_ignore_ascii_case(b"var("))
+        };
+        if all.any(|(name, value)| has_variable(value) && name != "color" && matters(name)) {
+            return Some("CSS variables were not resolved");
+        }
+        let is_clear = self.get("color")?.parse().is_ok_and(|colour: Color| colour.alpha == 0);
+        is_clear.then_some("a transparent color was not applied, so a fill of currentColor counts as painted")
     }
 
     pub fn is(&self, name: &str, keyword: &str) -> bool {
@@ -98,7 +115,7 @@ impl<'a> StyleSheet<'a> {
             budget.tick(step)?;
             let (prelude, end, rest) = split_at_any(skip_comments(text), b"{};");
             text = rest;
-            if end == Some(b'{') && prelude.strip_prefix("@media").is_some_and(is_screen) {
+            if end == Some(b'{') && after_keyword(prelude, "@media").is_some_and(is_screen) {
                 continue;
             }
             match end {
@@ -108,7 +125,9 @@ impl<'a> StyleSheet<'a> {
                     (block, _, text) = split_at_any(text, b"}");
                     sheet.add(prelude, block)?;
                 }
-                _ if prelude.starts_with("@import") => drop(sheet.skipped.get_or_insert_with(|| quoted(prelude))),
+                _ if after_keyword(prelude, "@import").is_some() => {
+                    sheet.skipped.get_or_insert_with(|| quoted(prelude));
+                }
                 _ => {}
             }
         }
@@ -118,7 +137,7 @@ impl<'a> StyleSheet<'a> {
     fn add(&mut self, mut selectors: &str, block: &'a str) -> Result<()> {
         let has_rules = split_at_any(block, b"{").1.is_some();
         if selectors.starts_with('@') {
-            let is_other_medium = selectors.starts_with("@media") && !selectors.contains('(');
+            let is_other_medium = after_keyword(selectors, "@media").is_some() && !selectors.contains('(');
             if has_rules && !is_other_medium {
                 self.skipped.get_or_insert_with(|| quoted(selectors.trim()));
             }
@@ -191,9 +210,18 @@ impl<'a> StyleSheet<'a> {
     }
 }
 
+/// CSS ignores the case of keywords.
+pub fn is_among(value: &str, keywords: &[&str]) -> bool {
+    keywords.iter().any(|keyword| value.eq_ignore_ascii_case(keyword))
+}
+
+fn after_keyword<'a>(text: &'a str, keyword: &str) -> Option<&'a str> {
+    text.split_at_checked(keyword.len()).filter(|(start, _)| start.eq_ignore_ascii_case(keyword)).map(|(_, rest)| rest)
+}
+
 /// Whether a list of media holds on every screen.
 pub fn is_screen(media: &str) -> bool {
-    media.split(',').any(|medium| matches!(medium.trim(), "" | "all" | "screen" | "only screen"))
+    media.split(',').any(|medium| is_among(medium.trim(), &["", "all", "screen", "only screen"]))
 }
 
 /// Those that matter, of a block or a `style` attribute.

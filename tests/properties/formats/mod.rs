@@ -9,6 +9,7 @@ mod pictures;
 mod posted_back;
 mod svg_faults;
 mod svg_input;
+mod svg_keywords;
 
 use crate::support::ask_bytes;
 use larchain::{Budget, Code, Error, Route};
