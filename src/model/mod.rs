@@ -16,6 +16,7 @@ mod shape;
 mod slivers;
 mod stage;
 mod tidy;
+mod touches;
 mod transform;
 mod welding;
 

@@ -11,7 +11,7 @@ use crate::geometry::{MAX_COORDINATE, Points};
 
 impl Shape {
     pub(super) fn mapped(mut self, formulas: &[Formula], tolerance: Option<f64>, budget: &Budget) -> Result<Self> {
-        self.make_cells(budget)?;
+        self.make_cells_for_space(budget)?;
         let images = budget.in_batches(self.points.len(), |batch| {
             let (mut images, mut stack) = (Vec::with_capacity(batch.len() * formulas.len()), Vec::new());
             for vertex in batch {
@@ -37,7 +37,7 @@ impl Shape {
         if dimension == before {
             return Ok(self);
         }
-        self.make_cells(budget)?;
+        self.make_cells_for_space(budget)?;
         let padded =
             self.points.iter().flat_map(|point| (0..dimension).map(|axis| point.get(axis).copied().unwrap_or(0.0)));
         self.points = Points { dimension, coordinates: padded.collect() };
@@ -48,7 +48,7 @@ impl Shape {
     pub(super) fn extruded(mut self, height: f64, budget: &Budget) -> Result<Self> {
         let levels = Points { dimension: 1, coordinates: vec![height.min(0.0), height.max(0.0)] };
         check_coordinates(&levels, |_, _| "/extrude".to_owned())?;
-        self.make_cells(budget)?;
+        self.make_cells_for_space(budget)?;
         self.y_down = false;
         let dimension = self.points.dimension + 1;
         self.rebuild(|points, body| {

@@ -11,7 +11,7 @@ use crate::geometry::Points;
 use rustc_hash::FxHashMap;
 
 /// Per side, by its lesser and greater vertex, a vertex in its middle.
-type Splits = FxHashMap<[u32; 2], u32>;
+pub(super) type Splits = FxHashMap<[u32; 2], u32>;
 
 /// The vertices of the mesh must be at distinct places. A listed edge that is split collapses where it stands, so that
 /// the others keep their numbers, and its pieces follow them.
@@ -83,7 +83,7 @@ fn split_edges(edges: &mut Vec<[u32; 2]>, splits: &Splits, budget: &Budget) -> R
     Ok(())
 }
 
-fn split_sides(faces: &Faces<u32>, splits: &Splits, budget: &Budget) -> Result<Faces<u32>> {
+pub(super) fn split_sides(faces: &Faces<u32>, splits: &Splits, budget: &Budget) -> Result<Faces<u32>> {
     let (mut split, mut pending) = (Faces::default(), Vec::new());
     for face in 0..faces.len() {
         for ring in faces.loops_of(face) {

@@ -5,7 +5,9 @@ use super::constrained::Side;
 use super::polygon::{cut_small_convex, sides_of_loop, span_sides};
 use super::twisted::halve_if_twisted;
 use crate::base::{Budget, Lists, Result};
-use crate::complex::Complex;
+use crate::complex::{Complex, sides};
+use crate::geometry::Points;
+use crate::geometry::vector::wedge;
 use rayon::prelude::*;
 use std::cmp::Reverse;
 use std::ops::Range;
@@ -56,6 +58,21 @@ fn batches(complex: &Complex) -> Vec<(Range<usize>, usize)> {
     batches
 }
 
+/// Two axes on which a ring turns left: that of its greatest extent, and the one that shows most area with it.
+fn showing_axes(points: &Points, ring: &[u32]) -> [usize; 2] {
+    let offset = |vertex: u32, axis: usize| points.get(vertex as usize)[axis] - points.get(ring[0] as usize)[axis];
+    let best = |score: &dyn Fn(usize) -> f64| {
+        let scored = (0..points.dimension).map(|axis| (axis, score(axis)));
+        scored.max_by(|a, b| a.1.abs().total_cmp(&b.1.abs())).unwrap_or_default()
+    };
+    let (first, _) = best(&|axis| ring.iter().fold(0.0, |most, &vertex| offset(vertex, axis).abs().max(most)));
+    let (second, area) = best(&|axis| {
+        let shadow = |vertex| [offset(vertex, first), offset(vertex, axis)];
+        sides(ring).map(|[a, b]| wedge(shadow(a), shadow(b))).sum()
+    });
+    if area < 0.0 { [second, first] } else { [first, second] }
+}
+
 /// The buffers that one face after another is cut in.
 #[derive(Default)]
 struct Cutter {
@@ -103,11 +120,14 @@ impl Cutter {
     fn place_corners(&mut self, complex: &Complex, face: usize) {
         let points = self.vertices.iter().map(|&vertex| complex.points.get(vertex as usize));
         self.corners.clear();
+        let outer = complex.cells.faces.loops_of(face).next().map_or(0, <[_]>::len);
         if complex.points.dimension == 2 {
             self.corners.extend(points.map(|point| [point[0], point[1]]));
+        } else if complex.points.dimension > 3 {
+            let axes = showing_axes(&complex.points, &self.vertices[..outer]);
+            self.corners.extend(points.map(|point| axes.map(|axis| point[axis])));
         } else {
             let points = points.map(|point| [point[0], point[1], point[2]]);
-            let outer = complex.cells.faces.loops_of(face).next().map_or(0, <[_]>::len);
             let chart = Chart::of(points.clone().take(outer));
             self.corners.extend(points.map(|point| chart.flatten(point)));
         }

@@ -3,9 +3,9 @@
 use super::constrained::{Crossings, Side, cover};
 use super::pocket::search_apex;
 use crate::base::{Budget, Result};
-use crate::geometry::predicates::{ROUNDING, orient2d};
-use crate::geometry::vector::sub;
-use crate::geometry::{Exact, Sign};
+use crate::complex::measures::signed_area;
+use crate::geometry::Sign;
+use crate::geometry::predicates::orient2d;
 use std::ops::Range;
 
 /// Convex polygons up to this size are cut without building a mesh.
@@ -121,17 +121,6 @@ fn cut_convex(ring: &[[f64; 2]], low: usize, high: usize, turn: Sign, triangles:
 
 /// The exact sign of a ring's area.
 fn area_sign(ring: &[[f64; 2]]) -> Sign {
-    let (mut area, mut permanent) = (0.0, 0.0);
-    for step in ring.windows(2) {
-        let (a, b) = (sub(step[0], ring[0]), sub(step[1], ring[0]));
-        area += a[0] * b[1] - a[1] * b[0];
-        permanent += (a[0] * b[1]).abs() + (a[1] * b[0]).abs();
-    }
-    // Each term is rounded four times, and once more by each addition.
-    if area.abs() > 2.0 * (ring.len() + 4) as f64 * ROUNDING * permanent + f64::MIN_POSITIVE {
-        return Sign::of(area);
-    }
-    let product = |x: f64, y: f64| &Exact::from(x) * &Exact::from(y);
-    let terms = ring.iter().zip(ring.iter().cycle().skip(1)).map(|(a, b)| &product(a[0], b[1]) - &product(a[1], b[0]));
-    terms.fold(Exact::default(), |sum, term| &sum + &term).sign()
+    let corners = Vec::from_iter(0..ring.len() as u32);
+    Sign::of(signed_area(std::iter::once(&corners[..]), |corner| ring[corner as usize]))
 }

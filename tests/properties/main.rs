@@ -11,4 +11,5 @@ mod refinement;
 mod space;
 mod support;
 mod topology;
+mod touching_faces;
 mod triangulations;
