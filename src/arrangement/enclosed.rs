@@ -1,6 +1,7 @@
 //! Arranges a scene in which some regions are given only by what they enclose.
 
-use super::enclosure::{Enclosure, enclosure};
+use super::enclosure::{Enclosure, Role, enclosure};
+use super::pooling::pooled_enclosures;
 use super::space::Outcome;
 use super::{Extract, Extraction, Holdings, Rule, Scene, Subdivision, subdivide};
 use crate::base::{Budget, Code, Error, Lists, NONE, Result};
@@ -12,8 +13,17 @@ pub fn subdivide_resolved(scene: &Scene, enclosed: &[bool], tolerance: f64, budg
     let owners = scene.bounded.iter().copied().zip(0..);
     let facets = Lists::grouped(enclosed.len(), owners.clone().filter(|&(region, _)| is_enclosed(region)));
     let regions: Vec<_> = (0..enclosed.len()).filter(|&region| !facets[region].is_empty()).collect();
-    let enclose = |&region: &usize| Ok((region, enclosure(scene, &facets[region], tolerance, budget)?));
+    let enclose = |&region: &usize| {
+        let [first, end] =
+            [region, region + 1].map(|at| scene.parts.partition_point(|part| (part.region as usize) < at));
+        let found = match &scene.parts[first..end] {
+            [] => vec![enclosure(scene, &facets[region], Role::Whole, tolerance, budget)?],
+            parts => pooled_enclosures(scene, parts, tolerance, budget)?,
+        };
+        Ok(found.into_iter().map(move |enclosure| (region, enclosure)))
+    };
     let enclosures = regions.par_iter().map(enclose).collect::<Result<Vec<_>>>()?;
+    let enclosures: Vec<_> = enclosures.into_iter().flatten().collect();
 
     let (points, regions) = (scene.points.clone(), scene.regions.clone());
     let mut resolved = Scene { points, regions, ..Scene::default() };
@@ -34,9 +44,11 @@ pub fn subdivide_resolved(scene: &Scene, enclosed: &[bool], tolerance: f64, budg
     flagged.for_each(|(region, _)| region.rule = Rule::NonZero);
 
     let mut warnings = judge_openings(scene, &resolved, &enclosures)?;
+    warnings.extend(enclosures.iter().find_map(|(_, part)| part.warning.clone()));
     Ok(match subdivide(&resolved, tolerance, budget)? {
         Outcome::Cut(inner) => {
             warnings.extend_from_slice(inner.warnings());
+            warnings.dedup();
             Outcome::Cut(Box::new(Resolved { inner, sources, warnings }))
         }
         open => open,

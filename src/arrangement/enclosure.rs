@@ -1,11 +1,11 @@
 //! What loose linework or sheets enclose, found by arranging them alone.
 
 use super::space::Outcome;
-use super::{Extract, Extraction, Scene, each_atom_a_cell, subdivide};
+use super::{Extract, Extraction, Region, Rule, Scene, Subdivision, each_atom_a_cell, subdivide};
 use crate::base::{Budget, Code, DisjointSets, Error, Lists, NONE, Result};
 use crate::complex::{Cells, Complex, Signed};
 use crate::geometry::Points;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 /// The facets of one region, cut and oriented.
 pub struct Enclosure {
@@ -15,13 +15,38 @@ pub struct Enclosure {
     pub sources: Lists<u32>,
     /// Where some part was dropped since it encloses nothing, a point on its opening.
     pub opening: Option<Vec<f64>>,
+    /// Of a [`Role::Member`], the facets that only dangle, in order. They are not in its `opening`.
+    pub spare: Vec<u32>,
+    /// The first that arranging gave.
+    pub warning: Option<String>,
 }
 
-pub fn enclosure(scene: &Scene, facets: &[u32], tolerance: f64, budget: &Budget) -> Result<Enclosure> {
-    let alone = excerpt(scene, facets);
-    let Outcome::Cut(subdivision) = subdivide(&alone, tolerance, budget)? else {
+/// What some facets are to their region.
+#[derive(Clone, Copy)]
+pub enum Role<'a> {
+    Whole,
+    /// One or more members of an assembly, whose siblings may use what they cannot.
+    Member,
+    /// All the members, for the sake of these sorted spare facets: a door may close against the walls of a room. Only
+    /// the cells that they bound count, so that members in a ring do not fill it.
+    Remainder(&'a [u32]),
+}
+
+pub fn enclosure(scene: &Scene, facets: &[u32], role: Role, tolerance: f64, budget: &Budget) -> Result<Enclosure> {
+    let mut alone = excerpt(scene, facets);
+    let Outcome::Cut(mut subdivision) = subdivide(&alone, tolerance, budget)? else {
         return Err(Error::new(Code::Internal, "a scene without regions had an open one"));
     };
+    let mut wound = None;
+    // Members may be a closed surface after all. Round a single cell it would wind as it encloses.
+    if matches!(role, Role::Member) && scene.points.dimension == 3 && each_atom_a_cell(&*subdivision).1 > 1 {
+        alone.regions.push(Region { operand: 0, rule: Rule::Surface });
+        alone.bounded.fill(0);
+        if let Outcome::Cut(closed) = subdivide(&alone, tolerance, budget)? {
+            wound = Some(held_cells(&*closed));
+            subdivision = closed;
+        }
+    }
     let (cell_of_atom, cell_count) = each_atom_a_cell(&*subdivision);
     let extraction = Extraction {
         cell_of_atom: &cell_of_atom,
@@ -31,26 +56,61 @@ pub fn enclosure(scene: &Scene, facets: &[u32], tolerance: f64, budget: &Budget)
         with_sources: true,
     };
     let Extract { complex, sources } = subdivision.extract(&extraction, budget)?;
+    let sources = sources.map(|&source| facets[source as usize]);
     let sides = sides(&complex.cells);
-    let inside = inside_cells(&complex.cells, &sides);
-    let is_inside = |cell: u32| cell != NONE && inside[cell as usize];
+    let mut inside = wound.unwrap_or_else(|| inside_cells(&complex.cells, &sides));
     let mut is_breakline = vec![false; sides.len()];
     for &[cell, facet] in &complex.cells.dangling {
-        is_breakline[facet as usize] = scene.keep_dangling && is_inside(cell);
+        is_breakline[facet as usize] = scene.keep_dangling && cell != NONE && inside[cell as usize];
     }
 
-    let opening = opening(&complex, &sides, &is_breakline);
+    let dangles = |facet: usize| sides[facet][0] == sides[facet][1] && !is_breakline[facet];
+    let lies_on = |facet: usize, spare: &[u32]| sources[facet].iter().all(|source| spare.binary_search(source).is_ok());
+    let mut spare = Vec::new();
+    match role {
+        Role::Whole => {}
+        Role::Member => {
+            let used: FxHashSet<_> =
+                (0..sides.len()).filter(|&facet| !dangles(facet)).flat_map(|facet| &sources[facet]).collect();
+            spare.extend(facets.iter().filter(|facet| !used.contains(facet)));
+        }
+        Role::Remainder(spare) => {
+            let enclosed = std::mem::replace(&mut inside, vec![false; cell_count]);
+            let beside = (0..sides.len()).filter(|&facet| lies_on(facet, spare)).flat_map(|facet| sides[facet]);
+            beside.filter(|&cell| cell != NONE).for_each(|cell| inside[cell as usize] = enclosed[cell as usize]);
+        }
+    }
+    let is_inside = |cell: u32| cell != NONE && inside[cell as usize];
+
+    let opening =
+        opening(&complex, sides.len(), |facet| dangles(facet) && (spare.is_empty() || !lies_on(facet, &spare)));
     let (mut kept, mut kept_sources) = (Scene::default(), Lists::default());
     for (facet, &[behind, before]) in (0..).zip(&sides) {
         budget.tick(facet as usize)?;
         if is_inside(behind) || is_inside(before) || is_breakline[facet as usize] {
             push_facet(&mut kept, &complex.cells, Signed::new(facet, is_inside(behind)));
             kept.bounded.push(if is_inside(behind) == is_inside(before) { NONE } else { 0 });
-            kept_sources.push(sources[facet as usize].iter().map(|&source| facets[source as usize]));
+            kept_sources.push(sources[facet as usize].iter().copied());
         }
     }
     kept.points = complex.points;
-    Ok(Enclosure { scene: kept, sources: kept_sources, opening })
+    Ok(Enclosure {
+        scene: kept,
+        sources: kept_sources,
+        opening,
+        spare,
+        warning: subdivision.warnings().first().cloned(),
+    })
+}
+
+/// Per bounded atom, whether a region holds it.
+fn held_cells(subdivision: &dyn Subdivision) -> Vec<bool> {
+    let (cell_of_atom, cell_count) = each_atom_a_cell(subdivision);
+    let mut cells = vec![false; cell_count];
+    for (cell, held) in cell_of_atom.into_iter().zip(subdivision.regions().held()).filter(|&(cell, _)| cell != NONE) {
+        cells[cell as usize] = held;
+    }
+    cells
 }
 
 /// The given facets with just their points, bounding nothing.
@@ -133,8 +193,8 @@ fn push_facet(scene: &mut Scene, cells: &Cells, facet: Signed) {
     scene.faces.close();
 }
 
-/// If facets dangle that are not `kept`: a free end or the middle of an edge with one face, or failing that any point of their rim.
-fn opening(complex: &Complex, sides: &[[u32; 2]], kept: &[bool]) -> Option<Vec<f64>> {
+/// If facets are `dropped`: a free end or the middle of an edge with one face, or failing that any point of their rim.
+fn opening(complex: &Complex, facet_count: usize, dropped: impl Fn(usize) -> bool) -> Option<Vec<f64>> {
     let Complex { points, cells } = complex;
     let ridges = |facet: usize| -> smallvec::SmallVec<[usize; 8]> {
         match cells.dimension {
@@ -142,10 +202,10 @@ fn opening(complex: &Complex, sides: &[[u32; 2]], kept: &[bool]) -> Option<Vec<f
             _ => cells.faces.items_of(facet).iter().map(|edge| edge.cell()).collect(),
         }
     };
-    let mut dangling = (0..sides.len()).filter(|&facet| sides[facet][0] == sides[facet][1] && !kept[facet]).peekable();
+    let mut dangling = (0..facet_count).filter(|&facet| dropped(facet)).peekable();
     dangling.peek()?;
     let mut uses = vec![0u32; cells.count(cells.dimension - 2)];
-    (0..sides.len()).flat_map(ridges).for_each(|ridge| uses[ridge] += 1);
+    (0..facet_count).flat_map(ridges).for_each(|ridge| uses[ridge] += 1);
     let ridge = dangling.flat_map(ridges).min_by_key(|&ridge| uses[ridge])?;
     let [from, to] = if cells.dimension == 2 { [ridge; 2] } else { cells.edges[ridge].map(|end| end as usize) };
     Some(points.get(from).iter().zip(points.get(to)).map(|(a, b)| a.midpoint(*b)).collect())

@@ -4,13 +4,14 @@ mod enclosed;
 mod enclosure;
 mod holdings;
 mod plane;
+mod pooling;
 mod scene;
 mod space;
 mod subdivision;
 mod winding;
 
 pub use holdings::{ENTRIES_PER_CELL, Holdings, Run};
-pub use scene::{Region, Rule, Scene};
+pub use scene::{Part, Region, Rule, Scene};
 pub use subdivision::{Extract, Extraction, OUTSIDE, Subdivision, each_atom_a_cell};
 
 use crate::base::{Budget, Code, Error, Result};

@@ -2,6 +2,7 @@
 
 use crate::complex::Faces;
 use crate::geometry::Points;
+use std::ops::Range;
 use std::sync::Arc;
 
 /// The facets that cut: segments among 2D points, faces among 3D ones. Nothing need be welded or distinct.
@@ -15,6 +16,8 @@ pub struct Scene {
     /// Per facet, the region that it bounds, or `NONE` if it only cuts.
     pub bounded: Vec<u32>,
     pub regions: Vec<Region>,
+    /// In the order of their regions, which are `Enclosed` and have no other facets.
+    pub parts: Vec<Part>,
     /// Loose parts within what linework or sheets enclose still cut, where they would be dropped with a warning.
     pub keep_dangling: bool,
     /// For messages. Empty where there is just one model.
@@ -32,6 +35,15 @@ impl Scene {
         }
         self.faces.close();
     }
+}
+
+/// A member of an assembly that has loose ends, and so may need its siblings to enclose anything.
+#[derive(Clone, Debug)]
+pub struct Part {
+    pub region: u32,
+    pub facets: Range<u32>,
+    /// The height of the innermost assembly that also holds the part before.
+    pub distance: u32,
 }
 
 /// A set of atoms, given by the facets round it: an operand, one of its shapes, or one of its cells.

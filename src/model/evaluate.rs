@@ -3,12 +3,14 @@
 use super::plan::{Node, Plan, Step};
 use super::shape::check_coordinates;
 use super::transform::Placement;
-use super::{Model, Shape};
+use super::{Fineness, Model, Shape};
 use crate::base::{Budget, Result};
 
-/// An error's pointer starts at the model. `tolerance` is the user's, for the seams of maps.
-pub fn evaluate(model: Model, flatness: Option<f64>, tolerance: Option<f64>, budget: &Budget) -> Result<Shape> {
-    let (plan, root) = Plan::new(model, flatness, tolerance, budget)?;
+/// An error's pointer starts at the model.
+pub fn evaluate(model: Model, fineness: Fineness, budget: &Budget) -> Result<Shape> {
+    // For the seams of maps. A normalized one is in the units of the answer, which are not known yet.
+    let tolerance = fineness.tolerance.filter(|_| !fineness.normalized);
+    let (plan, root) = Plan::new(model, fineness, tolerance, budget)?;
     let mut builder = Builder { kept: vec![None; plan.nodes.len()], plan, tolerance, budget };
     let shape = builder.build(root)?;
     Ok(Shape { warnings: builder.plan.warnings, ..shape })
@@ -50,21 +52,19 @@ impl Builder<'_> {
             Step::Map(formulas, domain) => self.build(domain)?.mapped(&formulas, tolerance, budget),
             Step::Embed(dimension, model) => self.build(model)?.embedded(dimension, tolerance, budget),
             Step::Extrude(height, model) => self.build(model)?.extruded(height, budget),
-            Step::Align(rules, [fixed, moved]) => Ok(self.build(fixed)?.aligned_with(self.build(moved)?, &rules)),
+            Step::Align(rules, [fixed, moved]) => self.build(fixed)?.aligned_with(self.build(moved)?, &rules),
         };
         let checked = outcome.and_then(|shape| check_coordinates(&shape.points, |_, _| String::new()).map(|()| shape));
         checked.map_err(|error| self.plan.locate(error, place))
     }
 
     fn assemble(&mut self, members: Vec<(usize, Placement, usize)>) -> Result<Shape> {
-        let mut whole = Shape::default();
-        for (node, placement, place) in members {
+        Shape::assembled(members.into_iter().map(|(node, placement, place)| {
             let mut member = self.build(node)?;
             placement
                 .apply(&mut member, self.tolerance, self.budget)
                 .map_err(|error| self.plan.locate(error, place))?;
-            whole.append(member);
-        }
-        Ok(whole)
+            Ok(member)
+        }))
     }
 }

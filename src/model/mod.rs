@@ -21,7 +21,7 @@ mod transform;
 mod welding;
 
 pub use body::Origin;
-pub use drawing::{Drawing, Outline, Step, Window, direction};
+pub use drawing::{Drawing, Fineness, Outline, Step, Window, direction};
 pub use evaluate::evaluate;
 pub use form::{Alignment, Form, Item, Lar, Model, Saved, Side, SignedColumns, Transform};
 pub use outlines::{Figure, Fill, Outlines};

@@ -63,7 +63,7 @@ impl Shape {
         Ok(self)
     }
 
-    pub(super) fn aligned_with(mut self, mut moved: Self, rules: &[Alignment]) -> Self {
+    pub(super) fn aligned_with(self, mut moved: Self, rules: &[Alignment]) -> Result<Self> {
         if !self.points.is_empty() && !moved.points.is_empty() {
             let (fixed_box, moved_box) = (self.points.bounds(), moved.points.bounds());
             let mut meetings = vec![None; moved.points.dimension];
@@ -79,8 +79,7 @@ impl Shape {
                     .for_each(|(x, meeting)| *x = meeting.map_or(*x, |(from, to)| *x - from + to));
             });
         }
-        self.append(moved);
-        self
+        Self::assembled([Ok(self), Ok(moved)])
     }
 
     /// Welds the seams of each member, drops what has collapsed and orients the rest.

@@ -26,11 +26,13 @@ pub struct Shape {
 pub(super) struct Member {
     pub name: Option<Arc<str>>,
     pub body: Arc<Body>,
+    /// The height of the innermost assembly that also holds the member before; 0 for the first.
+    pub distance: u32,
 }
 
 impl Shape {
     pub(super) fn new(points: Points, body: Body) -> Self {
-        let member = (!points.is_empty()).then(|| Member { name: None, body: Arc::new(body) });
+        let member = (!points.is_empty()).then(|| Member { name: None, body: Arc::new(body), distance: 0 });
         Self { points, members: member.into_iter().collect(), ..Self::default() }
     }
 
@@ -70,8 +72,20 @@ impl Shape {
         }
     }
 
-    /// Adds the members of a shape in the same space.
-    pub(super) fn append(&mut self, other: Self) {
+    /// The assembly of shapes in one space.
+    pub(super) fn assembled(parts: impl IntoIterator<Item = Result<Self>>) -> Result<Self> {
+        let (mut whole, mut starts) = (Self::default(), Vec::new());
+        for part in parts {
+            let part = part?;
+            starts.extend((!whole.members.is_empty() && !part.members.is_empty()).then_some(whole.members.len()));
+            whole.append(part);
+        }
+        let height = 1 + whole.members.iter().map(|member| member.distance).max().unwrap_or(0);
+        starts.into_iter().for_each(|start| whole.members[start].distance = height);
+        Ok(whole)
+    }
+
+    fn append(&mut self, other: Self) {
         self.y_down |= other.y_down;
         if self.members.is_empty() {
             (self.points, self.members) = (other.points, other.members);
@@ -105,9 +119,9 @@ impl Shape {
             (own, rest) = rest.split_at(member.body.mesh.vertex_count * dimension);
             parts.push((member, own));
         }
-        let work = |(Member { name, body }, own): (Member, &[f64])| {
+        let work = |(Member { name, body, distance }, own): (Member, &[f64])| {
             let (points, body) = rebuild(Points { dimension, coordinates: own.to_vec() }, Arc::unwrap_or_clone(body))?;
-            Ok((points, Member { name, body: Arc::new(body) }))
+            Ok((points, Member { name, body: Arc::new(body), distance }))
         };
         for outcome in parts.into_par_iter().map(work).collect::<Vec<Result<_>>>() {
             let (points, member) = outcome?;

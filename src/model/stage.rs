@@ -3,7 +3,7 @@
 use super::Shape;
 use super::body::{Body, Origin};
 use super::shape::Member;
-use crate::arrangement::{Region, Rule, Scene};
+use crate::arrangement::{Part, Region, Rule, Scene};
 use crate::base::{Budget, Code, Error, NONE, Result};
 use crate::complex::{Mesh, Signed, sides};
 use rustc_hash::FxBuildHasher;
@@ -69,11 +69,12 @@ impl Shape {
         }
         let purpose = Purpose { inner_walls: purpose.inner_walls || !purpose.region, ..purpose };
         let sheets = self.members.iter().filter(|member| member.body.mesh.dimension() + 1 == dimension).count();
-        let mut entry = Entry { stage, operand, purpose, budget, dimension, shift, name: None, open_sheets: None };
-        for (step, Member { name, body }) in self.members.into_iter().enumerate() {
+        let mut entry =
+            Entry { stage, operand, purpose, budget, dimension, shift, name: None, open_sheets: None, distance: 0 };
+        for (step, Member { name, body, distance }) in self.members.into_iter().enumerate() {
             budget.tick(step + 1)?;
             let vertex_count = body.mesh.vertex_count as u32;
-            entry.name = name;
+            (entry.name, entry.distance) = (name, entry.distance.max(distance));
             match dimension - body.mesh.dimension().min(dimension) {
                 0 if !body.fillings.is_empty() => entry.figures(&body),
                 0 => entry.cells(&body)?,
@@ -96,8 +97,10 @@ struct Entry<'a> {
     /// The number in the scene of the present member's first vertex.
     shift: u32,
     name: Option<Arc<str>>,
-    /// The region that the members with loose ends enclose together, as a tube does with its two lids.
+    /// The region of the members with loose ends, which may enclose together, as a tube does with its two lids.
     open_sheets: Option<u32>,
+    /// From the last of those to the present member.
+    distance: u32,
 }
 
 impl Entry<'_> {
@@ -107,12 +110,12 @@ impl Entry<'_> {
         let region = if !self.purpose.region {
             NONE
         } else if among_others && self.has_loose_ends(&body.mesh) {
-            let region = self.open_sheets.unwrap_or_else(|| self.region(rule, None));
+            let region = self.open_sheets.unwrap_or_else(|| self.region(Rule::Enclosed, None));
             *self.open_sheets.insert(region)
         } else {
             self.region(rule, None)
         };
-        let faces = &body.mesh.faces;
+        let (faces, first) = (&body.mesh.faces, self.stage.scene.bounded.len() as u32);
         if self.dimension == 2 {
             self.edges(&body, region);
         } else if self.purpose.sources || faces.starts.windows(2).any(|ends| ends[0] == ends[1]) {
@@ -125,6 +128,10 @@ impl Entry<'_> {
                 scene.faces.append_shifted(faces, self.shift);
             }
             scene.bounded.resize(scene.faces.len(), region);
+        }
+        if self.open_sheets == Some(region) {
+            let (scene, distance) = (&mut self.stage.scene, std::mem::take(&mut self.distance));
+            scene.parts.push(Part { region, facets: first..scene.bounded.len() as u32, distance });
         }
     }
 

@@ -3,7 +3,7 @@
 use super::Options;
 use super::report::Annotations;
 use crate::base::{Budget, Code, Error, Result};
-use crate::model::{Model, Shape, evaluate};
+use crate::model::{Fineness, Model, Shape, evaluate};
 use rayon::prelude::*;
 
 /// The default tolerance is never less than this share of the coordinates as they were before `normalize`, whose
@@ -39,8 +39,8 @@ pub fn prepare_operands(
 }
 
 fn evaluated(model: Model, options: &Options, budget: &Budget) -> Result<Shape> {
-    // Under `normalize` the tolerance is in the units of the answer, which are not known yet.
-    evaluate(model, options.flatness, options.tolerance.filter(|_| !options.normalize), budget)
+    let fineness = Fineness { flatness: options.flatness, tolerance: options.tolerance, normalized: options.normalize };
+    evaluate(model, fineness, budget)
 }
 
 fn require_one_dimension(names: &[String], shapes: &[Shape]) -> Result<()> {

@@ -1,5 +1,6 @@
 //! Seeded properties of every route, asked in process.
 
+mod assemblies;
 mod formats;
 mod lar;
 mod locations;

@@ -2,17 +2,21 @@
 
 use super::graph::{Edge, Graph, Point};
 use crate::arrangement::Scene;
-use crate::base::batches::{Slots, gather, tabulate};
+use crate::base::batches::{Slots, gather, in_batches, tabulate};
 use crate::base::numbering::{Numbering, number_as_reached};
 use crate::base::{BATCH, Budget, Result};
 use crate::complex::Signed;
+use crate::geometry::vector::squared_distance;
 use crate::geometry::{Bounds, keys_along_curve, weld};
 use rayon::prelude::*;
 
 /// Fewer edges stay in the cache in any order.
 const SORTED_FROM: usize = 4096;
+/// In tolerances: further than the ends round one sloppy joint are apart.
+const LONG_WELD: f64 = 8.0;
 
-pub fn graph_of(scene: &Scene, tolerance: f64, budget: &Budget) -> Result<Graph> {
+/// Also gives a warning, if welding has swallowed a run of vertices.
+pub fn graph_of(scene: &Scene, tolerance: f64, budget: &Budget) -> Result<(Graph, Option<String>)> {
     let given: &[Point] = scene.points.as_arrays();
     // A point is needed by a segment that has a length, unless the segment before ends at an equal one.
     let needed = Slots::filled(given.len(), 0, budget)?;
@@ -37,14 +41,26 @@ pub fn graph_of(scene: &Scene, tolerance: f64, budget: &Budget) -> Result<Graph>
     // Adding zero turns -0 into 0.
     let points = kept.select(budget, |vertex| given[vertex as usize].map(|x| x + 0.0))?;
     let mut graph = Graph::new(points, edges, scene.segments.len());
+    let mut warning = None;
     if let Some(roots) = weld(&graph.points, tolerance, budget)? {
+        warning = long_weld(&graph.points, &roots, tolerance, budget)?;
         graph.merge_vertices(&roots);
     }
     graph.merge_edges(|_| true, budget)?;
     if is_scattered(&graph.edges) {
         sort_in_space(&mut graph, budget)?;
     }
-    Ok(graph)
+    Ok((graph, warning))
+}
+
+fn long_weld(points: &[Point], roots: &[u32], tolerance: f64, budget: &Budget) -> Result<Option<String>> {
+    let reach = (LONG_WELD * tolerance).powi(2);
+    let moves_far = |&vertex: &usize| squared_distance(points[vertex], points[roots[vertex] as usize]) > reach;
+    let far = in_batches(points.len(), budget, |mut vertices| vertices.find(moves_far))?;
+    Ok(far.into_iter().flatten().next().map(|vertex| {
+        let point = points[roots[vertex] as usize];
+        format!("a long run of vertices, each within `tolerance` of the next, became the one point {point:?}; lower it to keep them")
+    }))
 }
 
 /// Polylines are already in an order that keeps neighbours together in memory.

@@ -39,8 +39,9 @@ struct Plane {
 
 /// Takes no `Rule::Enclosed` region.
 pub fn subdivide(scene: &Scene, tolerance: f64, budget: &Budget) -> Result<Box<dyn Subdivision>> {
-    let mut graph = intake::graph_of(scene, tolerance, budget)?;
-    let (clearance, warnings) = noding::node(&mut graph, tolerance, budget)?;
+    let (mut graph, swallowed) = intake::graph_of(scene, tolerance, budget)?;
+    let (clearance, mut warnings) = noding::node(&mut graph, tolerance, budget)?;
+    warnings.extend(swallowed);
     let (rings, capes) = Rings::new(&graph, budget)?;
     let atoms = Atoms::new(&graph, &rings, &capes, budget)?;
     let changes = |wall: usize| {

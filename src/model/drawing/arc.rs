@@ -1,6 +1,6 @@
 //! Elliptical arcs, from their ends to their centre, and on to points.
 
-use super::direction;
+use super::{Chords, direction};
 use crate::geometry::vector::{add, scale, sub};
 use kurbo::{Affine, Point};
 
@@ -70,15 +70,15 @@ impl Arc {
     }
 
     /// How many points [`Self::inner_points`] gives.
-    pub fn inner_count(&self, flatness: f64) -> f64 {
-        let (_, [first, last]) = self.lattice(flatness);
+    pub fn inner_count(&self, chords: Chords) -> f64 {
+        let (_, [first, last]) = self.lattice(chords);
         if last.is_finite() && first.is_finite() { (last - first + 1.0).max(0.0) } else { f64::INFINITY }
     }
 
     /// The points are those of a lattice round the whole ellipse, so that arcs of one ellipse share them whatever their
     /// ends and direction, and no slivers open between them. The ends of the axes are among them.
-    pub fn inner_points(&self, flatness: f64, points: &mut Vec<[f64; 2]>) {
-        let (per_quarter, [first, last]) = self.lattice(flatness);
+    pub fn inner_points(&self, chords: Chords, points: &mut Vec<[f64; 2]>) {
+        let (per_quarter, [first, last]) = self.lattice(chords);
         let start = points.len();
         let angle = |step: i64| (step as f64).rem_euclid(4.0 * per_quarter) * 90.0 / per_quarter;
         points.extend((first as i64..=last as i64).map(|step| self.at(angle(step))));
@@ -88,13 +88,19 @@ impl Arc {
     }
 
     /// The steps in a quarter turn, and the first and last step within the arc.
-    fn lattice(&self, flatness: f64) -> (f64, [f64; 2]) {
+    fn lattice(&self, chords: Chords) -> (f64, [f64; 2]) {
         let [a, b, c, d, ..] = self.ellipse.as_coeffs();
-        let major_radius = 0.5 * ((a + d).hypot(b - c) + (a - d).hypot(b + c));
-        let widest_chord = 4.0 * (0.5 * flatness / major_radius).min(1.0).sqrt().asin().to_degrees();
-        let per_quarter = (90.0 * (1.0 + 2.0 * MARGIN) / widest_chord).ceil();
+        let (sum, difference) = ((a + d).hypot(b - c), (a - d).hypot(b + c));
+        let (major_radius, minor_radius) = (0.5 * (sum + difference), 0.5 * (sum - difference).abs());
+        let widest_chord = 4.0 * (0.5 * chords.flatness / major_radius).min(1.0).sqrt().asin().to_degrees();
+        let sine = if chords.shortest > 0.0 { (0.5 * chords.shortest / minor_radius).min(1.0) } else { 0.0 };
+        let narrowest_chord = 2.0 * sine.asin().to_degrees();
+        let most = (90.0 / narrowest_chord).floor().max(1.0);
+        let per_quarter = (90.0 * (1.0 + 2.0 * MARGIN) / widest_chord).ceil().min(most);
+        // Half the shortest chord is still beyond the tolerance, so the ends stay where they are.
+        let margin = (0.5 * narrowest_chord / 90.0 * per_quarter).clamp(MARGIN, 0.5);
         let [low, high] = self.span().map(|angle| angle / 90.0 * per_quarter);
-        (per_quarter, [(low + MARGIN).ceil(), (high - MARGIN).floor()])
+        (per_quarter, [(low + margin).ceil(), (high - margin).floor()])
     }
 
     fn span(&self) -> [f64; 2] {

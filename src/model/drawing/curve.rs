@@ -1,9 +1,9 @@
 //! The steps of a path in the drawing's own frame, and the points that stand for them.
 
-use super::Step;
 use super::arc::{Arc, Bend};
+use super::{Chords, Step};
 use crate::geometry::Bounds;
-use crate::geometry::vector::{dot, length, lerp, sub};
+use crate::geometry::vector::{dot, length, lerp, squared_distance, sub};
 use kurbo::{Affine, CubicBez, ParamCurveExtrema, Point};
 
 pub struct Curve {
@@ -67,27 +67,38 @@ impl Curve {
         }
     }
 
-    /// How many points [`Self::flatten`] adds. It may be beyond any integer.
-    pub fn point_count(&self, flatness: f64) -> f64 {
+    /// How many points [`Self::flatten`] adds at most. It may be beyond any integer.
+    pub fn point_count(&self, chords: Chords) -> f64 {
         match &self.course {
             Course::Jump | Course::Straight => 1.0,
-            Course::Arc(arc) => arc.inner_count(flatness) + 1.0,
-            Course::Bezier(controls) => chord_count(controls, flatness),
+            Course::Arc(arc) => arc.inner_count(chords) + 1.0,
+            Course::Bezier(controls) => chord_count(controls, chords.flatness),
         }
     }
 
     /// Adds the points after the start, the end last.
-    pub fn flatten(&self, flatness: f64, points: &mut Vec<[f64; 2]>) {
+    pub fn flatten(&self, chords: Chords, points: &mut Vec<[f64; 2]>) {
         match &self.course {
             Course::Jump | Course::Straight => {}
-            Course::Arc(arc) => arc.inner_points(flatness, points),
+            Course::Arc(arc) => arc.inner_points(chords, points),
             &Course::Bezier([a, b, c, d]) => {
                 // Neighbours draw their common border in opposite directions, and must get the same points.
                 let is_reversed = [d, c] < [a, b];
                 let controls = if is_reversed { [d, c, b, a] } else { [a, b, c, d] };
-                let count = chord_count(&controls, flatness) as usize;
-                let steps = (1..count).map(|step| if is_reversed { count - step } else { step });
-                points.extend(steps.map(|step| bezier_point(controls, step as f64 / count as f64)));
+                let count = chord_count(&controls, chords.flatness) as usize;
+                let (start, mut last) = (points.len(), controls[0]);
+                for point in (1..count).map(|step| bezier_point(controls, step as f64 / count as f64)) {
+                    if [last, controls[3]]
+                        .iter()
+                        .all(|&other| squared_distance(point, other) >= chords.shortest.powi(2))
+                    {
+                        points.push(point);
+                        last = point;
+                    }
+                }
+                if is_reversed {
+                    points[start..].reverse();
+                }
             }
         }
         points.push(self.end);

@@ -1,7 +1,7 @@
 //! Turns a drawing's curves into polylines. The points are counted before any is made.
 
 use super::curve::{Course, Curve, curves};
-use super::{Drawing, Outline, Window};
+use super::{Chords, Drawing, Fineness, Outline, Window};
 use crate::base::{Budget, Code, Error, Lists, Result};
 use crate::geometry::{Bounds, MAX_COORDINATE};
 use crate::model::{Figure, Outlines};
@@ -10,25 +10,28 @@ use std::ops::Range;
 
 /// Of the drawing's longer side.
 const DEFAULT_FLATNESS: f64 = 1e-4;
+/// In tolerances. Chords below 1 would weld the whole curve into a point, and below 2 a crossing could weld both ends.
+const SHORTEST_CHORD: f64 = 2.5;
 
 impl Drawing {
-    /// `flatness` is how far a flattened curve may stray; by default 1e-4 of the drawing's longer side.
-    pub fn flatten(&self, flatness: Option<f64>, budget: &Budget) -> Result<Outlines> {
+    pub fn flatten(&self, fineness: Fineness, budget: &Budget) -> Result<Outlines> {
         let count = self.outlines.len();
         let bounds = budget.in_batches(count, |outlines| self.bounds(outlines, budget))?;
         let side = bounds.iter().fold(Bounds::EMPTY, |all, bounds| all.union(bounds)).longest_side();
-        let flatness = flatness.unwrap_or(DEFAULT_FLATNESS * side);
+        let flatness = fineness.flatness.unwrap_or(DEFAULT_FLATNESS * side);
+        let tolerance = fineness.tolerance.unwrap_or(0.0) * if fineness.normalized { side } else { 1.0 };
+        let chords = Chords { flatness, shortest: SHORTEST_CHORD * tolerance };
 
         let counts = budget.in_batches(count, |outlines| {
             let mut count = 0.0;
-            self.for_each_curve(outlines, budget, |curve| count += curve.point_count(flatness)).map(|()| count)
+            self.for_each_curve(outlines, budget, |curve| count += curve.point_count(chords)).map(|()| count)
         })?;
         let what = format!("the drawing, at a flatness of {flatness:e},");
         budget.admit_cells((2.0 * counts.iter().sum::<f64>()) as usize, &what)?;
 
         let mut whole = Outlines { warnings: self.warnings.clone(), ..Outlines::default() };
         budget
-            .in_batches(count, |outlines| self.polylines(outlines, flatness, budget))?
+            .in_batches(count, |outlines| self.polylines(outlines, chords, budget))?
             .into_iter()
             .for_each(|part| whole.append(part));
         for window in &self.windows {
@@ -66,7 +69,7 @@ impl Drawing {
         all.enumerate().try_for_each(|(step, curve)| budget.tick(step).map(|()| visit(curve)))
     }
 
-    fn polylines(&self, outlines: Range<usize>, flatness: f64, budget: &Budget) -> Result<Outlines> {
+    fn polylines(&self, outlines: Range<usize>, chords: Chords, budget: &Budget) -> Result<Outlines> {
         let (mut flat, mut points, mut work) = (Outlines::default(), Vec::new(), 0);
         for index in outlines {
             let (outline, first) = (&self.outlines[index], flat.paths.len());
@@ -75,7 +78,7 @@ impl Drawing {
                     finish_polyline(&mut points, &mut flat.paths);
                 }
                 let before = points.len();
-                curve.flatten(flatness, &mut points);
+                curve.flatten(chords, &mut points);
                 work += points.len() - before;
                 if work > 1 << 14 {
                     work = 0;

@@ -10,6 +10,23 @@ use kurbo::{Affine, Rect};
 use std::ops::Range;
 use std::sync::Arc;
 
+/// How finely the user wants curves cut.
+#[derive(Clone, Copy, Debug)]
+pub struct Fineness {
+    /// How far a chord may stray; by default 1e-4 of the drawing's longer side.
+    pub flatness: Option<f64>,
+    pub tolerance: Option<f64>,
+    /// The tolerance is a share of the longer side.
+    pub normalized: bool,
+}
+
+/// The bounds on a chord, in the drawing's units. Where they conflict, `flatness` yields.
+#[derive(Clone, Copy)]
+struct Chords {
+    flatness: f64,
+    shortest: f64,
+}
+
 /// One step of a path, in absolute coordinates. Its end comes last.
 #[derive(Clone, Copy, Debug)]
 pub enum Step {

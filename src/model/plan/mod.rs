@@ -5,7 +5,7 @@ mod assembly;
 use super::formula::Formula;
 use super::primitive::Recipe;
 use super::transform::Placement;
-use super::{Alignment, Form, Model, Shape, lar};
+use super::{Alignment, Fineness, Form, Model, Shape, lar};
 use crate::base::{Budget, Code, Error, Result};
 use crate::complex::MOST_AXES;
 use assembly::Scope;
@@ -67,16 +67,16 @@ struct Planner<'a> {
     scopes: Vec<Scope>,
     /// The cells of all that was read, which is held until it is built.
     cells_read: usize,
-    flatness: Option<f64>,
+    fineness: Fineness,
     tolerance: Option<f64>,
     budget: &'a Budget,
 }
 
 impl Plan {
     /// The plan, and its root.
-    pub fn new(model: Model, flatness: Option<f64>, tolerance: Option<f64>, budget: &Budget) -> Result<(Self, usize)> {
+    pub fn new(model: Model, fineness: Fineness, tolerance: Option<f64>, budget: &Budget) -> Result<(Self, usize)> {
         let plan = Self { places: vec![(0, String::new())], ..Self::default() };
-        let mut planner = Planner { plan, scopes: Vec::new(), cells_read: 0, flatness, tolerance, budget };
+        let mut planner = Planner { plan, scopes: Vec::new(), cells_read: 0, fineness, tolerance, budget };
         let root = planner.add(model, Context { place: 0, scope: None, depth: 0 })?;
         Ok((planner.plan, root))
     }
@@ -122,7 +122,7 @@ impl Planner<'_> {
             Form::Segments(points) => self.read(Shape::from_segments(points), context),
             Form::Outlines(outlines) => self.read(Shape::from_outlines(*outlines, false), context),
             Form::Drawing(drawing) => {
-                let outlines = drawing.flatten(self.flatness, budget);
+                let outlines = drawing.flatten(self.fineness, budget);
                 self.read(outlines.and_then(|outlines| Shape::from_outlines(outlines, true)), context)
             }
             Form::Primitive { kind, parameters } => {

@@ -7,6 +7,7 @@ mod mesh_output;
 mod options;
 mod pictures;
 mod posted_back;
+mod svg_curves;
 mod svg_faults;
 mod svg_input;
 mod svg_keywords;
