@@ -11,7 +11,7 @@ use crate::geometry::{MAX_COORDINATE, Points};
 
 impl Shape {
     pub(super) fn mapped(mut self, formulas: &[Formula], tolerance: Option<f64>, budget: &Budget) -> Result<Self> {
-        self.make_cells(budget)?;
+        self.make_cells_for_space(budget)?;
         let images = budget.in_batches(self.points.len(), |batch| {
             let (mut images, mut stack) = (Vec::with_capacity(batch.len() * formulas.len()), Vec::new());
             for vertex in batch {
@@ -37,7 +37,7 @@ impl Shape {
         if dimension == before {
             return Ok(self);
         }
-        self.make_cells(budget)?;
+        self.make_cells_for_space(budget)?;
         let padded =
             self.points.iter().flat_map(|point| (0..dimension).map(|axis| point.get(axis).copied().unwrap_or(0.0)));
         self.points = Points { dimension, coordinates: padded.collect() };
@@ -48,7 +48,7 @@ impl Shape {
     pub(super) fn extruded(mut self, height: f64, budget: &Budget) -> Result<Self> {
         let levels = Points { dimension: 1, coordinates: vec![height.min(0.0), height.max(0.0)] };
         check_coordinates(&levels, |_, _| "/extrude".to_owned())?;
-        self.make_cells(budget)?;
+        self.make_cells_for_space(budget)?;
         self.y_down = false;
         let dimension = self.points.dimension + 1;
         self.rebuild(|points, body| {
@@ -63,7 +63,7 @@ impl Shape {
         Ok(self)
     }
 
-    pub(super) fn aligned_with(mut self, mut moved: Self, rules: &[Alignment]) -> Self {
+    pub(super) fn aligned_with(self, mut moved: Self, rules: &[Alignment]) -> Result<Self> {
         if !self.points.is_empty() && !moved.points.is_empty() {
             let (fixed_box, moved_box) = (self.points.bounds(), moved.points.bounds());
             let mut meetings = vec![None; moved.points.dimension];
@@ -79,8 +79,7 @@ impl Shape {
                     .for_each(|(x, meeting)| *x = meeting.map_or(*x, |(from, to)| *x - from + to));
             });
         }
-        self.append(moved);
-        self
+        Self::assembled([Ok(self), Ok(moved)])
     }
 
     /// Welds the seams of each member, drops what has collapsed and orients the rest.

@@ -1,5 +1,6 @@
 //! Seeded properties of every route, asked in process.
 
+mod assemblies;
 mod budget;
 mod formats;
 mod lar;
@@ -13,4 +14,5 @@ mod space;
 mod support;
 mod tiny_models;
 mod topology;
+mod touching_faces;
 mod triangulations;

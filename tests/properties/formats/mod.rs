@@ -7,8 +7,10 @@ mod mesh_output;
 mod options;
 mod pictures;
 mod posted_back;
+mod svg_curves;
 mod svg_faults;
 mod svg_input;
+mod svg_keywords;
 
 use crate::support::ask_bytes;
 use larchain::{Budget, Code, Error, Route};
