@@ -101,11 +101,11 @@ impl Subdivision for Resolved {
 
     fn extract(&self, extraction: &Extraction, budget: &Budget) -> Result<Extract> {
         let Extract { complex, sources } = self.inner.extract(extraction, budget)?;
-        let sources = Lists::par_build(sources.len(), |facet, list| {
+        let sources = Lists::par_build_within(sources.len(), budget, |facet, list| {
             list.extend(sources[facet].iter().flat_map(|&resolved| &self.sources[resolved as usize]));
             list.sort_unstable();
             list.dedup();
-        });
+        })?;
         Ok(Extract { complex, sources })
     }
 }

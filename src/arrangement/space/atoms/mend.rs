@@ -77,6 +77,7 @@ fn absorb_slivers(mesh: &mut Mesh, atoms: &mut Atoms, tolerance: f64, budget: &B
     let heir = |atom: usize| {
         budget.tick(atom)?;
         let shell = &shells[atom];
+        budget.check_if_heavy(shell.len())?;
         if atom == OUTSIDE as usize
             || signed_volume(shell, &faces, &mesh.points) > SLIVER * tolerance * shell.iter().map(area).sum::<f64>()
         {

@@ -9,7 +9,7 @@ mod straighten;
 use super::Space;
 use crate::arrangement::{Extract, Extraction};
 use crate::base::{BATCH, Budget, Code, Error, Lists, NONE, Result};
-use crate::complex::measures::signed_volume;
+use crate::complex::measures::signed_volumes;
 use crate::complex::{Cells, Complex, Signed};
 use crate::geometry::Points;
 use rayon::prelude::*;
@@ -99,6 +99,6 @@ fn used_points(space: &Space, edges: &mut [[u32; 2]]) -> Points {
 fn cells_without_volume(complex: &Complex, budget: &Budget) -> Result<Vec<u32>> {
     budget.check()?;
     let (faces, solids) = (complex.cells.faces.map(|&edge| complex.cells.tail(edge)), &complex.cells.solids[0]);
-    let is_flat = |&cell: &u32| signed_volume(&solids[cell as usize], &faces, complex.points.as_arrays()) <= 0.0;
-    Ok((0..solids.len() as u32).into_par_iter().filter(is_flat).collect())
+    let volumes = signed_volumes(solids, &faces, complex.points.as_arrays(), budget)?;
+    Ok((0..).zip(volumes).filter(|&(_, volume)| volume <= 0.0).map(|(cell, _)| cell).collect())
 }
