@@ -22,6 +22,11 @@ impl Linker {
         Self { parent: (0..count as u32).into_par_iter().with_min_len(16 * BATCH).map(AtomicU32::new).collect() }
     }
 
+    /// Each node starts linked to its parent, which is no greater.
+    pub fn with_parents(parents: Vec<u32>) -> Self {
+        Self { parent: parents.into_iter().map(AtomicU32::new).collect() }
+    }
+
     #[inline]
     pub fn link(&self, mut a: u32, mut b: u32) {
         loop {

@@ -53,9 +53,9 @@ impl Cells {
     /// The faces as loops of vertices.
     pub fn vertex_loops(&self) -> Faces<u32> {
         let steps = self.faces.loops.items().par_iter().with_min_len(1 << 15);
-        let vertices = steps.map(|&edge| self.tail(edge)).collect();
-        let loops = Lists::from_parts(self.faces.loops.offsets().to_vec(), vertices);
-        Faces { loops, starts: self.faces.starts.clone() }
+        let copies = || (self.faces.loops.offsets().to_vec(), self.faces.starts.clone());
+        let (vertices, (offsets, starts)) = rayon::join(|| steps.map(|&edge| self.tail(edge)).collect(), copies);
+        Faces { loops: Lists::from_parts(offsets, vertices), starts }
     }
 }
 

@@ -123,11 +123,17 @@ pub fn signed_volume(shell: &[Signed], faces: &Faces<u32>, points: &[[f64; 3]]) 
     let origin = points[apex as usize];
     let cones = |batch: &[Signed]| {
         let mut sum = Sum::default();
-        batch.iter().flat_map(|&face| face_fan(faces, face)).for_each(|triangle| {
+        let mut add = |triangle: [u32; 3]| {
             let [a, b, c] = triangle.map(|vertex| points[vertex as usize]);
             let (height, u, v) = (sub(a, origin), sub(b, a), sub(c, a));
             sum.add(dot(height, cross(u, v)), dot(height.map(f64::abs), cross_size(u, v)));
-        });
+        };
+        for &face in batch {
+            match *faces.items_of(face.cell()) {
+                [a, b, c] => add(if face.is_forward() { [a, b, c] } else { [a, c, b] }),
+                _ => face_fan(faces, face).for_each(&mut add),
+            }
+        }
         sum
     };
     let sum = if shell.len() <= BATCH {

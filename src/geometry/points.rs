@@ -1,8 +1,6 @@
 //! Points of any dimension in one flat array.
 
-use super::vector::largest_magnitude;
-use crate::base::BATCH;
-use crate::base::batches::each_job;
+use super::vector::largest_of_many;
 
 /// Products of seven coordinates, the most that a filter forms, stay finite below this.
 pub const MAX_COORDINATE: f64 = 1e40;
@@ -63,6 +61,6 @@ impl Points {
     }
 
     pub fn largest_coordinate(&self) -> f64 {
-        largest_magnitude(&each_job(self.coordinates.chunks(16 * BATCH).collect(), largest_magnitude))
+        largest_of_many(&self.coordinates)
     }
 }

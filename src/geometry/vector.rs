@@ -1,5 +1,6 @@
 //! Rounded arithmetic on small vectors, for measures and distances. Signs come from `predicates`.
 
+use rayon::prelude::*;
 use std::array::from_fn;
 
 #[inline]
@@ -93,4 +94,9 @@ pub fn largest_magnitude(values: &[f64]) -> f64 {
     let (rows, rest) = values.as_chunks::<8>();
     let lanes = rows.iter().fold([0.0; 8], |lanes, row| from_fn(|lane| larger(lanes[lane], &row[lane])));
     lanes.iter().chain(rest).fold(0.0, larger)
+}
+
+/// The [`largest_magnitude`], in parallel.
+pub fn largest_of_many(values: &[f64]) -> f64 {
+    values.par_chunks(1 << 16).map(largest_magnitude).reduce(|| 0.0, f64::max)
 }

@@ -1,6 +1,6 @@
 //! Finds the points that lie within a tolerance of each other.
 
-use super::vector::{largest_magnitude, squared_distance};
+use super::vector::{largest_of_many, squared_distance};
 use crate::base::batches::{each_job, ranges};
 use crate::base::numbering::set_bits;
 use crate::base::{BATCH, Budget, DisjointSets, Result};
@@ -11,7 +11,7 @@ use std::array::from_fn;
 /// For each point, the first point of its cluster: those linked by steps of at most `tolerance`.
 /// `None` if every point is alone, which is found without sorting.
 pub fn weld<const D: usize>(points: &[[f64; D]], tolerance: f64, budget: &Budget) -> Result<Option<Vec<u32>>> {
-    let largest = largest_magnitude(points.as_flattened());
+    let largest = largest_of_many(points.as_flattened());
     let mut suspects = crowded(points, tolerance, largest);
     budget.check()?;
     // Most suspects only shared a slot of the table. Alone they get other slots, and are cleared.

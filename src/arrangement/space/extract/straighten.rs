@@ -1,6 +1,7 @@
 //! Takes out the vertices that only a dissolved edge made, and the edges that no face has.
 
 use crate::arrangement::space::Space;
+use crate::base::batches::{Slots, in_batches, tabulate};
 use crate::base::{Budget, Lists, NONE, Result};
 use crate::complex::{Faces, Signed};
 use crate::geometry::vector::{dot, lerp, squared_distance, sub};
@@ -14,23 +15,21 @@ pub fn straighten(
     faces: &mut Faces<Signed>,
     budget: &Budget,
 ) -> Result<()> {
-    let mut alive = vec![false; edges.len()];
-    faces.loops.items().iter().for_each(|edge| alive[edge.cell()] = true);
+    let in_loops = Slots::filled(edges.len(), 0, budget)?;
+    let steps = faces.loops.items();
+    in_batches(steps.len(), budget, |batch| steps[batch].iter().for_each(|edge| in_loops.set(edge.cell() as u32, 1)))?;
+    let mut alive = tabulate(edges.len(), budget, |edge| in_loops.get(edge as u32) == 1)?;
+    drop(in_loops);
+    let first_loose = if simplify { 0 } else { space.mesh.given };
     // A slit is in no loop, but the vertex at its end is real.
+    let slit_weight = if simplify { 0 } else { 3 };
     let mut degrees = vec![0u8; space.mesh.points.len()];
     for (ends, &alive) in edges.iter().zip(&alive) {
-        let weight = if alive {
-            1
-        } else if simplify {
-            0
-        } else {
-            3
-        };
-        ends.iter().for_each(|&end| degrees[end as usize] = degrees[end as usize].saturating_add(weight));
+        for end in ends.iter().map(|&end| end as usize).filter(|&end| end >= first_loose) {
+            degrees[end] = degrees[end].saturating_add(if alive { 1 } else { slit_weight });
+        }
     }
-    let first_loose = if simplify { 0 } else { space.mesh.given };
-    let loose: Vec<bool> =
-        degrees.iter().enumerate().map(|(vertex, &degree)| vertex >= first_loose && degree == 2).collect();
+    let loose: Vec<bool> = degrees.iter().map(|&degree| degree == 2).collect();
     if !loose.contains(&true) {
         close_gaps(edges, faces, &alive);
         return Ok(());

@@ -3,11 +3,12 @@
 use super::{Covers, Mesh, Point, Triangle};
 use crate::arrangement::Scene;
 use crate::base::batches::joined;
-use crate::base::{Budget, Result};
+use crate::base::{BATCH, Budget, Result};
 use crate::complex::Signed;
 use crate::geometry::vector::{add, drop_axis, major_axis, normal};
 use crate::geometry::weld;
 use crate::triangulation::{Chart, halve_quad, slight_warp, span_loops};
+use rayon::prelude::*;
 use std::ops::Range;
 
 /// How far the faces are from flat.
@@ -24,7 +25,6 @@ pub fn triangulate_faces(scene: &Scene, tolerance: f64, budget: &Budget) -> Resu
     let kept = weld(points, tolerance, budget)?;
     let cut_batch = |faces: Range<usize>| {
         let mut cutter = FaceCutter { points, ..FaceCutter::default() };
-
         cutter.triangles.reserve(faces.len());
         let survivor = |vertex: &u32| kept.as_ref().map_or(*vertex, |kept| kept[*vertex as usize]);
         for face in faces {
@@ -43,8 +43,10 @@ pub fn triangulate_faces(scene: &Scene, tolerance: f64, budget: &Budget) -> Resu
         warp.slight = warp.slight.max(part.slight);
         warp.twisted.extend(part.twisted);
     }
-    let mut mesh =
-        Mesh { points: points.to_vec(), given: points.len(), triangles, covers: Covers::new(scene.faces.len()) };
+    // With room for the points that cutting adds to a large mesh, which is then not copied for their sake.
+    let mut own_points = Vec::with_capacity(points.len() + points.len() / 8);
+    own_points.par_extend(points.par_iter().with_min_len(4 * BATCH));
+    let mut mesh = Mesh { points: own_points, given: points.len(), triangles, covers: Covers::new(scene.faces.len()) };
     if let Some(kept) = kept {
         mesh.merge_points(&kept);
     }

@@ -1,8 +1,10 @@
 //! The half-edges round each edge.
 
 use super::{Mesh, previous_half};
-use crate::base::{BATCH, Budget, Code, Components, Error, Linker, NONE, Result};
+use crate::base::batches::{each_job, joined, ranges, tabulate};
+use crate::base::{BATCH, Budget, Code, Components, DisjointSets, Error, Linker, NONE, Result};
 use rayon::prelude::*;
+use std::ops::Range;
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
 /// Marks one half-edge of each ring.
@@ -58,7 +60,7 @@ impl Rings {
                 "the faces have more sides than can be numbered; send a smaller job",
             ));
         }
-        let lists: Vec<_> = (0..mesh.points.len()).map(|_| AtomicU32::new(NONE)).collect();
+        let lists: Vec<_> = tabulate(mesh.points.len(), budget, |_| AtomicU32::new(NONE))?;
         let enlist = |(index, triangle): (usize, &super::Triangle)| {
             let link = |side: usize| {
                 let ([tail, head], half) = (triangle.side(side), 3 * index + side);
@@ -101,24 +103,38 @@ impl Rings {
     }
 
     /// The sets of triangles that `across` connects, and in rising order the half-edges for which it gives no twin.
+    /// It must answer alike for two twins, since only one of them is asked.
     pub fn patches(
         &self,
         across: impl Fn(u32) -> Option<u32> + Sync,
         budget: &Budget,
     ) -> Result<(Components, Vec<u32>)> {
-        let linker = Linker::new(self.links.len() / 3);
-        let rims = budget.in_batches(self.links.len() / 3, |triangles| {
-            let mut rim = Vec::new();
-            for half in 3 * triangles.start as u32..3 * triangles.end as u32 {
-                match across(half) {
-                    Some(twin) if twin < half => linker.link(half / 3, twin / 3),
-                    Some(_) => {}
+        let count = self.links.len() / 3;
+        // Most links stay within a stretch of the mesh, where they need no atomic step.
+        let link_stretch = |triangles: Range<usize>| {
+            budget.check_if_heavy(triangles.len())?;
+            let (first, mut sets) = (triangles.start as u32, DisjointSets::new(triangles.len()));
+            let (mut rim, mut far) = (Vec::new(), Vec::new());
+            for half in 3 * first..3 * triangles.end as u32 {
+                match self.twin(half) {
                     None => rim.push(half),
+                    Some(twin) if twin > half => {}
+                    Some(twin) if across(half).is_none() => rim.extend([twin, half]),
+                    Some(twin) if twin / 3 < first => far.push([half / 3, twin / 3]),
+                    Some(twin) => _ = sets.union(half / 3 - first, twin / 3 - first),
                 }
             }
-            Ok(rim)
-        })?;
-        Ok((linker.into_components(), rims.concat()))
+            let mut roots = sets.into_roots();
+            roots.iter_mut().for_each(|root| *root += first);
+            Ok((roots, rim, far))
+        };
+        let (roots, rims, far): (Vec<_>, Vec<_>, Vec<_>) =
+            each_job(ranges(count, 4 * BATCH), link_stretch).into_iter().collect::<Result<_>>()?;
+        let linker = Linker::with_parents(joined(roots, budget)?);
+        each_job(far, |pairs| pairs.into_iter().for_each(|[a, b]| linker.link(a, b)));
+        let mut rim = joined(rims, budget)?;
+        rim.par_sort_unstable();
+        Ok((linker.into_components(), rim))
     }
 
     /// Every half-edge on the edge, from `half` on.
