@@ -1,12 +1,16 @@
 //! A binary tree of boxes, split along a Morton curve.
 
 use super::{Bounds, keys_along_curve};
+use crate::base::numbering::set_bits;
 use crate::base::{Budget, NONE, Result};
 use rayon::prelude::*;
 use std::ops::Range;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-const LEAF_SIZE: usize = 6;
+/// The pairs of two leaves fit in one word.
+const LEAF_SIZE: usize = 8;
+/// In byte `i`, the bits above `i`.
+const LATER_PLACES: u64 = 0x0080_c0e0_f0f8_fcfe;
 /// The steps of a search are counted, and the budget consulted, in lots of this many.
 const LOT: usize = 1024;
 /// Smaller ranges are not worth a task.
@@ -143,9 +147,11 @@ impl<const D: usize> BoxTree<D> {
     fn descend(&self, [a, b]: [u32; 2], pairs: &mut Vec<[u32; 2]>) -> bool {
         let mut offer = |a: u32, b: u32| {
             let (first, second) = (&self.nodes[a as usize], &self.nodes[b as usize]);
-            if apart(first.group, second.group) & first.bounds.overlaps(&second.bounds) {
-                pairs.push([a, b]);
-            }
+            // Whether they meet is a toss-up, so no branch depends on it.
+            let kept =
+                pairs.len() + usize::from(apart(first.group, second.group) & first.bounds.overlaps(&second.bounds));
+            pairs.push([a, b]);
+            pairs.truncate(kept);
         };
         let (first, second) = (&self.nodes[a as usize], &self.nodes[b as usize]);
         match (first.right, second.right) {
@@ -170,17 +176,18 @@ impl<const D: usize> BoxTree<D> {
     #[inline]
     fn meet_leaves(&self, [a, b]: [u32; 2], meet: &mut impl FnMut(u32, u32) -> Result<()>) -> Result<()> {
         let (first, second) = (&self.nodes[a as usize], &self.nodes[b as usize]);
-        for (place, item) in self.leaf(first).iter().enumerate() {
-            if !(apart(item.group, second.group) & item.bounds.overlaps(&second.bounds)) {
-                continue;
-            }
-            for other in &self.leaf(second)[if a == b { place + 1 } else { 0 }..] {
-                if apart(item.group, other.group) & item.bounds.overlaps(&other.bounds) {
-                    meet(item.index, other.index)?;
-                }
-            }
+        let (own, others) = (self.leaf(first), self.leaf(second));
+        let reaching = |items: &[Item<D>], bounds: &Bounds<D>, group: u32| {
+            let reaches = |item: &Item<D>| apart(item.group, group) & item.bounds.overlaps(bounds);
+            items.iter().rev().fold(0, |bits, item| bits << 1 | u64::from(reaches(item)))
+        };
+        // A byte of bits for each item of the first leaf.
+        let mut hits = 0;
+        for place in set_bits(reaching(own, &second.bounds, second.group)) {
+            hits |= reaching(others, &own[place].bounds, own[place].group) << (8 * place);
         }
-        Ok(())
+        set_bits(if a == b { hits & LATER_PLACES } else { hits })
+            .try_for_each(|hit| meet(own[hit / 8].index, others[hit % 8].index))
     }
 }
 

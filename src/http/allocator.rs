@@ -9,7 +9,7 @@ use std::sync::LazyLock;
 
 /// `mi_option_purge_delay` in `mimalloc.h`.
 const PURGE_DELAY: c_int = 15;
-const KEEP_MILLISECONDS: c_long = 60_000;
+const KEEP_MILLISECONDS: c_long = 600_000;
 /// Huge pages pay for large arrays. In a small heap they are mostly cleared in vain.
 #[cfg(target_os = "linux")]
 const HUGE_PAGES_FROM: usize = 48 << 20;
