@@ -34,6 +34,8 @@ struct Trial {
 
 /// So short that it is hardly noticed when it fails. It spares a tiny request the waking of a whole pool.
 const QUICK: Trial = Trial { body_bytes: 16 << 10, time: Duration::from_millis(4), memory_bytes: 2 << 20 };
+/// On a busy machine a tiny request may lose its core for longer than that, and failing would put it in a queue.
+const QUICK_UNDER_LOAD: Trial = Trial { time: Duration::from_millis(40), ..QUICK };
 /// Tried only while the full lane has no idle worker.
 const SHORT: Trial = Trial { body_bytes: 1 << 20, time: Duration::from_millis(250), memory_bytes: 64 << 20 };
 /// Per worker: a wait of a second or two at the worst.
@@ -104,7 +106,8 @@ impl<T: Send + 'static> Pool<T> {
         W: FnOnce(&Attempt) -> Result<T, Problem> + Clone + Send + 'static,
     {
         if body_bytes <= QUICK.body_bytes {
-            match self.attempt(&self.quick, Some(&QUICK), body_bytes, work.clone()).await {
+            let trial = if self.full.has_idle_worker() { &QUICK } else { &QUICK_UNDER_LOAD };
+            match self.attempt(&self.quick, Some(trial), body_bytes, work.clone()).await {
                 Err(Refusal::NoRoom) => {}
                 outcome => return outcome,
             }

@@ -93,7 +93,7 @@ async fn cells_are_refused_for_now_when_others_hold_the_memory_and_for_good_when
 #[tokio::test]
 async fn an_answer_made_after_a_failed_check_is_never_sent() {
     let falls_back = |attempt: &Attempt| {
-        std::thread::sleep(2 * QUICK.time);
+        std::thread::sleep(2 * QUICK_UNDER_LOAD.time);
         Ok(if attempt.budget().check().is_ok() { 1 } else { 2 })
     };
     assert_eq!(pool("--threads 1").run(40, falls_back).await.unwrap(), 1);
