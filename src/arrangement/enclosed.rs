@@ -3,7 +3,7 @@
 use super::enclosure::{Enclosure, Role, enclosure};
 use super::pooling::pooled_enclosures;
 use super::space::Outcome;
-use super::{Extract, Extraction, Holdings, Rule, Scene, Subdivision, subdivide};
+use super::{Extract, Extraction, Holdings, Rule, Scene, Subdivision, Warning, subdivide};
 use crate::base::{Budget, Code, Error, Lists, NONE, Result};
 use rayon::prelude::*;
 
@@ -56,7 +56,7 @@ pub fn subdivide_resolved(scene: &Scene, enclosed: &[bool], tolerance: f64, budg
 }
 
 /// One warning for each operand that lost a part, or the error if it has nothing left.
-fn judge_openings(scene: &Scene, resolved: &Scene, enclosures: &[(usize, Enclosure)]) -> Result<Vec<String>> {
+fn judge_openings(scene: &Scene, resolved: &Scene, enclosures: &[(usize, Enclosure)]) -> Result<Vec<Warning>> {
     let operand_of = |region: usize| scene.regions[region].operand as usize;
     let mut has_boundary = vec![false; (0..scene.regions.len()).map(operand_of).max().map_or(0, |last| last + 1)];
     for &region in resolved.bounded.iter().filter(|&&region| region != NONE) {
@@ -69,7 +69,7 @@ fn judge_openings(scene: &Scene, resolved: &Scene, enclosures: &[(usize, Enclosu
         let name = scene.operand_names.get(operand);
         if has_boundary[operand] {
             let subject = name.map_or(String::new(), |name| format!("operand {name:?}: "));
-            return Ok(format!("{subject}parts that enclose nothing were dropped, one of them at {point:?}"));
+            return Ok(Warning::new(subject + "parts that enclose nothing were dropped, one of them at ", point, ""));
         }
         let detail = format!("the model is open at {point:?} and encloses nothing; close the gap or raise `tolerance`");
         let error = Error::new(Code::OpenBoundary, detail).at_point(point);
@@ -83,7 +83,7 @@ struct Resolved {
     inner: Box<dyn Subdivision>,
     /// Per facet of the resolved scene, the original facets.
     sources: Lists<u32>,
-    warnings: Vec<String>,
+    warnings: Vec<Warning>,
 }
 
 impl Subdivision for Resolved {
@@ -95,7 +95,7 @@ impl Subdivision for Resolved {
         self.inner.walls()
     }
 
-    fn warnings(&self) -> &[String] {
+    fn warnings(&self) -> &[Warning] {
         &self.warnings
     }
 

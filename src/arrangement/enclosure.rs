@@ -1,7 +1,7 @@
 //! What loose linework or sheets enclose, found by arranging them alone.
 
 use super::space::Outcome;
-use super::{Extract, Extraction, Region, Rule, Scene, Subdivision, each_atom_a_cell, subdivide};
+use super::{Extract, Extraction, Region, Rule, Scene, Warning, each_atom_a_cell, subdivide};
 use crate::base::{Budget, Code, DisjointSets, Error, Lists, NONE, Result};
 use crate::complex::{Cells, Complex, Signed};
 use crate::geometry::Points;
@@ -18,7 +18,7 @@ pub struct Enclosure {
     /// Of a [`Role::Member`], the facets that only dangle, in order. They are not in its `opening`.
     pub spare: Vec<u32>,
     /// The first that arranging gave.
-    pub warning: Option<String>,
+    pub warning: Option<Warning>,
 }
 
 /// What some facets are to their region.
@@ -43,7 +43,7 @@ pub fn enclosure(scene: &Scene, facets: &[u32], role: Role, tolerance: f64, budg
         alone.regions.push(Region { operand: 0, rule: Rule::Surface });
         alone.bounded.fill(0);
         if let Outcome::Cut(closed) = subdivide(&alone, tolerance, budget)? {
-            wound = Some(held_cells(&*closed));
+            wound = Some(closed.regions().held().split_off(1));
             subdivision = closed;
         }
     }
@@ -101,16 +101,6 @@ pub fn enclosure(scene: &Scene, facets: &[u32], role: Role, tolerance: f64, budg
         spare,
         warning: subdivision.warnings().first().cloned(),
     })
-}
-
-/// Per bounded atom, whether a region holds it.
-fn held_cells(subdivision: &dyn Subdivision) -> Vec<bool> {
-    let (cell_of_atom, cell_count) = each_atom_a_cell(subdivision);
-    let mut cells = vec![false; cell_count];
-    for (cell, held) in cell_of_atom.into_iter().zip(subdivision.regions().held()).filter(|&(cell, _)| cell != NONE) {
-        cells[cell as usize] = held;
-    }
-    cells
 }
 
 /// The given facets with just their points, bounding nothing.

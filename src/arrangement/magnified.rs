@@ -2,7 +2,7 @@
 //!
 //! The factor is a power of two, so scaling rounds nothing.
 
-use super::{Extract, Extraction, Holdings, Scene, Subdivision, arrange_as_given};
+use super::{Extract, Extraction, Holdings, Scene, Subdivision, Warning, arrange_as_given};
 use crate::base::{Budget, Error, Result};
 
 /// Products of seven coordinates, the most that a filter forms, are far from underflow down to here.
@@ -14,7 +14,7 @@ struct Magnified {
     inner: Box<dyn Subdivision>,
     /// The length that became 1.
     unit: f64,
-    warnings: Vec<String>,
+    warnings: Vec<Warning>,
 }
 
 pub fn arrange(scene: &Scene, tolerance: f64, budget: &Budget) -> Result<Box<dyn Subdivision>> {
@@ -23,7 +23,7 @@ pub fn arrange(scene: &Scene, tolerance: f64, budget: &Budget) -> Result<Box<dyn
     large.points.coordinates.iter_mut().for_each(|x| *x /= unit);
     let inner = arrange_as_given(&large, (tolerance / unit).min(WIDEST_TOLERANCE), budget)
         .map_err(|error| error_at_true_size(error, unit))?;
-    let warnings = inner.warnings().iter().map(|text| warning_at_true_size(text, unit).unwrap_or_else(|| text.clone()));
+    let warnings = inner.warnings().iter().map(|warning| warning.scaled(unit));
     Ok(Box::new(Magnified { warnings: warnings.collect(), inner, unit }))
 }
 
@@ -31,13 +31,6 @@ fn error_at_true_size(error: Error, unit: f64) -> Error {
     let Some(point) = error.point() else { return error };
     let point: Vec<_> = point.iter().map(|x| x * unit).collect();
     error.moved_to(&point)
-}
-
-/// A warning that names a point ends with it.
-fn warning_at_true_size(warning: &str, unit: f64) -> Option<String> {
-    let (words, numbers) = warning.strip_suffix(']')?.rsplit_once('[')?;
-    let point: Vec<_> = numbers.split(", ").map(|x| Some(x.parse::<f64>().ok()? * unit)).collect::<Option<_>>()?;
-    Some(format!("{words}{point:?}"))
 }
 
 impl Subdivision for Magnified {
@@ -49,7 +42,7 @@ impl Subdivision for Magnified {
         self.inner.walls()
     }
 
-    fn warnings(&self) -> &[String] {
+    fn warnings(&self) -> &[Warning] {
         &self.warnings
     }
 

@@ -9,11 +9,13 @@ mod pooling;
 mod scene;
 mod space;
 mod subdivision;
+mod warning;
 mod winding;
 
 pub use holdings::{ENTRIES_PER_CELL, Holdings, Run};
 pub use scene::{Part, Region, Rule, Scene};
 pub use subdivision::{Extract, Extraction, OUTSIDE, Subdivision, each_atom_a_cell};
+pub use warning::Warning;
 
 use crate::base::{Budget, Code, Error, Result};
 use space::Outcome;

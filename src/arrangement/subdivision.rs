@@ -1,6 +1,6 @@
 //! What the plane and space have in common once they are cut.
 
-use super::Holdings;
+use super::{Holdings, Warning};
 use crate::base::{Budget, Lists, NONE, Result};
 use crate::complex::Complex;
 
@@ -16,7 +16,7 @@ pub trait Subdivision: Send + Sync {
     fn walls(&self) -> &[[u32; 2]];
 
     /// What the user should know about how the input was read.
-    fn warnings(&self) -> &[String];
+    fn warnings(&self) -> &[Warning];
 
     /// Builds the complex whose top cells are the given unions of atoms.
     fn extract(&self, extraction: &Extraction, budget: &Budget) -> Result<Extract>;

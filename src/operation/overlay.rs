@@ -62,7 +62,7 @@ impl<'a> Overlay<'a> {
         scene.keep_dangling = options.keep_dangling;
         scene.operand_names = Arc::clone(&names);
         let subdivision = arrange(&scene, annotations.tolerance, budget)?;
-        annotations.warnings.extend_from_slice(subdivision.warnings());
+        annotations.warnings.extend(subdivision.warnings().iter().map(ToString::to_string));
 
         let (mut cell_origins, mut origin_of_region) = (Vec::new(), vec![NONE; scene.regions.len()]);
         for (place, origin) in origin_of_region.iter_mut().zip(region_origins) {

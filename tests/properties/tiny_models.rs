@@ -49,3 +49,11 @@ fn a_gap_in_a_tiny_model_is_named_where_it_is() {
     let answer = ask(Route::Booleans, "", &query(json!({"V": points, "EV": [[0, 1], [1, 2], [2, 0], [3, 4]]})));
     assert!(is_named(&read::<Vec<String>>(&answer["complex"], "warnings")[0]), "{answer}");
 }
+
+#[test]
+fn a_long_weld_in_a_tiny_model_is_named_where_it_is() {
+    let points: Vec<_> = (0..30).map(|step| [5e-60 + f64::from(step) * 1e-63, 2e-60]).collect();
+    let segments: Vec<_> = points.windows(2).collect();
+    let answer = ask(Route::Arrangements, "tolerance=2e-63", &json!({"segments": segments}));
+    assert!(read::<Vec<String>>(&answer, "warnings")[0].contains("the one point [5e-60, 2e-60];"), "{answer}");
+}

@@ -1,7 +1,7 @@
 //! From a scene to a graph with welded vertices and distinct edges.
 
 use super::graph::{Edge, Graph, Point};
-use crate::arrangement::Scene;
+use crate::arrangement::{Scene, Warning};
 use crate::base::batches::{Slots, gather, in_batches, tabulate};
 use crate::base::numbering::{Numbering, number_as_reached};
 use crate::base::{BATCH, Budget, Result};
@@ -16,7 +16,7 @@ const SORTED_FROM: usize = 4096;
 const LONG_WELD: f64 = 8.0;
 
 /// Also gives a warning, if welding has swallowed a run of vertices.
-pub fn graph_of(scene: &Scene, tolerance: f64, budget: &Budget) -> Result<(Graph, Option<String>)> {
+pub fn graph_of(scene: &Scene, tolerance: f64, budget: &Budget) -> Result<(Graph, Option<Warning>)> {
     let given: &[Point] = scene.points.as_arrays();
     // A point is needed by a segment that has a length, unless the segment before ends at an equal one.
     let needed = Slots::filled(given.len(), 0, budget)?;
@@ -53,13 +53,14 @@ pub fn graph_of(scene: &Scene, tolerance: f64, budget: &Budget) -> Result<(Graph
     Ok((graph, warning))
 }
 
-fn long_weld(points: &[Point], roots: &[u32], tolerance: f64, budget: &Budget) -> Result<Option<String>> {
+fn long_weld(points: &[Point], roots: &[u32], tolerance: f64, budget: &Budget) -> Result<Option<Warning>> {
     let reach = (LONG_WELD * tolerance).powi(2);
     let moves_far = |&vertex: &usize| squared_distance(points[vertex], points[roots[vertex] as usize]) > reach;
     let far = in_batches(points.len(), budget, |mut vertices| vertices.find(moves_far))?;
     Ok(far.into_iter().flatten().next().map(|vertex| {
         let point = points[roots[vertex] as usize];
-        format!("a long run of vertices, each within `tolerance` of the next, became the one point {point:?}; lower it to keep them")
+        let before = "a long run of vertices, each within `tolerance` of the next, became the one point ";
+        Warning::new(before, &point, "; lower it to keep them")
     }))
 }
 

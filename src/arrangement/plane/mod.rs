@@ -21,7 +21,7 @@ mod split;
 mod straighten;
 
 use super::winding::flood;
-use super::{Extract, Extraction, Holdings, Scene, Subdivision};
+use super::{Extract, Extraction, Holdings, Scene, Subdivision, Warning};
 use crate::base::{Budget, NONE, Result};
 use atoms::Atoms;
 use graph::Graph;
@@ -34,7 +34,7 @@ struct Plane {
     atoms: Atoms,
     clearance: Clearance,
     regions: Holdings,
-    warnings: Vec<String>,
+    warnings: Vec<Warning>,
 }
 
 /// Takes no `Rule::Enclosed` region.
@@ -62,7 +62,7 @@ impl Subdivision for Plane {
         &self.atoms.walls
     }
 
-    fn warnings(&self) -> &[String] {
+    fn warnings(&self) -> &[Warning] {
         &self.warnings
     }
 

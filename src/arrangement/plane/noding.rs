@@ -10,6 +10,7 @@ use super::meeting::{Approach, Crossing, Found, Hub, Reach, Tester};
 use super::search::search;
 use super::split::{Cuts, split};
 use super::straighten::Clearance;
+use crate::arrangement::Warning;
 use crate::base::batches::{in_batches, joined};
 use crate::base::{Budget, DisjointSets, Result};
 use rayon::prelude::*;
@@ -25,7 +26,7 @@ const PATIENT_ROUNDS: i32 = 24;
 const HUB_SEARCHES: usize = 8;
 
 /// Returns how far apart things ended up, and the warnings.
-pub fn node(graph: &mut Graph, tolerance: f64, budget: &Budget) -> Result<(Clearance, Vec<String>)> {
+pub fn node(graph: &mut Graph, tolerance: f64, budget: &Budget) -> Result<(Clearance, Vec<Warning>)> {
     let noise = (NOISE * last_place_of_dirty(graph, budget)?).max(LEAST_NOISE);
     let mut reach = Reach { snap: tolerance, noise, repairing: false, seeks_hubs: true };
     let (mut round, mut searches, mut cramped) = (0, 0, false);
@@ -57,7 +58,7 @@ pub fn node(graph: &mut Graph, tolerance: f64, budget: &Budget) -> Result<(Clear
         graph.weld_dirty(reach.snap, budget)?;
     }
     let overreach = (reach.snap > (2.0 * tolerance).max(noise)).then(|| {
-        format!("some features too tangled for the tolerance were merged at distances up to {:e}", reach.snap)
+        Warning::new("some features too tangled for the tolerance were merged at distances up to ", &[reach.snap], "")
     });
     Ok((Clearance { tolerance, noise, cramped }, overreach.into_iter().collect()))
 }

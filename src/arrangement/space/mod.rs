@@ -14,7 +14,7 @@ mod mosaic;
 mod rounds;
 mod snap;
 
-use super::{Extract, Extraction, Holdings, Scene, Subdivision};
+use super::{Extract, Extraction, Holdings, Scene, Subdivision, Warning};
 use crate::base::{Budget, Result};
 use crate::complex::Signed;
 use atoms::Atoms;
@@ -39,7 +39,7 @@ struct Space {
     sturdy: bool,
     /// The covers whose triangles join into one face only where they are flat.
     creased: FxHashSet<u32>,
-    warnings: Vec<String>,
+    warnings: Vec<Warning>,
 }
 
 /// Takes no `Rule::Enclosed` region, and reads `Rule::Surface` as `Rule::NonZero`.
@@ -57,7 +57,7 @@ pub fn subdivide(scene: &Scene, tolerance: f64, budget: &Budget) -> Result<Outco
         rings = atoms::mend(&mut mesh, &mut atoms, tolerance, budget)?;
         let warning =
             "some features are about as large as the tolerance and stay apart; a smaller or larger one may settle them";
-        warnings.extend(precision.snaps().then(|| warning.to_owned()));
+        warnings.extend(precision.snaps().then(|| Warning::new(warning, &[], "")));
     }
     let sturdy = settled && !snapped && warp.twisted.is_empty() && tolerance > 64.0 * (precision.noise + warp.slight);
     let creased = creased_covers(&mesh, &warp.twisted, tangled);
@@ -86,7 +86,7 @@ impl Subdivision for Space {
         &self.atoms.walls
     }
 
-    fn warnings(&self) -> &[String] {
+    fn warnings(&self) -> &[Warning] {
         &self.warnings
     }
 
