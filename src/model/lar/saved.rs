@@ -2,8 +2,8 @@
 
 use super::shells::is_closed;
 use crate::base::{Budget, Code, Error, Lists, NONE, Result};
-use crate::complex::measures::{area_vector, signed_area, signed_volume};
-use crate::complex::{Faces, MOST_AXES, Mesh, Signed, sides, transposed};
+use crate::complex::measures::{area_vector, corner_count, signed_area, signed_volume};
+use crate::complex::{Faces, MOST_AXES, Mesh, Signed, sides, split_at_repeats, transposed};
 use crate::geometry::Points;
 use crate::geometry::vector::length;
 use crate::model::{Lar, Saved, SignedColumns};
@@ -155,10 +155,9 @@ pub(super) fn solids_as_saved(
         chains.close();
     }
     let volume = |solid: usize| {
-        budget.check()?;
-        Ok(if is_closed(&chains[solid], faces) { signed_volume(&chains[solid], faces, points) } else { 0.0 })
+        if is_closed(&chains[solid], faces) { signed_volume(&chains[solid], faces, points) } else { 0.0 }
     };
-    let volumes = budget.in_batches(chains.len(), |batch| batch.map(volume).collect::<Result<Vec<_>>>())?.concat();
+    let volumes = budget.map_heavy(chains.len(), |solid| corner_count(&chains[solid], faces), volume)?;
     let fits = volumes.iter().all(|&volume| volume > 0.0)
         && (volumes.iter().sum::<f64>() - measure).abs() <= NOTICEABLE * measure;
     Ok(fits.then_some(chains))
@@ -193,22 +192,13 @@ fn cycles(sides: &[[u32; 2]]) -> Option<Vec<Vec<u32>>> {
     let outline = || sides.iter().filter(|&&[from, to]| sorted.binary_search(&[to, from]).is_err());
     let mut leaving: FxHashMap<u32, Vec<u32>> = FxHashMap::default();
     outline().for_each(|&[from, to]| leaving.entry(from).or_default().push(to));
-    let (mut rings, mut places) = (Vec::new(), FxHashMap::default());
+    let mut rings = Vec::new();
     for &[start, _] in outline() {
-        let mut path = vec![start];
-        places.insert(start, 0);
-        while let Some(next) = leaving.get_mut(path.last()?).and_then(Vec::pop) {
-            if let Some(&place) = places.get(&next).filter(|&&place| path.get(place) == Some(&next)) {
-                rings.push(path[place..].to_vec());
-                path.truncate(place + 1);
-            } else {
-                places.insert(next, path.len());
-                path.push(next);
-            }
-        }
-        if path.len() > 1 {
+        let mut walk: Vec<_> = std::iter::successors(Some(start), |at| leaving.get_mut(at)?.pop()).collect();
+        if walk.pop() != Some(start) {
             return None;
         }
+        split_at_repeats(&walk, |ring| rings.push(ring.to_vec()));
     }
     Some(rings)
 }
