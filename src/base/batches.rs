@@ -10,6 +10,8 @@ use std::sync::{Mutex, PoisonError};
 pub const BATCH: usize = 4096;
 /// How many light steps go between two looks at the budget.
 const STRETCH: usize = 1 << 20;
+/// Less is filled sooner than another thread could start on it.
+const FILL_BYTES: usize = 1 << 18;
 
 /// One result for each job, in order. All callers share one copy of rayon's machinery, which is slow to compile.
 pub fn each_job<J: Send, T: Send>(jobs: Vec<J>, work: impl Fn(J) -> T + Sync) -> Vec<T> {
@@ -31,7 +33,12 @@ pub fn ranges(count: usize, size: usize) -> Vec<Range<usize>> {
 
 /// One result for each batch of `0..count`.
 pub fn in_batches<T: Send>(count: usize, budget: &Budget, work: impl Fn(Range<usize>) -> T + Sync) -> Result<Vec<T>> {
-    in_batches_of(BATCH, count, budget, work)
+    in_batches_of(batch_size(count), count, budget, work)
+}
+
+/// A pass of a few whole batches would leave a thread idle for much of its time. Always a multiple of 64.
+pub fn batch_size(count: usize) -> usize {
+    if count <= BATCH { BATCH } else { (count / 16).next_power_of_two().clamp(BATCH / 4, BATCH) }
 }
 
 fn in_batches_of<T: Send>(
@@ -49,13 +56,14 @@ fn in_batches_of<T: Send>(
 
 /// The values of a function on `0..count`.
 pub fn tabulate<T: Send>(count: usize, budget: &Budget, value: impl Fn(usize) -> T + Sync) -> Result<Vec<T>> {
-    if count <= BATCH {
-        return Ok((0..count).map(value).collect());
-    }
     let mut values = Vec::with_capacity(count);
     for start in (0..count).step_by(STRETCH) {
-        budget.check()?;
-        values.par_extend((start..count.min(start + STRETCH)).into_par_iter().with_min_len(BATCH).map(&value));
+        if count > BATCH {
+            budget.check()?;
+        }
+        values.par_extend(
+            (start..count.min(start + STRETCH)).into_par_iter().with_min_len(batch_size(count)).map(&value),
+        );
     }
     Ok(values)
 }
@@ -66,7 +74,7 @@ pub fn gather<T: Copy + Send + Sync>(
     budget: &Budget,
     fill: impl Fn(Range<usize>, &mut Vec<T>) + Sync,
 ) -> Result<Vec<T>> {
-    gather_by(BATCH, count, budget, fill)
+    gather_by(batch_size(count), count, budget, fill)
 }
 
 /// With batches of another `size`, for steps that are not light.
@@ -84,7 +92,16 @@ pub fn gather_by<T: Copy + Send + Sync>(
     joined(parts, budget)
 }
 
-pub fn joined<T: Copy + Send + Sync>(mut parts: Vec<Vec<T>>, budget: &Budget) -> Result<Vec<T>> {
+pub fn joined<T: Copy + Send + Sync>(parts: Vec<Vec<T>>, budget: &Budget) -> Result<Vec<T>> {
+    joined_with_room(parts, 0, budget)
+}
+
+/// A large vector that is going to grow to `capacity` is then not copied for that.
+pub fn joined_with_room<T: Copy + Send + Sync>(
+    mut parts: Vec<Vec<T>>,
+    capacity: usize,
+    budget: &Budget,
+) -> Result<Vec<T>> {
     parts.retain(|part| !part.is_empty());
     let count = parts.iter().map(Vec::len).sum();
     if parts.len() == 1 {
@@ -92,16 +109,28 @@ pub fn joined<T: Copy + Send + Sync>(mut parts: Vec<Vec<T>>, budget: &Budget) ->
     } else if count <= 8 * BATCH {
         return Ok(parts.concat());
     }
-    let mut whole = filled(count, parts[0][0], budget)?;
+    let mut whole = Vec::with_capacity(capacity.max(count));
+    fill_to(&mut whole, count, parts[0][0], budget)?;
     let rooms = cut_up(&mut whole, parts.iter().map(Vec::len));
     let copy = |(room, part): (&mut [T], Vec<T>)| budget.check().map(|()| room.copy_from_slice(&part));
     each_job(rooms.into_iter().zip(parts).collect(), copy).into_iter().collect::<Result<()>>()?;
     Ok(whole)
 }
 
-/// In parallel, since the first touch of fresh memory is slow.
 pub fn filled<T: Copy + Send + Sync>(count: usize, value: T, budget: &Budget) -> Result<Vec<T>> {
-    tabulate(count, budget, |_| value)
+    let mut values = Vec::with_capacity(count);
+    fill_to(&mut values, count, value, budget).map(|()| values)
+}
+
+/// In parallel where it is large, since the first touch of fresh memory is slow.
+pub fn fill_to<T: Copy + Send + Sync>(values: &mut Vec<T>, count: usize, value: T, budget: &Budget) -> Result<()> {
+    let share = FILL_BYTES / size_of::<T>().max(1);
+    while count - values.len() > 2 * share {
+        budget.check()?;
+        values.par_extend(rayon::iter::repeat_n(value, STRETCH.min(count - values.len())).with_min_len(share));
+    }
+    values.resize(count, value);
+    Ok(())
 }
 
 /// Consecutive slices of the given lengths.
@@ -112,13 +141,19 @@ pub fn cut_up<T>(mut whole: &mut [T], lengths: impl Iterator<Item = usize>) -> V
 /// Indices that the batches of one pass may write in any order. The end of the pass publishes them.
 pub struct Slots(Vec<AtomicU32>);
 
+impl From<Vec<u32>> for Slots {
+    fn from(values: Vec<u32>) -> Self {
+        Self(values.into_iter().map(AtomicU32::new).collect())
+    }
+}
+
 impl Slots {
     pub fn new(count: usize, budget: &Budget, value: impl Fn(usize) -> u32 + Sync) -> Result<Self> {
         tabulate(count, budget, |index| AtomicU32::new(value(index))).map(Self)
     }
 
     pub fn filled(count: usize, value: u32, budget: &Budget) -> Result<Self> {
-        Self::new(count, budget, |_| value)
+        filled(count, value, budget).map(Self::from)
     }
 
     pub fn into_values(self) -> Vec<u32> {

@@ -147,6 +147,11 @@ impl Tally<'_> {
         self.budget.admit_cells(self.total.fetch_add(count, Ordering::Relaxed) + count, self.what)
     }
 
+    /// For when what was counted has been thrown away.
+    pub(crate) fn restart(&self) {
+        self.total.store(0, Ordering::Relaxed);
+    }
+
     /// For a list that grows one cell at a time: counts them in lots.
     #[inline]
     pub(crate) fn grew_to(&self, length: usize) -> Result<()> {

@@ -22,11 +22,6 @@ impl Linker {
         Self { parent: (0..count as u32).into_par_iter().with_min_len(16 * BATCH).map(AtomicU32::new).collect() }
     }
 
-    /// Each node starts linked to its parent, which is no greater.
-    pub fn with_parents(parents: Vec<u32>) -> Self {
-        Self { parent: parents.into_iter().map(AtomicU32::new).collect() }
-    }
-
     #[inline]
     pub fn link(&self, mut a: u32, mut b: u32) {
         loop {
@@ -39,7 +34,13 @@ impl Linker {
     }
 
     pub fn into_components(self) -> Components {
-        let mut of: Vec<u32> = self.parent.into_iter().map(AtomicU32::into_inner).collect();
+        Components::of_parents(self.parent.into_iter().map(AtomicU32::into_inner).collect())
+    }
+}
+
+impl Components {
+    /// From each node's parent, which is a lesser node of its component or, for the least, itself.
+    pub(super) fn of_parents(mut of: Vec<u32>) -> Self {
         let mut firsts = Vec::new();
         for node in 0..of.len() {
             let parent = of[node] as usize;
@@ -48,7 +49,7 @@ impl Linker {
                 firsts.push(node as u32);
             }
         }
-        Components { of, firsts }
+        Self { of, firsts }
     }
 }
 

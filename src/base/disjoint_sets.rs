@@ -1,5 +1,7 @@
 //! Union-find.
 
+use super::Components;
+
 /// Sets of indices. The root of a set is its least member, so nothing depends on the order of the unions.
 #[derive(Clone, Debug, Default)]
 pub struct DisjointSets {
@@ -30,6 +32,24 @@ impl DisjointSets {
         let (a, b) = (self.find(a), self.find(b));
         self.parent[a.max(b) as usize] = a.min(b);
         a != b
+    }
+
+    /// Joins a member that is still alone to those of its `neighbours` that come before it. They are mostly in one
+    /// set already, and then this takes no branch that is hard to predict.
+    #[inline]
+    pub fn join_to_earlier(&mut self, member: u32, [a, b, c]: [u32; 3]) {
+        let above = |other: u32| self.parent[self.parent[other.min(member) as usize] as usize];
+        let [a, b, c] = [above(a), above(b), above(c)];
+        let least = a.min(b).min(c);
+        self.parent[member as usize] = least;
+        let is_apart = |other: u32| (other != least) & (other != member);
+        if is_apart(a) | is_apart(b) | is_apart(c) {
+            [a, b, c].into_iter().for_each(|other| _ = self.union(least, other));
+        }
+    }
+
+    pub fn into_components(self) -> Components {
+        Components::of_parents(self.parent)
     }
 
     /// Each member's root.

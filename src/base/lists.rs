@@ -1,9 +1,12 @@
 //! Many short lists in two flat arrays.
 
-use super::batches::{BATCH, each_job, ranges};
+use super::batches::{BATCH, each_job, in_batches, joined, ranges};
 use super::{Budget, Result};
 use std::convert::Infallible;
 use std::ops::{Index, IndexMut, Range};
+
+/// For so few lists, each can pick its own items from a batch.
+const FEW_LISTS: usize = 8;
 
 /// A list of lists, stored as their items and the offset at which each starts.
 #[derive(Clone, Debug, PartialEq)]
@@ -153,6 +156,34 @@ impl<T: Copy + Send + Sync> Lists<T> {
         fill: impl Fn(usize, &mut Vec<T>) -> Result<()> + Sync,
     ) -> Result<Self> {
         budget.in_batches(count, |batch| Self::build(batch, &fill)).map(Self::joined)
+    }
+
+    /// As [`Self::grouped`], with the pairs that `fill` appends for each batch of `0..steps`.
+    pub fn par_grouped(
+        count: usize,
+        steps: usize,
+        budget: &Budget,
+        fill: impl Fn(Range<usize>, &mut Vec<(u32, T)>) + Sync,
+    ) -> Result<Self> {
+        let pairs = |batch: Range<usize>| {
+            let mut pairs = Vec::with_capacity(batch.len());
+            fill(batch, &mut pairs);
+            pairs
+        };
+        if count > FEW_LISTS {
+            return Ok(Self::grouped(count, in_batches(steps, budget, pairs)?.iter().flatten().copied()));
+        }
+        let mut parts = in_batches(steps, budget, |batch| {
+            let pairs = pairs(batch);
+            let items_of = |list: u32| pairs.iter().filter(|pair| pair.0 == list).map(|pair| pair.1).collect();
+            (0..count as u32).map(items_of).collect::<Vec<Vec<T>>>()
+        })?;
+        let (mut offsets, mut pieces) = (vec![0], Vec::new());
+        for list in 0..count {
+            offsets.push(offsets[list] + parts.iter().map(|part| part[list].len() as u32).sum::<u32>());
+            pieces.extend(parts.iter_mut().map(|part| std::mem::take(&mut part[list])));
+        }
+        Ok(Self { offsets, items: joined(pieces, budget)? })
     }
 
     fn build<E>(batch: Range<usize>, fill: impl Fn(usize, &mut Vec<T>) -> Result<(), E>) -> Result<Self, E> {

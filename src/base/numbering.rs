@@ -1,6 +1,6 @@
 //! New numbers for the indices that are kept, at a bit and a half each.
 
-use super::batches::{cut_up, each_job, filled, gather, ranges};
+use super::batches::{cut_up, each_job, fill_to, gather, ranges};
 use super::{Budget, NONE, Result};
 
 pub struct Numbering {
@@ -51,8 +51,18 @@ impl Numbering {
         budget: &Budget,
         value: impl Fn(u32) -> T + Sync,
     ) -> Result<Vec<T>> {
+        self.select_with_room(self.count(), budget, value)
+    }
+
+    pub fn select_with_room<T: Copy + Default + Send + Sync>(
+        &self,
+        capacity: usize,
+        budget: &Budget,
+        value: impl Fn(u32) -> T + Sync,
+    ) -> Result<Vec<T>> {
         const WORDS: usize = 128;
-        let mut values = filled(self.count(), T::default(), budget)?;
+        let mut values = Vec::with_capacity(capacity);
+        fill_to(&mut values, self.count(), T::default(), budget)?;
         let shares = ranges(self.words.len(), WORDS);
         let rooms = cut_up(
             &mut values,

@@ -54,10 +54,6 @@ impl<T> Faces<T> {
     pub fn close(&mut self) {
         self.starts.push(self.loops.len() as u32);
     }
-
-    pub fn map<U>(&self, convert: impl FnMut(&T) -> U) -> Faces<U> {
-        Faces { loops: self.loops.map(convert), starts: self.starts.clone() }
-    }
 }
 
 impl<T: Copy> Faces<T> {

@@ -5,6 +5,7 @@
 
 use super::{Faces, Signed, sides};
 use crate::base::{Budget, Lists, Result};
+use crate::geometry::implicit::normal_with_sizes;
 use crate::geometry::predicates::ROUNDING;
 use crate::geometry::vector::{cross, dot, drop_axis, sub};
 use crate::geometry::{Exact, Sign, two_sum};
@@ -31,6 +32,14 @@ impl Sum {
         self.lost += lost;
         self.value = value;
         self.size += size;
+    }
+
+    /// Six times the volume between a point and a triangle.
+    #[inline(always)]
+    fn add_cone(&mut self, origin: [f64; 3], [a, b, c]: [u32; 3], points: &[[f64; 3]]) {
+        let [a, b, c] = [points[a as usize], points[b as usize], points[c as usize]];
+        let ((normal, sizes), height) = (normal_with_sizes([a, b, c]), sub(a, origin));
+        self.add(dot(height, normal), dot([height[0].abs(), height[1].abs(), height[2].abs()], sizes));
     }
 
     fn total(self) -> f64 {
@@ -123,15 +132,10 @@ pub fn signed_volume(shell: &[Signed], faces: &Faces<u32>, points: &[[f64; 3]]) 
     let origin = points[apex as usize];
     let cones = |batch: &[Signed]| {
         let mut sum = Sum::default();
-        let mut add = |triangle: [u32; 3]| {
-            let [a, b, c] = triangle.map(|vertex| points[vertex as usize]);
-            let (height, u, v) = (sub(a, origin), sub(b, a), sub(c, a));
-            sum.add(dot(height, cross(u, v)), dot(height.map(f64::abs), cross_size(u, v)));
-        };
         for &face in batch {
             match *faces.items_of(face.cell()) {
-                [a, b, c] => add(if face.is_forward() { [a, b, c] } else { [a, c, b] }),
-                _ => face_fan(faces, face).for_each(&mut add),
+                [a, b, c] => sum.add_cone(origin, if face.is_forward() { [a, b, c] } else { [a, c, b] }, points),
+                _ => face_fan(faces, face).for_each(|triangle| sum.add_cone(origin, triangle, points)),
             }
         }
         sum
@@ -158,9 +162,9 @@ pub fn signed_volumes(
     budget.map_heavy(shells.len(), steps, |solid| signed_volume(&shells[solid], faces, points))
 }
 
-/// The corners of all the faces, by which the work on a shell grows.
+/// The corners of the faces, by which the work on a shell grows. A large shell is known as such from its first ones.
 pub fn corner_count(shell: &[Signed], faces: &Faces<u32>) -> usize {
-    shell.iter().map(|face| faces.items_of(face.cell()).len()).sum()
+    shell.iter().take(1024).map(|face| faces.items_of(face.cell()).len()).sum()
 }
 
 #[cold]

@@ -3,7 +3,7 @@
 use super::classes::Classes;
 use super::{Cells, Faces, Signed};
 use crate::base::batches::{gather, tabulate};
-use crate::base::{Budget, Lists, Result};
+use crate::base::{BATCH, Budget, Lists, Result};
 
 /// Cells as files and users give them. The sides of the faces need not be among the edges, and cells may repeat.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -120,8 +120,19 @@ impl From<Cells> for Mesh {
 impl Faces<u32> {
     /// Adds faces whose vertices are numbered from `shift` here.
     pub fn append_shifted(&mut self, other: &Self, shift: u32) {
-        let start = self.loops.items().len();
-        self.append(other);
-        self.loops.items_mut()[start..].iter_mut().for_each(|vertex| *vertex += shift);
+        let (mut offsets, mut items) = std::mem::take(&mut self.loops).into_parts();
+        let (loop_count, item_count) = (offsets.len() as u32 - 1, items.len() as u32);
+        let extend = |own: &mut Vec<u32>, more: &[u32], shift: u32| own.extend(more.iter().map(|at| at + shift));
+        let mut corners = || extend(&mut items, other.loops.items(), shift);
+        let mut ends = || {
+            extend(&mut offsets, &other.loops.offsets()[1..], item_count);
+            extend(&mut self.starts, &other.starts[1..], loop_count);
+        };
+        if other.len() > 8 * BATCH {
+            rayon::join(corners, ends)
+        } else {
+            (corners(), ends())
+        };
+        self.loops = Lists::from_parts(offsets, items);
     }
 }

@@ -1,44 +1,30 @@
 //! A binary tree of boxes, split along a Morton curve.
 
+use super::box_leaf::{Item, LEAF_SIZE, Leaf};
 use super::{Bounds, keys_along_curve};
-use crate::base::numbering::set_bits;
+use crate::base::batches::each_job;
 use crate::base::{Budget, NONE, Result};
-use rayon::prelude::*;
-use std::ops::Range;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-/// The pairs of two leaves fit in one word.
-const LEAF_SIZE: usize = 8;
-/// In byte `i`, the bits above `i`.
-const LATER_PLACES: u64 = 0x0080_c0e0_f0f8_fcfe;
 /// The steps of a search are counted, and the budget consulted, in lots of this many.
 const LOT: usize = 1024;
 /// Smaller ranges are not worth a task.
-const PARALLEL_SIZE: usize = 8192;
-/// Below this depth ranges are halved, which bounds the recursion whatever the input.
-const CURVE_DEPTH: usize = 96;
+const PARALLEL_SIZE: usize = 2048;
 
-#[derive(Clone, Copy)]
 struct Node<const D: usize> {
-    bounds: Bounds<D>,
-    start: u32,
-    end: u32,
-    /// The left child follows its parent and the right one is this far on; 0 in a leaf.
-    right: u32,
-    /// The group of all the items below, or `NONE`.
-    group: u32,
+    /// The union of the items below.
+    whole: Item<D>,
+    count: usize,
+    content: Content<D>,
 }
 
-#[derive(Clone, Copy)]
-struct Item<const D: usize> {
-    bounds: Bounds<D>,
-    index: u32,
-    group: u32,
+enum Content<const D: usize> {
+    Leaf(Box<Leaf<D>>),
+    Fork(Box<[Node<D>; 2]>),
 }
 
 pub struct BoxTree<const D: usize> {
-    nodes: Vec<Node<D>>,
-    items: Vec<Item<D>>,
+    root: Option<Node<D>>,
 }
 
 impl<const D: usize> BoxTree<D> {
@@ -52,189 +38,135 @@ impl<const D: usize> BoxTree<D> {
         bounds: impl Fn(usize) -> Bounds<D> + Sync,
         group: impl Fn(usize) -> u32 + Sync,
     ) -> Self {
-        let keys = keys_along_curve(count, |item| bounds(item).centre());
-        let item = |&key: &u64| {
-            let index = key as u32;
-            Item { bounds: bounds(index as usize), index, group: group(index as usize) }
+        let keys = if count <= LEAF_SIZE {
+            (0..count as u64).collect()
+        } else {
+            keys_along_curve(count, |item| bounds(item).centre())
         };
-        let items: Vec<_> = keys.par_iter().with_min_len(PARALLEL_SIZE).map(item).collect();
-        let mut nodes = Vec::with_capacity(count / 2 + 1);
-        if count > 0 {
-            build(&keys, &items, 0..count, 0, &mut nodes);
-        }
-        Self { nodes, items }
+        let items = |keys: &[u64]| {
+            let item = |index: u32| Item { bounds: bounds(index as usize), index, group: group(index as usize) };
+            keys.iter().map(|&key| item(key as u32)).collect()
+        };
+        Self { root: (count > 0).then(|| Node::new(&keys, &items)) }
     }
 
     /// Calls `found` with each item whose box overlaps `query`.
-    pub fn visit(&self, query: &Bounds<D>, found: impl FnMut(u32)) {
-        self.visit_where(|bounds| bounds.overlaps(query), found);
-    }
-
-    /// Calls `found` with each item whose box, and each box above it, is `wanted`.
-    pub fn visit_where(&self, mut wanted: impl FnMut(&Bounds<D>) -> bool, mut found: impl FnMut(u32)) {
-        let mut stack = smallvec::SmallVec::<[usize; 64]>::new();
-        stack.extend((!self.nodes.is_empty()).then_some(0));
-        while let Some(at) = stack.pop() {
-            let node = &self.nodes[at];
-            if !wanted(&node.bounds) {
-                continue;
-            }
-            if node.right == 0 {
-                self.leaf(node).iter().filter(|item| wanted(&item.bounds)).for_each(|item| found(item.index));
-            } else {
-                stack.push(at + node.right as usize);
-                stack.push(at + 1);
+    pub fn visit(&self, query: &Bounds<D>, mut found: impl FnMut(u32)) {
+        let mut stack: smallvec::SmallVec<[_; 32]> = self.root.iter().collect();
+        while let Some(node) = stack.pop() {
+            match &node.content {
+                _ if !node.whole.bounds.overlaps(query) => {}
+                Content::Leaf(leaf) => leaf.visit(query, &mut found),
+                Content::Fork(children) => children.iter().rev().for_each(|child| stack.push(child)),
             }
         }
     }
 
-    /// Calls `meet` once with each two items whose boxes overlap, in parallel. The batches that come back are the
-    /// same at every thread count. `None` once the search has taken more than about `patience` steps for each item.
+    /// Hands `meet` each two items whose boxes overlap, once, some at a time and in parallel. The batches that come
+    /// back are the same at every thread count. `None` once the search has taken more than about `patience` steps for
+    /// each item.
     pub fn pairs<T: Default + Send>(
         &self,
         patience: usize,
         budget: &Budget,
-        meet: impl Fn(&mut T, u32, u32) -> Result<()> + Sync,
+        meet: impl Fn(&mut T, &[[u32; 2]]) -> Result<()> + Sync,
     ) -> Result<Option<Vec<T>>> {
-        let mut tasks = if self.nodes.is_empty() { Vec::new() } else { vec![[0, 0]] };
-        let wanted = (self.items.len() / 64).min(256);
-        while tasks.len() < wanted {
-            let mut finer = Vec::new();
-            let mut split = false;
-            for &task in &tasks {
-                if self.descend(task, &mut finer) {
-                    split = true;
-                } else {
-                    finer.push(task);
+        let Some(root) = &self.root else { return Ok(Some(Vec::new())) };
+        let (lots, most_lots) = (AtomicUsize::new(0), patience.saturating_mul(root.count) / LOT);
+        let run = |task: [&Node<D>; 2]| {
+            let (mut batch, mut stack, mut pairs, mut steps) = (T::default(), vec![task], Vec::new(), 0);
+            while !stack.is_empty() {
+                if lots.load(Ordering::Relaxed) > most_lots {
+                    return Ok(None);
                 }
-            }
-            tasks = finer;
-            if !split {
-                break;
-            }
-        }
-        let (lots, most_lots) = (AtomicUsize::new(0), patience.saturating_mul(self.items.len()) / LOT);
-        let run = |task: [u32; 2]| {
-            let (mut batch, mut stack, mut steps) = (T::default(), vec![task], 0);
-            while let Some(pair) = stack.pop() {
+                steps += search_a_lot(&mut stack, &mut pairs);
+                meet(&mut batch, &pairs)?;
                 if steps >= LOT {
+                    lots.fetch_add(steps / LOT, Ordering::Relaxed);
+                    steps %= LOT;
                     budget.check()?;
-                    steps -= LOT;
-                    if lots.fetch_add(1, Ordering::Relaxed) > most_lots {
-                        return Ok(None);
-                    }
-                }
-                steps += 1;
-                if !self.descend(pair, &mut stack) {
-                    self.meet_leaves(pair, &mut |a, b| {
-                        steps += 1;
-                        meet(&mut batch, a, b)
-                    })?;
                 }
             }
             Ok(Some(batch))
         };
-        let batches: Vec<Option<T>> = tasks.into_par_iter().with_max_len(1).map(run).collect::<Result<_>>()?;
-        Ok(batches.into_iter().collect())
-    }
-
-    fn leaf(&self, node: &Node<D>) -> &[Item<D>] {
-        &self.items[node.start as usize..node.end as usize]
-    }
-
-    /// Lists the pairs one level down that may hold meeting items. False for two leaves.
-    #[inline]
-    fn descend(&self, [a, b]: [u32; 2], pairs: &mut Vec<[u32; 2]>) -> bool {
-        let mut offer = |a: u32, b: u32| {
-            let (first, second) = (&self.nodes[a as usize], &self.nodes[b as usize]);
-            // Whether they meet is a toss-up, so no branch depends on it.
-            let kept =
-                pairs.len() + usize::from(apart(first.group, second.group) & first.bounds.overlaps(&second.bounds));
-            pairs.push([a, b]);
-            pairs.truncate(kept);
-        };
-        let (first, second) = (&self.nodes[a as usize], &self.nodes[b as usize]);
-        match (first.right, second.right) {
-            (0, 0) => return false,
-            (right, _) if a == b => {
-                offer(a + right, a + right);
-                offer(a + 1, a + right);
-                offer(a + 1, a + 1);
-            }
-            (right, other) if other == 0 || (right != 0 && first.end - first.start > second.end - second.start) => {
-                offer(a + right, b);
-                offer(a + 1, b);
-            }
-            (_, right) => {
-                offer(a, b + right);
-                offer(a, b + 1);
-            }
-        }
-        true
-    }
-
-    #[inline]
-    fn meet_leaves(&self, [a, b]: [u32; 2], meet: &mut impl FnMut(u32, u32) -> Result<()>) -> Result<()> {
-        let (first, second) = (&self.nodes[a as usize], &self.nodes[b as usize]);
-        let (own, others) = (self.leaf(first), self.leaf(second));
-        let reaching = |items: &[Item<D>], bounds: &Bounds<D>, group: u32| {
-            let reaches = |item: &Item<D>| apart(item.group, group) & item.bounds.overlaps(bounds);
-            items.iter().rev().fold(0, |bits, item| bits << 1 | u64::from(reaches(item)))
-        };
-        // A byte of bits for each item of the first leaf.
-        let mut hits = 0;
-        for place in set_bits(reaching(own, &second.bounds, second.group)) {
-            hits |= reaching(others, &own[place].bounds, own[place].group) << (8 * place);
-        }
-        set_bits(if a == b { hits & LATER_PLACES } else { hits })
-            .try_for_each(|hit| meet(own[hit / 8].index, others[hit % 8].index))
+        let batches: Option<Vec<T>> = each_job(tasks(root), run).into_iter().collect::<Result<_>>()?;
+        // Whichever task came last, the total decides.
+        Ok(batches.filter(|_| lots.into_inner() <= most_lots))
     }
 }
 
+impl<const D: usize> Node<D> {
+    /// Each level uses up a bit of the code or halves the keys, which bounds the depth.
+    fn new(keys: &[u64], items: &(dyn Fn(&[u64]) -> Vec<Item<D>> + Sync)) -> Self {
+        let count = keys.len();
+        if count <= LEAF_SIZE {
+            let leaf = Box::new(Leaf::new(items(keys)));
+            return Self { whole: leaf.whole, count, content: Content::Leaf(leaf) };
+        }
+        let (earlier, later) = keys.split_at(match ((keys[0] ^ keys[count - 1]) >> 32).checked_ilog2() {
+            Some(bit) => keys.partition_point(|key| key >> (32 + bit) & 1 == 0),
+            None => count / 2,
+        });
+        let (first, second) = if count > PARALLEL_SIZE {
+            rayon::join(|| Self::new(earlier, items), || Self::new(later, items))
+        } else {
+            (Self::new(earlier, items), Self::new(later, items))
+        };
+        Self { whole: first.whole.union(&second.whole), count, content: Content::Fork(Box::new([first, second])) }
+    }
+}
+
+/// Pairs of nodes that together hold all the pairs of items, enough of them to share out.
+fn tasks<const D: usize>(root: &Node<D>) -> Vec<[&Node<D>; 2]> {
+    let (mut tasks, mut split) = (vec![[root; 2]], true);
+    while split && tasks.len() < (root.count / 64).min(256) {
+        split = false;
+        for task in std::mem::take(&mut tasks) {
+            match descend(task, &mut tasks) {
+                Some(_) => tasks.push(task),
+                None => split = true,
+            }
+        }
+    }
+    tasks
+}
+
+/// Replaces the `pairs` by the next ones, and returns the number of steps that this took.
+fn search_a_lot<const D: usize>(stack: &mut Vec<[&Node<D>; 2]>, pairs: &mut Vec<[u32; 2]>) -> usize {
+    let mut steps = 0;
+    pairs.clear();
+    while let Some(nodes) = stack.pop_if(|_| steps + pairs.len() < LOT) {
+        steps += match descend(nodes, stack) {
+            Some([a, b]) if std::ptr::eq(a, b) => a.pairs_within(pairs),
+            Some([a, b]) => a.pairs_with(b, pairs),
+            None => 1,
+        };
+    }
+    steps + pairs.len()
+}
+
+/// Lists the pairs one level down that may hold meeting items, or returns two leaves.
 #[inline]
-fn apart(group: u32, other: u32) -> bool {
-    (group != other) | (group == NONE)
-}
-
-fn build<const D: usize>(keys: &[u64], items: &[Item<D>], range: Range<usize>, depth: usize, nodes: &mut Vec<Node<D>>) {
-    let (start, end) = (range.start, range.end);
-    let mut node = Node { bounds: Bounds::EMPTY, start: start as u32, end: end as u32, right: 0, group: NONE };
-    if range.len() <= LEAF_SIZE {
-        node.bounds = items[range.clone()].iter().fold(Bounds::EMPTY, |bounds, item| bounds.union(&item.bounds));
-        if items[range].iter().all(|item| item.group == items[start].group) {
-            node.group = items[start].group;
+fn descend<'a, const D: usize>(
+    [a, b]: [&'a Node<D>; 2],
+    pairs: &mut Vec<[&'a Node<D>; 2]>,
+) -> Option<[&'a Leaf<D>; 2]> {
+    let mut offer = |a: &'a Node<D>, b: &'a Node<D>| {
+        // Whether they meet is a toss-up, so no branch depends on it.
+        let kept = pairs.len() + usize::from(a.whole.meets(&b.whole));
+        pairs.push([a, b]);
+        pairs.truncate(kept);
+    };
+    let (larger, smaller) = if a.count > b.count { (a, b) } else { (b, a) };
+    match (&larger.content, &smaller.content) {
+        (Content::Leaf(first), Content::Leaf(second)) => return Some([first, second]),
+        (Content::Fork(halves), _) if std::ptr::eq(a, b) => {
+            [[1, 1], [0, 1], [0, 0]].into_iter().for_each(|[i, j]| offer(&halves[i], &halves[j]));
         }
-        nodes.push(node);
-        return;
+        (Content::Fork(halves), _) => halves.iter().rev().for_each(|half| offer(half, smaller)),
+        (_, Content::Fork(halves)) => halves.iter().rev().for_each(|half| offer(half, larger)),
     }
-    let differing = (keys[start] ^ keys[end - 1]) >> 32;
-    let middle = if differing == 0 || depth > CURVE_DEPTH {
-        start.midpoint(end)
-    } else {
-        let bit = 1 << (32 + differing.ilog2());
-        start + keys[range.clone()].partition_point(|key| key & bit == 0)
-    };
-    let at = nodes.len();
-    nodes.push(node);
-    let right = if depth < 3 && range.len() > PARALLEL_SIZE {
-        let mut later = Vec::with_capacity((end - middle) / 2);
-        rayon::join(
-            || build(keys, items, start..middle, depth + 1, nodes),
-            || build(keys, items, middle..end, depth + 1, &mut later),
-        );
-        nodes.extend_from_slice(&later);
-        nodes.len() - later.len()
-    } else {
-        build(keys, items, start..middle, depth + 1, nodes);
-        let right = nodes.len();
-        build(keys, items, middle..end, depth + 1, nodes);
-        right
-    };
-    let (first, second) = (&nodes[at + 1], &nodes[right]);
-    node.bounds = first.bounds.union(&second.bounds);
-    node.group = if first.group == second.group { first.group } else { NONE };
-    node.right = (right - at) as u32;
-    nodes[at] = node;
+    None
 }
 
 #[cfg(test)]
@@ -248,16 +180,29 @@ mod tests {
         let bounds = |index: usize| if index == 0 { far } else { Bounds::at(corner(index)).grown((index % 5) as f64) };
         let group = |index: usize| if index.is_multiple_of(3) { NONE } else { (index / 100) as u32 };
         let tree = BoxTree::grouped(700, bounds, group);
-        let record = |found: &mut Vec<_>, a: u32, b: u32| {
-            found.push((a.min(b) as usize, a.max(b) as usize));
+        let record = |found: &mut Vec<_>, pairs: &[[u32; 2]]| {
+            found.extend(pairs.iter().map(|&[a, b]| (a.min(b) as usize, a.max(b) as usize)));
             Ok(())
         };
         let mut found = tree.pairs(1000, &Budget::default(), record).unwrap().unwrap().concat();
         found.sort_unstable();
         let all = (0..700).flat_map(|a| (a + 1..700).map(move |b| (a, b)));
-        let expected: Vec<_> =
-            all.filter(|&(a, b)| apart(group(a), group(b)) && bounds(a).overlaps(&bounds(b))).collect();
+        let expected: Vec<_> = all
+            .filter(|&(a, b)| (group(a) != group(b) || group(a) == NONE) && bounds(a).overlaps(&bounds(b)))
+            .collect();
         assert!(expected.len() > 1000);
         assert_eq!(found, expected);
+    }
+
+    #[test]
+    fn an_endless_query_finds_the_flat_boxes_that_it_touches_and_none_a_last_place_away() {
+        let level = |index: usize| if index.is_multiple_of(2) { 1.0 } else { 1f64.next_up() };
+        let tree = BoxTree::new(300, |index| Bounds::at([index as f64, level(index) * (index % 3) as f64, 7.0]));
+        let mut found = Vec::new();
+        tree.visit(&Bounds { min: [f64::NEG_INFINITY, 1.0, 7.0], max: [f64::INFINITY, 1.0, 7.0] }, |item| {
+            found.push(item)
+        });
+        found.sort_unstable();
+        assert_eq!(found, (4..300).step_by(6).collect::<Vec<_>>());
     }
 }

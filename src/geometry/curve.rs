@@ -2,14 +2,14 @@
 
 use super::Bounds;
 use crate::base::BATCH;
-use crate::base::batches::each_job;
-use rayon::prelude::*;
+use crate::base::batches::{cut_up, each_job};
 
 /// More items than this in one cell get a curve of their own, to this depth.
 const CROWD: usize = 48;
 const DEEPEST: usize = 8;
-/// The sizes at which a radix sort on one thread beats comparisons on two.
-const RADIX_SIZES: std::ops::Range<usize> = 512..1 << 22;
+/// Fewer keys are sorted faster by comparisons.
+const RADIX_FROM: usize = 128;
+const CHUNK: usize = 2 * BATCH;
 
 /// A key for each of `0..count`, in order along the curve. Its low half is the item, and its high half the code.
 pub fn keys_along_curve<const D: usize>(count: usize, centre: impl Fn(usize) -> [f64; D] + Sync) -> Vec<u64> {
@@ -20,48 +20,90 @@ pub fn keys_along_curve<const D: usize>(count: usize, centre: impl Fn(usize) -> 
 
 /// The items are in rising order.
 fn sort<const D: usize>(keys: &mut [u64], centre: &(impl Fn(u64) -> [f64; D] + Sync), depth: usize) {
-    let frames = each_job(keys.chunks(2 * BATCH).collect(), |keys| Bounds::of(keys.iter().map(|&key| centre(key))));
+    let frames = each_job(keys.chunks(CHUNK).collect(), |keys| Bounds::of(keys.iter().map(|&key| centre(key))));
     let frame = frames.iter().fold(Bounds::EMPTY, |all, frame| all.union(frame));
     let scale = ((1u64 << (32 / D)) - 1) as f64 / frame.longest_side();
     if !scale.is_finite() {
         return;
     }
-    each_job(keys.chunks_mut(2 * BATCH).collect(), |keys| {
+    let encode = |keys: &mut [u64]| {
         for key in keys {
             let point = centre(*key);
             let spread = |axis: usize| spread_bits::<D>(((point[axis] - frame.min[axis]) * scale) as u32) << axis;
-            *key = u64::from((0..D).fold(0, |code, axis| code | spread(axis))) << 32 | (*key & 0xffff_ffff);
+            *key = u64::from((0..D).fold(0, |code, axis| code | spread(axis))) << (32 + 32 % D) | (*key & 0xffff_ffff);
         }
-    });
-    if RADIX_SIZES.contains(&keys.len()) {
-        sort_by_code(keys)
-    } else {
-        keys.par_sort_unstable()
-    }
+    };
     // A far outlier leaves everything else in one cell.
-    for crowd in keys.chunk_by_mut(|a, b| a >> 32 == b >> 32).filter(|crowd| crowd.len() > CROWD && depth < DEEPEST) {
-        let code = crowd[0] >> 32 << 32;
-        sort(crowd, centre, depth + 1);
-        crowd.iter_mut().for_each(|key| *key = code | (*key & 0xffff_ffff));
+    let refine = |keys: &mut [u64]| {
+        let mut start = 0;
+        while depth < DEEPEST && start + CROWD < keys.len() {
+            let code = keys[start] >> 32;
+            if keys[start + CROWD] >> 32 == code {
+                let size = keys[start..].partition_point(|key| key >> 32 == code);
+                let crowd = &mut keys[start..start + size];
+                sort(crowd, centre, depth + 1);
+                crowd.iter_mut().for_each(|key| *key = code << 32 | (*key & 0xffff_ffff));
+                start += size - 1;
+            }
+            start += 1;
+        }
+    };
+    sort_by_code(keys, &encode, &refine);
+}
+
+/// Stable. Each chunk is encoded and dealt by its highest byte, and then each pile is sorted and refined.
+fn sort_by_code(keys: &mut [u64], encode: &(dyn Fn(&mut [u64]) + Sync), refine: &(dyn Fn(&mut [u64]) + Sync)) {
+    if keys.len() <= CHUNK {
+        encode(keys);
+        sort_low_bytes(keys, 4);
+        return refine(keys);
+    }
+    let chunks = each_job(keys.chunks_mut(CHUNK).collect(), |keys| {
+        encode(keys);
+        let mut dealt = vec![0; keys.len()];
+        (deal(keys, &mut dealt, 3), dealt)
+    });
+    let pile = |byte: usize| {
+        chunks.iter().map(move |(ends, dealt)| {
+            &dealt[byte.checked_sub(1).map_or(0, |before| ends[before] as usize)..ends[byte] as usize]
+        })
+    };
+    let rooms = cut_up(keys, (0..256).map(|byte| pile(byte).map(<[u64]>::len).sum()));
+    each_job(rooms.into_iter().enumerate().filter(|(_, room)| !room.is_empty()).collect(), |(byte, room)| {
+        pile(byte).fold(0, |start, part| {
+            room[start..][..part.len()].copy_from_slice(part);
+            start + part.len()
+        });
+        sort_low_bytes(room, 3);
+        refine(room);
+    });
+}
+
+/// The other bytes of the codes must be equal.
+fn sort_low_bytes(keys: &mut [u64], bytes: usize) {
+    if keys.len() < RADIX_FROM {
+        return keys.sort_unstable();
+    }
+    let mut spare = keys.to_vec();
+    let (mut from, mut to) = if bytes.is_multiple_of(2) { (keys, &mut spare[..]) } else { (&mut spare[..], keys) };
+    for place in 0..bytes {
+        deal(from, to, place);
+        (from, to) = (to, from);
     }
 }
 
-/// Stable, a byte at a time.
-fn sort_by_code(keys: &mut [u64]) {
-    let digit = |key: u64, place: usize| usize::from((key >> (32 + 8 * place)) as u8);
-    let mut cursors = [[0u32; 256]; 4];
-    keys.iter().for_each(|&key| (0..4).for_each(|place| cursors[place][digit(key, place)] += 1));
-    let mut spare = vec![0; keys.len()];
-    let (mut from, mut to) = (keys, &mut spare[..]);
-    for (place, cursors) in cursors.iter_mut().enumerate() {
-        cursors.iter_mut().fold(0, |start, count| start + std::mem::replace(count, start));
-        for &key in from.iter() {
-            let cursor = &mut cursors[digit(key, place)];
-            to[*cursor as usize] = key;
-            *cursor += 1;
-        }
-        (from, to) = (to, from);
+/// Sorts by one byte of the code, and returns where each of its values ends.
+fn deal(from: &[u64], to: &mut [u64], place: usize) -> [u32; 256] {
+    let digit = |key: u64| usize::from((key >> (32 + 8 * place)) as u8);
+    let mut cursors = [0u32; 256];
+    from.iter().for_each(|&key| cursors[digit(key)] += 1);
+    cursors.iter_mut().fold(0, |start, count| start + std::mem::replace(count, start));
+    for &key in from {
+        let cursor = &mut cursors[digit(key)];
+        to[*cursor as usize] = key;
+        *cursor += 1;
     }
+    cursors
 }
 
 /// Puts `D - 1` zeros between the bits.
@@ -73,4 +115,21 @@ fn spread_bits<const D: usize>(bits: u32) -> u32 {
         _ => return bits,
     };
     steps.iter().fold(bits, |bits, (shift, mask)| (bits | bits << shift) & mask)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn points_on_a_line_come_in_its_order_even_beside_a_far_outlier() {
+        for count in [100, 1000, 3 * CHUNK] {
+            let rank = |item: usize| item * 7919 % count;
+            for last in [count as f64, 1e20] {
+                let point = |item: usize| [if rank(item) == count - 1 { last } else { rank(item) as f64 }, 0.0];
+                let keys = keys_along_curve(count, point);
+                assert!(keys.iter().map(|&key| rank(key as u32 as usize)).eq(0..count), "{count} {last}");
+            }
+        }
+    }
 }

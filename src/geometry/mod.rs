@@ -1,6 +1,7 @@
 //! Coordinates: exact signs, boxes and their tree, and welding.
 
 mod bounds;
+mod box_leaf;
 mod box_tree;
 mod curve;
 mod exact;

@@ -46,8 +46,8 @@ struct Space {
 pub fn subdivide(scene: &Scene, tolerance: f64, budget: &Budget) -> Result<Outcome> {
     let asked = Precision { tolerance, noise: 8.0 * f64::EPSILON * scene.points.largest_coordinate() };
     let (mesh, warp) = mesh::triangulate_faces(scene, tolerance, budget)?;
-    let Resolved { cut, mut rings, views, precision, settled, snapped, tangled } = resolve(mesh, asked, budget)?;
-    let mut atoms = match atoms::find(scene, &cut, &rings, &views, budget)? {
+    let Resolved { cut, mut rings, precision, settled, snapped, tangled } = resolve(mesh, asked, budget)?;
+    let mut atoms = match atoms::find(scene, &cut, &rings, budget)? {
         Ok(atoms) => atoms,
         Err(open) => return Ok(Outcome::Open(open)),
     };

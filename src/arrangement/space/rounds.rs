@@ -1,6 +1,6 @@
 //! Snaps and cuts in turn, until the triangles meet only in whole edges and vertices.
 
-use super::bucket::{Buckets, View};
+use super::bucket::Buckets;
 use super::cut::Cut;
 use super::mesh::{Mesh, Rings};
 use super::snap::{self, Contacts, Diagonals};
@@ -43,8 +43,6 @@ impl Precision {
 pub struct Resolved {
     pub cut: Cut,
     pub rings: Rings,
-    /// Of the triangles before the cut.
-    pub views: Vec<View>,
     /// That of the last round.
     pub precision: Precision,
     /// Nothing is within the tolerance of anything else, so rounding has done no harm.
@@ -80,8 +78,9 @@ pub fn resolve(mut mesh: Mesh, precision: Precision, budget: &Budget) -> Result<
                 return give_up(cut.mesh, &[slivers, contacts.vertices()].concat(), finer, budget);
             }
             if settled || cuts == CUT_ROUNDS || !precision.snaps() {
-                let (rings, views, tangled) = (cut.rings(rings, budget)?, buckets.views, FxHashSet::default());
-                return Ok(Resolved { cut, rings, views, precision, settled, snapped, tangled });
+                drop(buckets);
+                let (rings, tangled) = (cut.rings(rings, budget)?, FxHashSet::default());
+                return Ok(Resolved { cut, rings, precision, settled, snapped, tangled });
             }
             (mesh, snaps, may_land) = (cut.mesh, 0, false);
         } else if !(std::mem::take(&mut may_land)

@@ -6,7 +6,6 @@ mod radial;
 
 pub use mend::mend;
 
-use super::bucket::View;
 use super::cut::Cut;
 use super::mesh::{Mesh, Rings};
 use crate::arrangement::{Holdings, Rule, Scene, winding};
@@ -39,16 +38,9 @@ struct Junctions {
 }
 
 /// `Err` lists the regions that are not closed.
-pub fn find(
-    scene: &Scene,
-    cut: &Cut,
-    rings: &Rings,
-    views: &[View],
-    budget: &Budget,
-) -> Result<Result<Atoms, Vec<u32>>> {
+pub fn find(scene: &Scene, cut: &Cut, rings: &Rings, budget: &Budget) -> Result<Result<Atoms, Vec<u32>>> {
     let mesh = &cut.mesh;
-    let plain_twin = |half: u32| rings.twin(half).filter(|&twin| continues(scene, mesh, half, twin));
-    let (patches, mut edges) = rings.patches(plain_twin, budget)?;
+    let (patches, mut edges) = rings.patches(|triangle| regions_kind(scene, mesh, triangle), budget)?;
     edges.retain(|&half| rings.leads(half));
     let batches =
         edges.par_chunks(512).map(|edges| budget.check().map(|()| junctions(scene, cut, rings, &patches.of, edges)));
@@ -65,7 +57,7 @@ pub fn find(
         sides.union(a, b);
         components.union((a - 1) / 2, (b - 1) / 2);
     }
-    nesting::connect(cut, views, &patches, &components.into_roots(), &mut sides, budget)?;
+    nesting::connect(cut, &patches, &components.into_roots(), &mut sides, budget)?;
     let (atom_of, atom_count) = sides.into_classes();
     let walls = atom_of[1..].as_chunks().0.to_vec();
     let changes = |wall: usize| {
@@ -86,12 +78,15 @@ fn hollow_surfaces(scene: &Scene, holdings: &Holdings) -> Vec<u32> {
     hollow.map(|(number, _)| number).collect()
 }
 
-/// Whether a triangle's neighbour bounds the same regions.
+/// A number, never `NONE`, that is equal only for triangles that bound the same regions.
 #[inline]
-fn continues(scene: &Scene, mesh: &Mesh, half: u32, twin: u32) -> bool {
-    let (cover, other) = (mesh.triangles[half as usize / 3].cover, mesh.triangles[twin as usize / 3].cover);
-    let region = |cover: u32| mesh.covers.lone_face(cover).map(|face| scene.bounded[face]);
-    scene.regions.is_empty() || cover == other || region(cover).is_some_and(|own| region(other) == Some(own))
+fn regions_kind(scene: &Scene, mesh: &Mesh, triangle: usize) -> u32 {
+    let (cover, regions) = (mesh.triangles[triangle].cover, scene.regions.len() as u32);
+    match mesh.covers.lone_face(cover) {
+        _ if regions == 0 => 0,
+        Some(face) => scene.bounded[face].min(regions),
+        None => regions + 1 + cover,
+    }
 }
 
 fn region_changes(scene: &Scene, mesh: &Mesh, cover: Signed) -> impl Iterator<Item = (u32, i32)> {

@@ -7,7 +7,8 @@ use super::side;
 use crate::arrangement::OUTSIDE;
 use crate::arrangement::space::bucket::View;
 use crate::arrangement::space::cut::Cut;
-use crate::arrangement::space::mesh::Point;
+use crate::arrangement::space::mesh::{Mesh, Point};
+use crate::base::batches::{gather, tabulate};
 use crate::base::{Budget, Components, DisjointSets, Result};
 use crate::geometry::implicit::{Depth, Rational, orient_rounded};
 use crate::geometry::vector::{drop_axis, largest_magnitude};
@@ -21,7 +22,6 @@ const FEW_LINES: usize = 6;
 /// `component_of` gives each patch the first patch of its component.
 pub fn connect(
     cut: &Cut,
-    views: &[View],
     patches: &Components,
     component_of: &[u32],
     sides: &mut DisjointSets,
@@ -40,15 +40,13 @@ pub fn connect(
             continue;
         }
         budget.check()?;
-        let needle = Needle::through(cut, views, patches.firsts[component as usize]);
+        let needle = Needle::through(cut, patches.firsts[component as usize]);
         let (reach, mut near) = (needle.reach(), Vec::new());
         lines += 1;
         if lines > FEW_LINES {
             tree.visit(&reach, |triangle| near.push(triangle as usize));
         } else {
-            near = budget
-                .in_batches(count, |batch| Ok(batch.filter(|&at| bounds(at).overlaps(&reach)).collect::<Vec<_>>()))?
-                .concat();
+            near = reaching(&cut.mesh, &reach, budget)?;
         }
         let mut behind = OUTSIDE;
         for (triangle, faces_onwards) in needle.hits(cut, &near, budget)? {
@@ -62,6 +60,22 @@ pub fn connect(
     Ok(())
 }
 
+/// The triangles whose boxes overlap the `reach`: those that have not all their corners beyond one of its sides.
+fn reaching(mesh: &Mesh, reach: &Bounds<3>, budget: &Budget) -> Result<Vec<usize>> {
+    let beyond = tabulate(mesh.points.len(), budget, |point| {
+        let sides = |(axis, &x): (usize, &f64)| u8::from(x < reach.min[axis]) << 1 | u8::from(x > reach.max[axis]);
+        mesh.points[point].iter().enumerate().map(sides).fold(0, |all, sides| all << 2 | sides)
+    })?;
+    gather(mesh.triangles.len(), budget, |batch, near| {
+        for triangle in batch {
+            let [a, b, c] = mesh.triangles[triangle].corners;
+            if beyond[a as usize] & beyond[b as usize] & beyond[c as usize] == 0 {
+                near.push(triangle);
+            }
+        }
+    })
+}
+
 /// A line along an axis. It passes its point at the offset (ε, ε²), and so meets no edge.
 struct Needle {
     exact: Rational,
@@ -71,10 +85,10 @@ struct Needle {
 
 impl Needle {
     /// A line through the inside of a triangle.
-    fn through(cut: &Cut, views: &[View], triangle: u32) -> Self {
+    fn through(cut: &Cut, triangle: u32) -> Self {
         let stock = cut.stock();
         let exact = Rational::centre(cut.mesh.triangles[triangle as usize].corners.map(|corner| stock.exact(corner)));
-        let axis = views[cut.hosts[triangle as usize].cell()].axis.into();
+        let axis = View::of(cut.mesh.place(cut.host(triangle as usize).corners), 0.0).axis.into();
         Self { rounded: [0, 1, 2].map(|axis| exact.rounded(axis)), exact, axis }
     }
 
@@ -113,7 +127,7 @@ impl Needle {
         for (step, &triangle) in near.iter().enumerate() {
             budget.tick(step)?;
             if let Some(onwards) = self.meets(cut, triangle) {
-                let plane = cut.uncut[cut.hosts[triangle].cell()].corners;
+                let plane = cut.host(triangle).corners;
                 let depth = Depth::new(&self.exact, self.axis, plane, &cut.mesh.points);
                 hits.push((depth.rounded(), depth, triangle as u32, onwards));
             }

@@ -26,17 +26,16 @@ pub fn sort(cut: &Cut, ring: &mut [u32]) {
     });
     // The triangles turn as their normals do, and the cross product of two normals runs along the edge.
     let turn = |a: u32, b: u32| {
-        let hosts = [cut.hosts[a as usize / 3], cut.hosts[b as usize / 3]];
-        if hosts[0].cell() == hosts[1].cell() {
+        let hosts = [cut.host(a as usize / 3), cut.host(b as usize / 3)];
+        if hosts[0].corners == hosts[1].corners {
             return Sign::Zero;
         }
         let apexes = [mesh.tail(previous_half(a)), mesh.tail(previous_half(b))];
         if [tail, head, apexes[0], apexes[1]].iter().all(|&vertex| stock.is_given(vertex)) {
             return orient3d(from, to, mesh.points[apexes[0] as usize], mesh.points[apexes[1] as usize]);
         }
-        let planes = [cut.uncut[hosts[0].cell()].corners, cut.uncut[hosts[1].cell()].corners];
-        let sign = cross_of_normals(planes, run.0, &mesh.points) * run.1;
-        let opposed = (hosts[0].is_forward() != hosts[1].is_forward()) != (mesh.tail(a) != mesh.tail(b));
+        let sign = cross_of_normals([hosts[0].corners, hosts[1].corners], run.0, &mesh.points) * run.1;
+        let opposed = (hosts[0].forward != hosts[1].forward) != (mesh.tail(a) != mesh.tail(b));
         if opposed { -sign } else { sign }
     };
     // No two overlap, so a triangle in the plane of another is half a turn from it.

@@ -24,7 +24,7 @@ pub struct Charts {
 
 pub fn find(mesh: &Mesh, rings: &Rings, views: &[View], tolerance: f64, budget: &Budget) -> Result<Charts> {
     let atlas = Atlas { mesh, rings, views, tolerance };
-    let (Components { of: mut charts, firsts }, on_rims) = rings.patches(|half| atlas.across(half), budget)?;
+    let (Components { of: mut charts, firsts }, on_rims) = rings.patches(|triangle| views[triangle].kind(), budget)?;
     let rims = Lists::grouped(firsts.len(), on_rims.iter().map(|&half| (charts[half as usize / 3], half)));
     let prove = |chart: usize| Ok(rims[chart].len() >= SHORTEST_RIM && atlas.is_embedded(&rims[chart], budget)?);
     let proved: Vec<bool> = (0..rims.len()).into_par_iter().map(prove).collect::<Result<_>>()?;
@@ -52,8 +52,8 @@ impl Atlas<'_> {
     /// The twin, if it is in the same chart.
     #[inline]
     fn across(&self, half: u32) -> Option<u32> {
-        let view = self.views[half as usize / 3];
-        self.rings.twin(half).filter(|&twin| !view.thin & (self.views[twin as usize / 3] == view))
+        let kind = |half: u32| self.views[half as usize / 3].kind();
+        self.rings.twin(half).filter(|&twin| (kind(half) != NONE) & (kind(twin) == kind(half)))
     }
 
     /// `rim` is in rising order.
@@ -73,8 +73,8 @@ impl Atlas<'_> {
             return Ok(false);
         }
         let tree = BoxTree::new(steps.len(), |step| Bounds::of(steps[step].ends).grown(self.tolerance));
-        let clashes = tree.pairs(PATIENCE, budget, |clash: &mut bool, a, b| {
-            *clash = *clash || self.clash(&steps[a as usize], &steps[b as usize], &steps);
+        let clashes = tree.pairs(PATIENCE, budget, |clash: &mut bool, pairs| {
+            *clash = *clash || pairs.iter().any(|&[a, b]| self.clash(&steps[a as usize], &steps[b as usize], &steps));
             Ok(())
         })?;
         Ok(clashes.is_some_and(|clashes| !clashes.contains(&true)))

@@ -34,8 +34,8 @@ pub fn find(mesh: &Mesh, charts: &Charts, tolerance: f64, budget: &Budget) -> Re
     let chart = |run: usize| charts.of[runs[run].start as usize];
     let grown = |run: usize| runs[run].bounds.grown(tolerance);
     let tree = BoxTree::grouped(runs.len(), grown, chart);
-    let record = |rivals: &mut Vec<[u32; 2]>, a: u32, b: u32| {
-        rivals.push([a, b]);
+    let record = |rivals: &mut Vec<[u32; 2]>, pairs: &[[u32; 2]]| {
+        rivals.extend_from_slice(pairs);
         Ok(())
     };
     let Some(rivals) = tree.pairs(PATIENCE, budget, record)? else { return all() };

@@ -2,7 +2,7 @@
 
 use crate::arrangement::space::mesh::{Mesh, NEXT, Point};
 use crate::geometry::Bounds;
-use crate::geometry::vector::{cross, dot, largest_magnitude, length, major_axis, normal, scale, sub};
+use crate::geometry::vector::{cross, dot, largest_of_many, length, major_axis, normal, scale, sub};
 use std::array::from_fn;
 
 /// Far more than the rounding of a frame and of the coordinates in it, as a share of the coordinates.
@@ -37,7 +37,7 @@ impl Frame {
         let candidates = sample.iter().step_by(SAMPLES / CANDIDATES - 1).map(|&corners| axes_of(corners));
         match candidates.map(|axes| (bulk(&axes), axes)).min_by(|a, b| a.0.total_cmp(&b.0)) {
             Some((least, axes)) if least < WORTHWHILE.sqrt() * bulk(&UPRIGHT) => {
-                Self { axes: Some(axes), margin: tolerance + PADDING * largest_magnitude(mesh.points.as_flattened()) }
+                Self { axes: Some(axes), margin: tolerance + PADDING * largest_of_many(mesh.points.as_flattened()) }
             }
             _ => upright,
         }

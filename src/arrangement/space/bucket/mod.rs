@@ -11,11 +11,12 @@ mod view;
 pub use view::View;
 
 use super::mesh::{Mesh, Point, Rings};
-use crate::base::{BATCH, Budget, Result};
+use crate::base::batches::{joined, tabulate};
+use crate::base::numbering::set_bits;
+use crate::base::{Budget, Result};
 use crate::geometry::{Bounds, BoxTree};
 use frame::Frame;
 use oriented::OrientedTree;
-use rayon::prelude::*;
 use stars::Stars;
 
 /// Steps for each item after which a tree of upright boxes is given up. A well-shaped mesh takes a fifth of this.
@@ -33,50 +34,49 @@ pub struct Buckets {
 
 impl Buckets {
     pub fn fill(mesh: &Mesh, rings: &Rings, tolerance: f64, budget: &Budget) -> Result<Self> {
-        let triangles = mesh.triangles.par_iter().with_min_len(BATCH);
-        let views: Vec<_> = triangles.map(|triangle| View::of(mesh.place(triangle.corners), tolerance)).collect();
-        budget.check()?;
+        let views =
+            tabulate(mesh.triangles.len(), budget, |triangle| View::of(mesh.corners(triangle as u32), tolerance))?;
         let charts = charts::find(mesh, rings, &views, tolerance, budget)?;
         let contested = contested::find(mesh, &charts, tolerance, budget)?;
         let frame = Frame::suiting(mesh, &contested, tolerance);
         let bounds = |item: usize| frame.bounds(mesh.corners(contested[item]));
         let tree = BoxTree::grouped(contested.len(), bounds, |item| charts.of[contested[item] as usize]);
         let stars = Stars::find(mesh, rings, &contested, tolerance, budget)?;
-        let is_close = |a: u32, b: u32| {
-            if stars.hold(mesh, a, b) {
-                return false;
-            }
+        let tally = budget.tally("the faces that meet");
+        let keep_if_close = |kept: &mut Vec<[u32; 2]>, a: u32, b: u32| {
             let has_area = views[a as usize].has_area() && views[b as usize].has_area();
-            has_area && !separation::surely_apart(mesh, &views, [a, b], tolerance)
+            if !has_area || separation::surely_apart(mesh, &views, [a, b], tolerance) {
+                return Ok(());
+            }
+            kept.push([a.min(b), a.max(b)]);
+            tally.grew_to(kept.len())
         };
-        let keep = keeper(&is_close, budget);
-        let batches = match tree
-            .pairs(PATIENCE, budget, |pairs, a, b| keep(pairs, contested[a as usize], contested[b as usize]))?
-        {
+        let centres = tabulate(contested.len(), budget, |item| stars.centres(mesh, contested[item]))?;
+        let sift = |kept: &mut Vec<[u32; 2]>, pairs: &[[u32; 2]]| {
+            for pairs in pairs.chunks(64) {
+                let are_strangers = |&[a, b]: &[u32; 2]| !centres[a as usize].share_one(centres[b as usize]);
+                let strangers = pairs.iter().rev().fold(0, |bits, pair| bits << 1 | u64::from(are_strangers(pair)));
+                for [a, b] in set_bits(strangers).map(|place| pairs[place]) {
+                    keep_if_close(kept, contested[a as usize], contested[b as usize])?;
+                }
+            }
+            Ok(())
+        };
+        let batches = match tree.pairs(PATIENCE, budget, sift)? {
             Some(batches) => batches,
-            None => OrientedTree::new(mesh, &charts.of, tolerance, budget)?.pairs(budget, keeper(&is_close, budget))?,
+            None => {
+                tally.restart();
+                OrientedTree::new(mesh, &charts.of, tolerance, budget)?.pairs(budget, |kept, a, b| {
+                    let are_neighbours = stars.centres(mesh, a).share_one(stars.centres(mesh, b));
+                    if are_neighbours { Ok(()) } else { keep_if_close(kept, a, b) }
+                })?
+            }
         };
-        drop(keep);
-        Ok(Self { views, contested, tree, frame, pairs: batches.concat() })
+        Ok(Self { views, contested, tree, frame, pairs: joined(batches, budget)? })
     }
 
     /// Calls `found` with the triangles that may be near a point where two of a pair meet.
     pub fn visit_near(&self, point: Point, mut found: impl FnMut(u32)) {
         self.tree.visit(&Bounds::at(self.frame.place(point)), |item| found(self.contested[item as usize]));
-    }
-}
-
-/// Lists the pairs that are close, and counts them against the budget.
-fn keeper<'a>(
-    is_close: &'a (impl Fn(u32, u32) -> bool + Sync),
-    budget: &'a Budget,
-) -> impl Fn(&mut Vec<[u32; 2]>, u32, u32) -> Result<()> + Sync + 'a {
-    let tally = budget.tally("the faces that meet");
-    move |pairs, a, b| {
-        if !is_close(a, b) {
-            return Ok(());
-        }
-        pairs.push([a.min(b), a.max(b)]);
-        tally.grew_to(pairs.len())
     }
 }

@@ -9,6 +9,7 @@ use crate::base::{Budget, NONE, Result};
 use crate::geometry::predicates::ROUNDING;
 use crate::geometry::vector::{add, cross, dot, sub};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use wide::u32x4;
 
 /// A larger fan is a hub, whose triangles are long and thin.
 const MOST_SPOKES: usize = 16;
@@ -43,17 +44,25 @@ impl Stars {
         Ok(Self { proved })
     }
 
-    /// Whether two triangles are of one proved star.
     #[inline]
-    pub fn hold(&self, mesh: &Mesh, a: u32, b: u32) -> bool {
-        // A corner outside a proved star gets a number that matches no other.
-        let centres = |triangle: u32, stranger: u32| -> [u32; 3] {
-            let (corners, proved) =
-                (mesh.triangles[triangle as usize].corners, &self.proved[3 * triangle as usize..][..3]);
-            std::array::from_fn(|side| if proved[side].load(Relaxed) { corners[side] } else { stranger })
-        };
-        let (own, other) = (centres(a, NONE), centres(b, NONE - 1));
-        own.iter().fold(false, |any, &centre| any | (centre == other[0]) | (centre == other[1]) | (centre == other[2]))
+    pub fn centres(&self, mesh: &Mesh, triangle: u32) -> Centres {
+        let (corners, proved) = (mesh.triangles[triangle as usize].corners, &self.proved[3 * triangle as usize..][..3]);
+        // No vertex has this number, and no other triangle.
+        let nobody = NONE - triangle;
+        let centre = |side: usize| if proved[side].load(Relaxed) { corners[side] } else { nobody };
+        Centres([centre(0), centre(1), centre(2), nobody])
+    }
+}
+
+/// The corners of a triangle in whose proved stars it is.
+#[derive(Clone, Copy)]
+pub struct Centres([u32; 4]);
+
+impl Centres {
+    #[inline]
+    pub fn share_one(self, other: Self) -> bool {
+        let has = |place: usize| u32x4::from_array(self.0).simd_eq(u32x4::splat(other.0[place]));
+        (has(0) | has(1) | has(2)).any()
     }
 }
 

@@ -1,6 +1,7 @@
 //! The axis along which a triangle is seen as a picture in the plane. Dropping an axis is exact; a rotation is not.
 
 use crate::arrangement::space::mesh::Point;
+use crate::base::NONE;
 use crate::geometry::Sign;
 use crate::geometry::implicit::normal_with_sizes;
 use crate::geometry::predicates::{ROUNDING, orient2d};
@@ -45,6 +46,12 @@ impl View {
     #[inline]
     pub fn has_area(self) -> bool {
         self.facing != Sign::Zero
+    }
+
+    /// One number for each picture, or `NONE` for a thin triangle.
+    #[inline]
+    pub fn kind(self) -> u32 {
+        if self.thin { NONE } else { u32::from(self.axis) << 8 | u32::from(self.facing as u8) }
     }
 
     /// Whether two triangles in one plane, which this view shows, turn the same way.

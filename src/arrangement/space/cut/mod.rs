@@ -8,29 +8,36 @@ use super::bucket::Buckets;
 use super::mesh::{Mesh, Rings, Triangle, renumber};
 use super::mosaic::{Stock, run_jobs};
 use crate::base::batches::gather;
-use crate::base::{BATCH, Budget, NONE, Result};
+use crate::base::{Budget, NONE, Result};
 use crate::complex::Signed;
 use crate::geometry::implicit::Recipe;
 use crate::geometry::vector::{dot, normal, squared_distance};
 use crate::geometry::weld;
-use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 use split::Splitter;
 use touches::Touch;
 
 pub struct Cut {
-    /// First the triangles that stayed whole, then the pieces of each job. The last points are rounded.
+    /// The triangles that stayed whole have mostly kept their places. The last points are rounded.
     pub mesh: Mesh,
     /// Of the last points.
     recipes: Vec<Recipe>,
-    /// The triangles before the cut, whose corners are exact.
-    pub uncut: Vec<Triangle>,
-    /// Per triangle, an uncut one in the same plane, forward if they turn the same way.
-    pub hosts: Vec<Signed>,
-    /// How many stayed whole.
-    whole: usize,
+    /// Per job, the corners of its first triangle.
+    planes: Vec<[u32; 3]>,
+    /// Per triangle, `NONE` if it is whole. Else its job as a `Signed`, forward if it turns as that job's plane does.
+    origins: Vec<u32>,
+    /// Per point, whether a triangle at it came, went or moved. Empty if none did.
+    changed: Vec<bool>,
     /// Points to whose coordinates other points round as well.
     blurred: Vec<u32>,
+}
+
+/// A triangle from before the cut, whose corners are exact, in the plane of one from after it.
+#[derive(Clone, Copy)]
+pub struct Host {
+    pub corners: [u32; 3],
+    /// The two turn the same way.
+    pub forward: bool,
 }
 
 impl Cut {
@@ -43,28 +50,44 @@ impl Cut {
         })?;
 
         // A triangle without area goes: its neighbours touch each other, and are split there.
-        let stays =
-            |&triangle: &u32| jobs.job_of[triangle as usize] == NONE && buckets.views[triangle as usize].has_area();
-        let uncut = std::mem::take(&mut mesh.triangles);
-        let whole = (0..uncut.len() as u32).into_par_iter().with_min_len(BATCH).filter(stays);
-        let mut hosts: Vec<_> = whole.map(|triangle| Signed::new(triangle, true)).collect();
-        let total = hosts.len() + batches.iter().map(|pieces| pieces.triangles.len()).sum::<usize>();
-        mesh.triangles.reserve_exact(total);
-        mesh.triangles.par_extend(hosts.par_iter().with_min_len(BATCH).map(|host| uncut[host.cell()]));
-        hosts.reserve_exact(total - hosts.len());
-        let (whole, mut first_job) = (hosts.len(), 0);
-        let (first_fresh, first_stack) = (mesh.points.len(), mesh.covers.end());
+        let goes = |&triangle: &usize| jobs.job_of[triangle] != NONE || !buckets.views[triangle].has_area();
+        let gone = gather(mesh.triangles.len(), budget, |batch, gone| gone.extend(batch.filter(goes)))?;
+        let planes = jobs.members.iter().map(|members| mesh.triangles[members[0] as usize].corners).collect();
+        let (first_piece, first_fresh, first_stack) = (mesh.triangles.len(), mesh.points.len(), mesh.covers.end());
+        let (mut origins, mut first_job) = (jobs.job_of, 0);
         for pieces in &batches {
             budget.check()?;
             recipes.extend(pieces.fresh.iter().map(|(recipe, _)| recipe));
             pieces.add_to(&mut mesh, first_fresh, first_stack, |job, forward| {
-                hosts.push(Signed::new(jobs.members[first_job + job][0], forward))
+                origins.push(Signed::new((first_job + job) as u32, forward).0)
             });
             first_job += pieces.ends.len();
         }
-        let mut cut = Self { mesh, recipes, uncut, hosts, whole, blurred: Vec::new() };
-        cut.identify_points(&jobs.touches, jobs.members.items(), budget)?;
+        let mut cut = Self { mesh, recipes, planes, origins, changed: Vec::new(), blurred: Vec::new() };
+        cut.identify_points(&jobs.touches, jobs.members.items(), first_piece, budget)?;
+        if !gone.is_empty() {
+            cut.take_out(&gone, first_piece);
+        }
         Ok(cut)
+    }
+
+    /// Gives the places of the triangles that are `gone`, in rising order, to the last ones.
+    fn take_out(&mut self, gone: &[usize], first_piece: usize) {
+        let count = self.mesh.triangles.len();
+        let first_changed = first_piece.min(count - gone.len());
+        self.changed = self.corners_of(gone.iter().copied().chain(first_changed..count));
+        for &triangle in gone.iter().rev() {
+            self.mesh.triangles.swap_remove(triangle);
+            self.origins.swap_remove(triangle);
+        }
+    }
+
+    #[inline]
+    pub fn host(&self, triangle: usize) -> Host {
+        match Signed(self.origins[triangle]) {
+            Signed(NONE) => Host { corners: self.mesh.triangles[triangle].corners, forward: true },
+            job => Host { corners: self.planes[job.cell()], forward: job.is_forward() },
+        }
     }
 
     pub fn stock(&self) -> Stock<'_> {
@@ -73,29 +96,15 @@ impl Cut {
 
     /// The rings of the triangles, from those before the cut.
     pub fn rings(&self, before: Rings, budget: &Budget) -> Result<Rings> {
-        if self.whole == self.uncut.len() {
-            return Ok(before);
-        }
-        let mut number = vec![NONE; self.uncut.len()];
-        (0..self.whole as u32).zip(&self.hosts).for_each(|(triangle, host)| number[host.cell()] = triangle);
-        let gone = self.uncut.iter().zip(&number).filter(|(_, number)| **number == NONE).map(|(triangle, _)| triangle);
-        before.updated(
-            &self.mesh,
-            &self.corners_of(gone.chain(self.pieces())),
-            |triangle| self.hosts[triangle].cell(),
-            &number,
-            budget,
-        )
-    }
-
-    fn pieces(&self) -> &[Triangle] {
-        &self.mesh.triangles[self.whole..]
+        if self.changed.is_empty() { Ok(before) } else { before.updated(&self.mesh, &self.changed, budget) }
     }
 
     /// Per point, whether one of the triangles has it.
-    fn corners_of<'a>(&self, triangles: impl Iterator<Item = &'a Triangle>) -> Vec<bool> {
+    fn corners_of(&self, triangles: impl Iterator<Item = usize>) -> Vec<bool> {
         let mut marks = vec![false; self.mesh.points.len()];
-        triangles.flat_map(|triangle| triangle.corners).for_each(|corner| marks[corner as usize] = true);
+        triangles
+            .flat_map(|triangle| self.mesh.triangles[triangle].corners)
+            .for_each(|corner| marks[corner as usize] = true);
         marks
     }
 
@@ -107,18 +116,19 @@ impl Cut {
             let normal = normal([a, b, c]);
             dot(normal, normal) <= tolerance * tolerance * longest
         };
-        let corners = gather(self.pieces().len(), budget, |batch, corners| {
-            corners.extend(self.pieces()[batch].iter().filter(is_sliver).flat_map(|piece| piece.corners));
+        let corners = gather(self.origins.len(), budget, |batch, corners| {
+            let pieces = batch.filter(|&at| self.origins[at] != NONE).map(|at| &self.mesh.triangles[at]);
+            corners.extend(pieces.filter(is_sliver).flat_map(|piece| piece.corners));
         })?;
         Ok([&corners[..], &self.blurred].concat())
     }
 
     /// Gives one number to each point that was made more than once. Equal points have equal coordinates.
-    fn identify_points(&mut self, touches: &[Touch], cut: &[u32], budget: &Budget) -> Result<()> {
+    fn identify_points(&mut self, touches: &[Touch], cut: &[u32], first_piece: usize, budget: &Budget) -> Result<()> {
         if self.recipes.is_empty() {
             return Ok(());
         }
-        let mut used = self.corners_of(cut.iter().map(|&triangle| &self.uncut[triangle as usize]));
+        let mut used = self.corners_of(cut.iter().map(|&triangle| triangle as usize));
         touches.iter().flat_map(|touch| touch.points).for_each(|point| used[point as usize] = true);
         used[self.mesh.points.len() - self.recipes.len()..].fill(true);
         let members: Vec<u32> = (0..used.len() as u32).filter(|&point| used[point as usize]).collect();
@@ -150,7 +160,7 @@ impl Cut {
             };
         }
         self.blurred = distinct.into_keys().collect();
-        renumber(&mut self.mesh.triangles[self.whole..], &number);
+        renumber(&mut self.mesh.triangles[first_piece..], &number);
         Ok(())
     }
 }

@@ -2,7 +2,7 @@
 
 use super::crossing::{End, Meeting, Place, Spot, meet};
 use crate::arrangement::space::bucket::Buckets;
-use crate::arrangement::space::mesh::Mesh;
+use crate::arrangement::space::mesh::{Mesh, room_for_cuts};
 use crate::base::{BATCH, Budget, DisjointSets, Lists, NONE, Result};
 use crate::geometry::implicit::{Plane, Recipe};
 use rayon::prelude::*;
@@ -98,7 +98,8 @@ impl Jobs {
             let changes = touch.places[party].iter().any(|place| !matches!(place, Place::Corner(_)));
             changes.then_some((touch.triangles[party], cut))
         });
-        let mut job_of = vec![NONE; triangle_count];
+        let mut job_of = Vec::with_capacity(room_for_cuts(triangle_count));
+        job_of.resize(triangle_count, NONE);
         let mut sheets = DisjointSets::new(if coplanar.is_empty() { 0 } else { triangle_count });
         for &[a, b] in coplanar {
             sheets.union(a, b);

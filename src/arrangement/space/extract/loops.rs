@@ -4,11 +4,15 @@ use super::seams::Seams;
 use super::selection::{Fate, Selection};
 use crate::arrangement::space::Space;
 use crate::arrangement::space::mesh::Point;
-use crate::base::{BATCH, Budget, Lists, Result};
+use crate::base::batches::{each_job, ranges};
+use crate::base::numbering::Numbering;
+use crate::base::{BATCH, Budget, Linker, Lists, Result};
 use crate::complex::{Faces, Signed};
 use crate::geometry::vector::{add, dot, normal, squared_distance};
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
+
+const SETS_PER_BATCH: usize = 256;
 
 #[derive(Default)]
 pub struct Traced {
@@ -19,19 +23,22 @@ pub struct Traced {
     pub members: Lists<u32>,
     /// The triangles of faces whose holes are lost in rounding.
     pub unclear: Vec<u32>,
+    /// Some edge was left out of a loop.
+    pub has_slits: bool,
 }
 
 pub fn trace(selection: &Selection, seams: &Seams, with_members: bool, budget: &Budget) -> Result<Traced> {
-    let mut joined = vec![false; selection.space.mesh.triangles.len()];
+    let count = selection.space.mesh.triangles.len();
+    let mut joined = vec![false; count];
     seams.pairs.as_flattened().iter().for_each(|&triangle| joined[triangle as usize] = true);
-    let is_lone = |&triangle: &u32| !joined[triangle as usize] && selection.fate(triangle) == Fate::Kept;
-    let lone = budget
-        .in_batches(joined.len(), |batch| {
-            Ok((batch.start as u32..batch.end as u32).filter(is_lone).collect::<Vec<_>>())
-        })?
-        .concat();
-    let sets = if seams.pairs.is_empty() { Lists::default() } else { joined_sets(seams, &joined) };
-    let batches = budget.in_batches(sets.len(), |batch| {
+    let joined = Numbering::new(count, budget, |triangle| joined[triangle as usize])?;
+    let lone =
+        Numbering::new(count, budget, |triangle| !joined.keeps(triangle) & (selection.fate(triangle) == Fate::Kept))?;
+    let sets = joined_sets(seams, &joined, budget)?;
+    let batches = each_job(ranges(sets.len(), SETS_PER_BATCH), |batch| {
+        if sets.len() > SETS_PER_BATCH {
+            budget.check()?;
+        }
         let (mut traced, mut tracer) = (Traced::default(), Tracer::default());
         for members in batch.map(|set| &sets[set]) {
             if tracer.trace(selection, seams, members, &mut traced.faces) {
@@ -44,18 +51,28 @@ pub fn trace(selection: &Selection, seams: &Seams, with_members: bool, budget: &
                 }
             }
         }
+        traced.has_slits = tracer.met_a_slit;
         Ok(traced)
-    })?;
+    });
+    let batches = batches.into_iter().collect::<Result<Vec<_>>>()?;
     // Room for the other faces is made now, so that the many triangles are not copied for the few.
     let room: usize = batches.iter().map(|batch| batch.faces.loops.items().len()).sum();
-    let mut outlines = Vec::with_capacity(lone.len() + room.div_ceil(3));
+    let capacity = lone.count() + room.div_ceil(3) + 1;
+    let lone = lone.select_with_room(capacity, budget, |triangle| triangle)?;
+    let mut outlines = Vec::with_capacity(capacity);
     outlines.par_extend(lone.par_iter().with_min_len(BATCH).map(|&triangle| outline(selection, seams, triangle)));
     let members = if with_members { Lists::uniform(1, lone.clone()) } else { Lists::default() };
-    let faces = Faces::from_rings(Lists::uniform(3, outlines.into_flattened()));
-    let mut all = Traced { faces, firsts: lone, members, unclear: Vec::new() };
+    let multiples = |step: u32| {
+        let mut values = Vec::with_capacity(capacity);
+        values.par_extend((0..lone.len() as u32 + 1).into_par_iter().with_min_len(16 * BATCH).map(|at| at * step));
+        values
+    };
+    let faces = Faces { loops: Lists::from_parts(multiples(3), outlines.into_flattened()), starts: multiples(1) };
+    let mut all = Traced { faces, firsts: lone, members, ..Traced::default() };
     for batch in batches {
         all.faces.append(&batch.faces);
         all.firsts.extend(batch.firsts);
+        all.has_slits |= batch.has_slits;
         all.unclear.extend(batch.unclear);
         all.members.append(&batch.members);
     }
@@ -63,12 +80,11 @@ pub fn trace(selection: &Selection, seams: &Seams, with_members: bool, budget: &
 }
 
 /// The triangles of each face that has more than one.
-fn joined_sets(seams: &Seams, joined: &[bool]) -> Lists<u32> {
-    let faces = seams.faces();
-    let members = (0..joined.len()).filter(|&triangle| joined[triangle]);
-    let mut members: Vec<_> = members.map(|triangle| u64::from(faces.of[triangle]) << 32 | triangle as u64).collect();
-    members.par_sort_unstable();
-    members.chunk_by(|a, b| a >> 32 == b >> 32).map(|face| face.iter().map(|&member| member as u32)).collect()
+fn joined_sets(seams: &Seams, joined: &Numbering, budget: &Budget) -> Result<Lists<u32>> {
+    let linker = Linker::new(joined.count());
+    seams.pairs.par_iter().with_min_len(BATCH).for_each(|&[a, b]| linker.link(joined.number(a), joined.number(b)));
+    let (faces, triangles) = (linker.into_components(), joined.select(budget, |triangle| triangle)?);
+    Ok(Lists::grouped(faces.firsts.len(), faces.of.iter().copied().zip(triangles.iter().copied())))
 }
 
 #[inline]
@@ -86,6 +102,7 @@ struct Tracer {
     /// Where on the path an edge leaves each vertex.
     leaving: FxHashMap<u32, usize>,
     loops: Lists<Signed>,
+    met_a_slit: bool,
 }
 
 impl Tracer {
@@ -127,6 +144,8 @@ impl Tracer {
                 }
                 if self.path.len() - start > 2 {
                     self.loops.push(self.path.drain(start..));
+                } else {
+                    self.met_a_slit = true;
                 }
                 self.path.truncate(start);
             }

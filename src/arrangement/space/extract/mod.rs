@@ -8,6 +8,8 @@ mod straighten;
 
 use super::Space;
 use crate::arrangement::{Extract, Extraction};
+use crate::base::batches::{Slots, in_batches};
+use crate::base::numbering::Numbering;
 use crate::base::{BATCH, Budget, Code, Error, Lists, NONE, Result};
 use crate::complex::measures::signed_volumes;
 use crate::complex::{Cells, Complex, Signed};
@@ -53,20 +55,15 @@ fn draw(space: &Space, selection: &Selection, extraction: &Extraction, budget: &
         let flats = flats::find(selection, &seams, budget)?;
         seams = Seams::new(selection, |a, b, _| flats[a as usize / 3] == flats[b as usize / 3], budget)?;
     }
-    let loops::Traced { mut faces, firsts, members, unclear } =
+    let loops::Traced { mut faces, firsts, members, unclear, has_slits } =
         loops::trace(selection, &seams, extraction.with_sources, budget)?;
     let (mut edges, dissolved) = (seams.edges, !seams.pairs.is_empty());
     if dissolved {
-        straighten::straighten(space, extraction.simplify, &mut edges, &mut faces, budget)?;
+        straighten::straighten(space, extraction.simplify, has_slits, &mut edges, &mut faces, budget)?;
     }
     let sides = |face: usize| selection.cells(firsts[face]);
-    let boundaries = (0..2 * firsts.len() as u32).map(Signed).filter_map(|side| {
-        let cells = sides(side.cell());
-        let cell = cells[usize::from(!side.is_forward())];
-        (cell != NONE && cells[0] != cells[1]).then_some((cell, side))
-    });
     let (solids, points) =
-        rayon::join(|| Lists::grouped(extraction.cell_count, boundaries), || used_points(space, &mut edges));
+        (boundaries(firsts.len(), sides, extraction.cell_count, budget)?, used_points(space, &mut edges, budget)?);
     let inside = (0..if extraction.keep_dangling { firsts.len() } else { 0 }).map(|face| (sides(face), face as u32));
     let dangling = inside
         .filter(|([back, front], _)| back == front && *back != NONE)
@@ -83,22 +80,42 @@ fn draw(space: &Space, selection: &Selection, extraction: &Extraction, budget: &
     Ok(Drawn { extract: Extract { complex: Complex { points, cells }, sources }, dissolved, unclear })
 }
 
+/// Per cell, the faces round it. `sides` gives the cells behind and in front of a face.
+fn boundaries(
+    face_count: usize,
+    sides: impl Fn(usize) -> [u32; 2] + Sync,
+    cell_count: usize,
+    budget: &Budget,
+) -> Result<Lists<Signed>> {
+    Lists::par_grouped(cell_count, face_count, budget, |faces, terms| {
+        for face in faces {
+            let [behind, ahead] = sides(face);
+            for (cell, forward) in [(behind, true), (ahead, false)] {
+                if cell != NONE && behind != ahead {
+                    terms.push((cell, Signed::new(face as u32, forward)));
+                }
+            }
+        }
+    })
+}
+
 /// Numbers the vertices that the edges use, in their old order.
-fn used_points(space: &Space, edges: &mut [[u32; 2]]) -> Points {
-    let mut numbers = vec![NONE; space.mesh.points.len()];
-    edges.as_flattened().iter().for_each(|&vertex| numbers[vertex as usize] = 0);
-    let mut points = Vec::with_capacity(numbers.len().min(2 * edges.len()));
-    for (number, &point) in numbers.iter_mut().zip(&space.mesh.points).filter(|(number, _)| **number != NONE) {
-        *number = points.len() as u32;
-        points.push(point);
-    }
-    edges.as_flattened_mut().par_iter_mut().with_min_len(BATCH).for_each(|vertex| *vertex = numbers[*vertex as usize]);
-    Points::from_arrays(points)
+fn used_points(space: &Space, edges: &mut [[u32; 2]], budget: &Budget) -> Result<Points> {
+    let (points, ends) = (&space.mesh.points, edges.as_flattened_mut());
+    let numbers = Slots::filled(points.len(), NONE, budget)?;
+    in_batches(ends.len(), budget, |batch| ends[batch].iter().for_each(|&vertex| numbers.set(vertex, 0)))?;
+    let used = Numbering::new(points.len(), budget, |vertex| numbers.get(vertex) != NONE)?;
+    let points = used.select(budget, |vertex| {
+        numbers.set(vertex, used.number(vertex));
+        points[vertex as usize]
+    })?;
+    ends.par_iter_mut().with_min_len(4 * BATCH).for_each(|vertex| *vertex = numbers.get(*vertex));
+    Ok(Points::from_arrays(points))
 }
 
 fn cells_without_volume(complex: &Complex, budget: &Budget) -> Result<Vec<u32>> {
     budget.check()?;
-    let (faces, solids) = (complex.cells.faces.map(|&edge| complex.cells.tail(edge)), &complex.cells.solids[0]);
+    let (faces, solids) = (complex.cells.vertex_loops(), &complex.cells.solids[0]);
     let volumes = signed_volumes(solids, &faces, complex.points.as_arrays(), budget)?;
     Ok((0..).zip(volumes).filter(|&(_, volume)| volume <= 0.0).map(|(cell, _)| cell).collect())
 }

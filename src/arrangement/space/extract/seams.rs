@@ -1,10 +1,11 @@
 //! Sorts the edges of the kept triangles into seams, which lie inside a face, and edges of the complex.
 
 use super::selection::{Fate, Selection};
+use crate::base::batches::{Slots, in_batches, joined, tabulate};
+use crate::base::numbering::set_bits;
 use crate::base::{BATCH, Budget, Components, Linker, NONE, Result};
 use crate::complex::Signed;
 use rayon::prelude::*;
-use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
 const SEAM: u32 = 1 << 31;
 
@@ -21,39 +22,40 @@ impl Seams {
     /// dropped face met them there.
     pub fn new(selection: &Selection, joins: impl Fn(u32, u32, bool) -> bool + Sync, budget: &Budget) -> Result<Self> {
         let (mesh, rings) = (&selection.space.mesh, &selection.space.rings);
-        let count = 3 * mesh.triangles.len();
-        let links: Vec<_> = (0..count).into_par_iter().with_min_len(BATCH).map(|_| AtomicU32::new(0)).collect();
-        let sort_batch = |batch: usize| {
-            let (mut leaders, mut pairs) = (Vec::new(), Vec::new());
-            for leader in (batch * BATCH..count.min((batch + 1) * BATCH))
-                .map(|half| half as u32)
-                .filter(|&half| rings.leads(half))
-            {
-                match survivors(selection, leader) {
-                    (0, ..) => {}
-                    (2, [a, b], blocked) if joins(a, b, blocked) && selection.can_join(a, b) => {
-                        links[a as usize].store(SEAM | b, Relaxed);
-                        links[b as usize].store(SEAM | a, Relaxed);
-                        pairs.push([a / 3, b / 3]);
+        let links = Slots::filled(3 * mesh.triangles.len(), 0, budget)?;
+        let sort_batch = |triangles: std::ops::Range<usize>| {
+            let (mut leaders, mut pairs) = (Vec::with_capacity(2 * triangles.len()), Vec::new());
+            for first in triangles.clone().step_by(16) {
+                for place in set_bits(rings.leaders(first..triangles.end.min(first + 16))) {
+                    let leader = (3 * first + place) as u32;
+                    match survivors(selection, leader) {
+                        (0, ..) => {}
+                        (2, [a, b], blocked) if joins(a, b, blocked) && selection.can_join(a, b) => {
+                            links.set(a, SEAM | b);
+                            links.set(b, SEAM | a);
+                            pairs.push([a / 3, b / 3]);
+                        }
+                        _ => leaders.push(leader),
                     }
-                    _ => leaders.push(leader),
                 }
             }
-            budget.check().map(|()| (leaders, pairs))
+            (leaders, pairs)
         };
-        let batches: Vec<_> = (0..count.div_ceil(BATCH)).into_par_iter().map(sort_batch).collect::<Result<_>>()?;
-        let (leaders, pairs): (Vec<_>, Vec<_>) = batches.into_iter().unzip();
-        let (leaders, pairs) = (leaders.concat(), pairs.concat());
-        let number = |(edge, &leader): (usize, &u32)| {
-            let (tail, head) = (mesh.tail(leader), mesh.head(leader));
-            let low = tail.min(head);
-            rings.round(leader).for_each(|half| {
-                links[half as usize].store(Signed::new(edge as u32, mesh.tail(half) == low).0, Relaxed)
-            });
-            [low, tail.max(head)]
-        };
-        let edges = leaders.par_iter().enumerate().with_min_len(BATCH).map(number).collect();
-        Ok(Self { links: links.into_iter().map(AtomicU32::into_inner).collect(), edges, pairs })
+        let (leaders, pairs) = in_batches(mesh.triangles.len(), budget, sort_batch)?.into_iter().unzip();
+        let (leaders, pairs) = (joined(leaders, budget)?, joined(pairs, budget)?);
+        let edges = tabulate(leaders.len(), budget, |edge| {
+            let leader = leaders[edge];
+            let [tail, head] = mesh.triangles[leader as usize / 3].side(leader as usize % 3);
+            let along = Signed::new(edge as u32, tail < head);
+            if let Some(twin) = rings.twin(leader) {
+                links.set(leader, along.0);
+                links.set(twin, along.reversed().0);
+            } else {
+                rings.round(leader).for_each(|half| links.set(half, along.0 ^ u32::from(mesh.tail(half) != tail)));
+            }
+            [tail.min(head), tail.max(head)]
+        })?;
+        Ok(Self { links: links.into_values(), edges, pairs })
     }
 
     #[inline]
@@ -77,8 +79,12 @@ impl Seams {
 }
 
 /// How many half-edges on an edge are kept, the first two of them, and whether one was dropped.
-#[inline]
+#[inline(always)]
 pub fn survivors(selection: &Selection, leader: u32) -> (usize, [u32; 2], bool) {
+    if let Some(twin) = selection.space.rings.twin(leader).filter(|twin| selection.share_a_wall(leader / 3, twin / 3)) {
+        let fate = selection.fate(leader / 3);
+        return (2 * usize::from(fate == Fate::Kept), [leader, twin], fate == Fate::Dropped);
+    }
     let (mut count, mut first, mut blocked) = (0, [NONE; 2], false);
     for half in selection.space.rings.round(leader) {
         match selection.fate(half / 3) {

@@ -61,6 +61,11 @@ impl<'a> Selection<'a> {
     }
 
     #[inline]
+    pub fn share_a_wall(&self, a: u32, b: u32) -> bool {
+        self.space.atoms.wall_of[a as usize] == self.space.atoms.wall_of[b as usize]
+    }
+
+    #[inline]
     pub fn fate(&self, triangle: u32) -> Fate {
         self.wall(triangle).fate
     }

@@ -1,7 +1,7 @@
 //! Takes out the vertices that only a dissolved edge made, and the edges that no face has.
 
 use crate::arrangement::space::Space;
-use crate::base::batches::{Slots, in_batches, tabulate};
+use crate::base::batches::{Slots, gather, in_batches, tabulate};
 use crate::base::{Budget, Lists, NONE, Result};
 use crate::complex::{Faces, Signed};
 use crate::geometry::vector::{dot, lerp, squared_distance, sub};
@@ -11,26 +11,28 @@ use rustc_hash::FxHashSet;
 pub fn straighten(
     space: &Space,
     simplify: bool,
+    has_slits: bool,
     edges: &mut Vec<[u32; 2]>,
     faces: &mut Faces<Signed>,
     budget: &Budget,
 ) -> Result<()> {
-    let in_loops = Slots::filled(edges.len(), 0, budget)?;
-    let steps = faces.loops.items();
-    in_batches(steps.len(), budget, |batch| steps[batch].iter().for_each(|edge| in_loops.set(edge.cell() as u32, 1)))?;
-    let mut alive = tabulate(edges.len(), budget, |edge| in_loops.get(edge as u32) == 1)?;
-    drop(in_loops);
+    let mut alive = if has_slits { in_loops(edges.len(), faces, budget)? } else { vec![true; edges.len()] };
     let first_loose = if simplify { 0 } else { space.mesh.given };
     // A slit is in no loop, but the vertex at its end is real.
     let slit_weight = if simplify { 0 } else { 3 };
     let mut degrees = vec![0u8; space.mesh.points.len()];
-    for (ends, &alive) in edges.iter().zip(&alive) {
-        for end in ends.iter().map(|&end| end as usize).filter(|&end| end >= first_loose) {
-            degrees[end] = degrees[end].saturating_add(if alive { 1 } else { slit_weight });
+    let suspects = gather(edges.len(), budget, |batch, suspects| {
+        suspects.extend(
+            batch.filter(|&edge| edges[edge][0].max(edges[edge][1]) as usize >= first_loose).map(|edge| edge as u32),
+        );
+    })?;
+    for edge in suspects.into_iter().map(|edge| edge as usize) {
+        for end in edges[edge].iter().map(|&end| end as usize).filter(|&end| end >= first_loose) {
+            degrees[end] = degrees[end].saturating_add(if alive[edge] { 1 } else { slit_weight });
         }
     }
     let loose: Vec<bool> = degrees.iter().map(|&degree| degree == 2).collect();
-    if !loose.contains(&true) {
+    if !loose[first_loose..].contains(&true) {
         close_gaps(edges, faces, &alive);
         return Ok(());
     }
@@ -50,6 +52,13 @@ pub fn straighten(
     }
     close_gaps(edges, faces, &alive);
     Ok(())
+}
+
+/// Per edge, whether a face has it.
+fn in_loops(edge_count: usize, faces: &Faces<Signed>, budget: &Budget) -> Result<Vec<bool>> {
+    let (marks, steps) = (Slots::filled(edge_count, 0, budget)?, faces.loops.items());
+    in_batches(steps.len(), budget, |batch| steps[batch].iter().for_each(|edge| marks.set(edge.cell() as u32, 1)))?;
+    tabulate(edge_count, budget, |edge| marks.get(edge as u32) == 1)
 }
 
 /// The runs of edges whose inner vertices have no other edge.

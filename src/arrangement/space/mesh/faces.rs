@@ -1,8 +1,8 @@
 //! Welds the scene's points and cuts its faces into triangles.
 
-use super::{Covers, Mesh, Point, Triangle};
+use super::{Covers, Mesh, Point, Triangle, room_for_cuts};
 use crate::arrangement::Scene;
-use crate::base::batches::joined;
+use crate::base::batches::joined_with_room;
 use crate::base::{BATCH, Budget, Result};
 use crate::complex::Signed;
 use crate::geometry::vector::{add, drop_axis, major_axis, normal};
@@ -38,13 +38,13 @@ pub fn triangulate_faces(scene: &Scene, tolerance: f64, budget: &Budget) -> Resu
         Ok((cutter.triangles, cutter.warp))
     };
     let (triangles, warps): (Vec<_>, Vec<_>) = budget.in_batches(scene.faces.len(), cut_batch)?.into_iter().unzip();
-    let (triangles, mut warp) = (joined(triangles, budget)?, Warp::default());
+    let room = room_for_cuts(triangles.iter().map(Vec::len).sum());
+    let (triangles, mut warp) = (joined_with_room(triangles, room, budget)?, Warp::default());
     for part in warps {
         warp.slight = warp.slight.max(part.slight);
         warp.twisted.extend(part.twisted);
     }
-    // With room for the points that cutting adds to a large mesh, which is then not copied for their sake.
-    let mut own_points = Vec::with_capacity(points.len() + points.len() / 8);
+    let mut own_points = Vec::with_capacity(room_for_cuts(points.len()));
     own_points.par_extend(points.par_iter().with_min_len(4 * BATCH));
     let mut mesh = Mesh { points: own_points, given: points.len(), triangles, covers: Covers::new(scene.faces.len()) };
     if let Some(kept) = kept {

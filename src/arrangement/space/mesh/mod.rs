@@ -6,6 +6,7 @@
 mod covers;
 mod faces;
 mod order;
+mod patches;
 mod rings;
 
 pub use covers::Covers;
@@ -64,6 +65,11 @@ pub fn next_half(half: u32) -> u32 {
 #[inline]
 pub fn previous_half(half: u32) -> u32 {
     if half.is_multiple_of(3) { half + 2 } else { half - 1 }
+}
+
+/// The capacity with which a large mesh's array is not copied for the sake of what cutting adds.
+pub fn room_for_cuts(count: usize) -> usize {
+    count + count / 4
 }
 
 pub fn renumber(triangles: &mut [Triangle], number: &[u32]) {

@@ -1,9 +1,8 @@
 //! Puts a scattered mesh in an order that keeps neighbours together in memory.
 
-use super::{Mesh, Triangle};
+use super::{Mesh, Triangle, renumber};
 use crate::base::batches::tabulate;
-use crate::base::numbering::number_as_reached;
-use crate::base::{BATCH, Budget, Result};
+use crate::base::{BATCH, Budget, Lists, Result};
 use crate::geometry::keys_along_curve;
 
 /// How many triangles are looked at, and how many after each.
@@ -22,14 +21,14 @@ impl Mesh {
 
     /// For a mesh with no computed point yet.
     pub fn sort_in_space(&mut self, budget: &Budget) -> Result<()> {
-        let places = tabulate(self.triangles.len(), budget, |at| self.points[self.triangles[at].corners[0] as usize])?;
-        let keys = keys_along_curve(places.len(), |triangle| places[triangle]);
-        drop(places);
-        self.triangles = tabulate(keys.len(), budget, |place| self.triangles[keys[place] as u32 as usize])?;
-        let corners = self.triangles.iter_mut().flat_map(|triangle| &mut triangle.corners);
-        let order = number_as_reached(corners, self.points.len(), budget)?;
-        self.points = tabulate(order.len(), budget, |point| self.points[order[point] as usize])?;
-        self.given = order.len();
+        let keys = keys_along_curve(self.points.len(), |point| self.points[point]);
+        self.points = tabulate(keys.len(), budget, |place| self.points[keys[place] as u32 as usize])?;
+        let mut numbers = vec![0; keys.len()];
+        keys.iter().zip(0..).for_each(|(&key, number)| numbers[key as u32 as usize] = number);
+        renumber(&mut self.triangles, &numbers);
+        let least = |&Triangle { corners: [a, b, c], .. }: &Triangle| a.min(b).min(c);
+        let by_corner = self.triangles.iter().map(|triangle| (least(triangle), *triangle));
+        self.triangles = Lists::grouped(keys.len(), by_corner).into_parts().1;
         Ok(())
     }
 }

@@ -1,0 +1,143 @@
+//! A few dozen boxes, which are tested against another eight at a time.
+//!
+//! Their sides are kept a second time as 16-bit steps across the leaf. That rounding keeps order, so boxes that
+//! overlap still do, and the few that only seem to are then told apart by their own numbers.
+
+use super::Bounds;
+use crate::base::NONE;
+use crate::base::numbering::set_bits;
+use std::array::from_fn;
+use std::ops::Range;
+use wide::{i16x8, u32x8};
+
+/// One word has a bit for each item.
+pub const LEAF_SIZE: usize = 64;
+const LANES: usize = 8;
+const LAST_STEP: f64 = i16::MAX as f64;
+/// A sum with this has the nearest integer in its low bits.
+const ROUNDER: f64 = (3u64 << 51) as f64;
+
+#[derive(Clone, Copy)]
+pub struct Item<const D: usize> {
+    pub bounds: Bounds<D>,
+    pub index: u32,
+    pub group: u32,
+}
+
+struct Block<const D: usize> {
+    min: [i16x8; D],
+    max: [i16x8; D],
+    groups: u32x8,
+}
+
+pub struct Leaf<const D: usize> {
+    /// The box round all the items, and their group or else `NONE`.
+    pub whole: Item<D>,
+    steps_per_unit: [f64; D],
+    items: Vec<Item<D>>,
+    blocks: Vec<Block<D>>,
+}
+
+impl<const D: usize> Leaf<D> {
+    /// Of 1 to [`LEAF_SIZE`] items.
+    pub fn new(items: Vec<Item<D>>) -> Self {
+        let whole = items.iter().fold(items[0], |whole, item| whole.union(item));
+        let Bounds { min, max } = whole.bounds;
+        let steps_per_unit = from_fn(|axis| (LAST_STEP / (max[axis] - min[axis])).min(f64::MAX));
+        let mut leaf = Self { whole, steps_per_unit, items, blocks: Vec::new() };
+        leaf.blocks = leaf.items.chunks(LANES).map(|items| leaf.block_of(items)).collect();
+        leaf
+    }
+
+    fn block_of(&self, items: &[Item<D>]) -> Block<D> {
+        // A spare lane lies before the first step, where nothing reaches it.
+        let (mut min, mut max, mut groups) = ([[-1; LANES]; D], [[-1; LANES]; D], [NONE; LANES]);
+        for (lane, item) in items.iter().enumerate().take(LANES) {
+            let (low, high) = (self.steps(item.bounds.min), self.steps(item.bounds.max));
+            (0..D).for_each(|axis| (min[axis][lane], max[axis][lane]) = (low[axis], high[axis]));
+            groups[lane] = item.group;
+        }
+        Block { min: min.map(i16x8::from_array), max: max.map(i16x8::from_array), groups: u32x8::from_array(groups) }
+    }
+
+    #[inline(always)]
+    fn steps(&self, point: [f64; D]) -> [i16; D] {
+        from_fn(|axis| {
+            let steps = (point[axis] - self.whole.bounds.min[axis]) * self.steps_per_unit[axis];
+            let steps = if steps > 0.0 { steps } else { 0.0 };
+            ((if steps < LAST_STEP { steps } else { LAST_STEP }) + ROUNDER).to_bits() as i16
+        })
+    }
+
+    /// A bit for each item in the `blocks` that may meet the `query`.
+    #[inline(always)]
+    fn near(&self, query: &Item<D>, blocks: Range<usize>) -> u64 {
+        let (low, high) = (self.steps(query.bounds.min), self.steps(query.bounds.max));
+        let (low, high): ([_; D], [_; D]) =
+            (from_fn(|axis| i16x8::splat(low[axis])), from_fn(|axis| i16x8::splat(high[axis])));
+        let group = u32x8::splat(query.group.min(NONE - 1));
+        let mut bits = 0;
+        for block in self.blocks[blocks.clone()].iter().rev() {
+            let mut apart = i16x8::splat(0);
+            for axis in 0..D {
+                apart |= block.min[axis].simd_gt(high[axis]) | low[axis].simd_gt(block.max[axis]);
+            }
+            bits = bits << LANES | u64::from(!(apart.to_bitmask() | block.groups.simd_eq(group).to_bitmask()) as u8);
+        }
+        bits << (LANES * blocks.start)
+    }
+
+    pub fn visit(&self, bounds: &Bounds<D>, found: &mut impl FnMut(u32)) {
+        let near = self.near(&Item { bounds: *bounds, index: NONE, group: NONE }, 0..self.blocks.len());
+        let items = set_bits(near).map(|place| &self.items[place]);
+        items.filter(|item| item.bounds.overlaps(bounds)).for_each(|item| found(item.index));
+    }
+
+    /// Lists the items that meet within the leaf, and returns how many were tried against it.
+    pub fn pairs_within(&self, pairs: &mut Vec<[u32; 2]>) -> usize {
+        for (place, item) in self.items.iter().enumerate() {
+            self.list(item, self.near(item, place / LANES..self.blocks.len()) & !1 << place, pairs);
+        }
+        self.items.len()
+    }
+
+    /// As [`Self::pairs_within`], between two leaves.
+    pub fn pairs_with(&self, other: &Self, pairs: &mut Vec<[u32; 2]>) -> usize {
+        let own = self.near(&other.whole, 0..self.blocks.len());
+        let others = if own == 0 { 0 } else { other.near(&self.whole, 0..other.blocks.len()) };
+        if others == 0 {
+            return 1;
+        }
+        let sides = [(self, own), (other, others)];
+        let fewer = usize::from(others.count_ones() < own.count_ones());
+        let ((asking, queries), (asked, wanted)) = (sides[fewer], sides[1 - fewer]);
+        let blocks = wanted.trailing_zeros() as usize / LANES..wanted.ilog2() as usize / LANES + 1;
+        for item in set_bits(queries).map(|place| &asking.items[place]) {
+            asked.list(item, asked.near(item, blocks.clone()), pairs);
+        }
+        2 + queries.count_ones() as usize
+    }
+
+    #[inline(always)]
+    fn list(&self, query: &Item<D>, near: u64, pairs: &mut Vec<[u32; 2]>) {
+        for place in set_bits(near) {
+            if self.items[place].bounds.overlaps(&query.bounds) {
+                pairs.push([query.index, self.items[place].index]);
+            }
+        }
+    }
+}
+
+impl<const D: usize> Item<D> {
+    #[inline]
+    pub fn union(&self, other: &Self) -> Self {
+        let group = if self.group == other.group { self.group } else { NONE };
+        Self { bounds: self.bounds.union(&other.bounds), index: NONE, group }
+    }
+
+    /// Whether they overlap, and are not of one group.
+    #[inline]
+    pub fn meets(&self, other: &Self) -> bool {
+        ((self.group != other.group) | (self.group == NONE)) & self.bounds.overlaps(&other.bounds)
+    }
+}
