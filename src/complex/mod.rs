@@ -24,6 +24,6 @@ pub use cells::{Cells, Complex};
 pub use faces::Faces;
 pub use merge::Merged;
 pub use mesh::{Mesh, reverse_ring, sides};
-pub use operators::{Operator, cancel_opposites, drop_repeats, face_vertices, transposed};
+pub use operators::{Operator, cancel_opposites, drop_repeats, face_vertices, simple_face_vertices, transposed};
 pub use signed::Signed;
 pub use walks::split_at_repeats;

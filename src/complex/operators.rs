@@ -133,6 +133,30 @@ pub fn face_vertices(faces: &Faces<u32>, budget: &Budget) -> Result<Lists<u32>> 
     })
 }
 
+/// The [`face_vertices`] where no loop touches itself, so that only a face with holes can repeat a vertex.
+pub fn simple_face_vertices(faces: &Faces<u32>, budget: &Budget) -> Result<Lists<u32>> {
+    let shortened = budget.in_batches(faces.len(), |batch| {
+        let mut shortened = Vec::new();
+        for face in batch.filter(|&face| faces.loop_range(face).len() > 1) {
+            let mut list = faces.items_of(face).to_vec();
+            budget.check_if_heavy(list.len())?;
+            drop_repeats(&mut list);
+            shortened.extend((list.len() < faces.items_of(face).len()).then_some((face, list)));
+        }
+        Ok(shortened)
+    })?;
+    let (all, start) = (faces.loops.items(), |face: usize| faces.loops.offsets()[faces.starts[face] as usize]);
+    let (mut offsets, mut items, mut next) = (Vec::with_capacity(faces.len() + 1), Vec::with_capacity(all.len()), 0);
+    for (face, list) in shortened.into_iter().flatten().chain([(faces.len(), Vec::new())]) {
+        let lost = start(next) - items.len() as u32;
+        offsets.extend((next..face + 1).map(|face| start(face) - lost));
+        items.extend_from_slice(&all[start(next) as usize..start(face) as usize]);
+        items.extend(list);
+        next = face + 1;
+    }
+    Ok(Lists::from_parts(offsets, items))
+}
+
 /// Per item below `count`, the lists that hold it.
 pub fn transposed(lists: &Lists<u32>, count: usize) -> Lists<u32> {
     Lists::grouped(count, lists.iter().zip(0..).flat_map(|(items, list)| items.iter().map(move |&item| (item, list))))

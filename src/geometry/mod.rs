@@ -22,4 +22,4 @@ pub use exact::Exact;
 pub use points::{MAX_COORDINATE, Points, RELATIVE_TOLERANCE};
 pub use predicates::Sign;
 pub use weld::weld;
-pub use wide::{Wide, two_sum};
+pub use wide::{Wide, two_product, two_sum};

@@ -1,5 +1,7 @@
 //! Pairs of floats with a running error bound: about 100 bits, at a small part of the cost of `Exact`.
 
+use std::ops::{Add, Mul, Sub};
+
 /// Bounds the error of one operation, relative to its operands: 2^-102 would do.
 const STEP_ERROR: f64 = 1e-30;
 /// More than underflow can lose in one product.
@@ -70,19 +72,25 @@ impl Wide {
     }
 }
 
+/// One `f64`, or several side by side.
+pub trait Float: Copy + From<f64> + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self> {}
+
+impl Float for f64 {}
+impl Float for wide::f64x2 {}
+
 /// The rounded sum, and what the rounding lost (Knuth).
-#[inline]
-pub fn two_sum(a: f64, b: f64) -> (f64, f64) {
+#[inline(always)]
+pub fn two_sum<T: Float>(a: T, b: T) -> (T, T) {
     let sum = a + b;
     let part = sum - a;
     (sum, (a - (sum - part)) + (b - part))
 }
 
 /// The rounded product, and what the rounding lost (Dekker), without the fused multiply that not every target has.
-#[inline]
-fn two_product(a: f64, b: f64) -> (f64, f64) {
-    let halves = |x: f64| {
-        let spread = x * 134_217_729.0;
+#[inline(always)]
+pub fn two_product<T: Float>(a: T, b: T) -> (T, T) {
+    let halves = |x: T| {
+        let spread = x * T::from(134_217_729.0);
         let high = spread - (spread - x);
         (high, x - high)
     };

@@ -4,7 +4,7 @@ use super::contacts::with_contacts;
 use super::{Field, Report, Value, measures};
 use crate::base::{Budget, Lists, Result};
 use crate::complex::measures::compensated_sum;
-use crate::complex::{Complex, Faces, bridged, face_vertices};
+use crate::complex::{Complex, Faces, bridged, face_vertices, simple_face_vertices};
 use crate::triangulation::face_triangles;
 use std::mem::take;
 
@@ -14,7 +14,8 @@ pub struct Annotations {
     pub tolerance: f64,
     pub warnings: Vec<String>,
     pub y_down: bool,
-    /// It is cut from an arrangement, so cells that touch without sharing a vertex do nothing more than touch.
+    /// It is cut from an arrangement, so no loop touches itself, and cells that touch without sharing a vertex do
+    /// nothing more than touch.
     pub embedded: bool,
     pub sources: Option<Value>,
     pub parents: Option<Value>,
@@ -75,6 +76,7 @@ fn derive(
         Field::Points | Field::Incidence(1, 0) | Field::Loops | Field::Measures | Field::Sources | Field::Parents => {
             return Ok(None);
         }
+        Field::Incidence(2, 0) if annotations.embedded => Value::Lists(simple_face_vertices(faces, budget)?),
         Field::Incidence(2, 0) => Value::Lists(face_vertices(faces, budget)?),
         Field::Incidence(from, to) => Value::Lists(cells.incidence(from, to, budget)?),
         Field::Cells => Value::Skeletons(cells.skeletons(budget)?),

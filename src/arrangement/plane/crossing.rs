@@ -5,7 +5,8 @@
 
 use super::graph::Point;
 use crate::geometry::predicates::ROUNDING;
-use crate::geometry::{Exact, two_sum};
+use crate::geometry::{Exact, two_product, two_sum};
+use wide::f64x2;
 
 /// With `u` one rounding: each wedge is off by at most `20 u²` of its terms, the quotient by `16 u²` more, and the
 /// last product and sum by `26 u²` of the step and `2 u²` of the result. Twice their total covers the terms of higher
@@ -19,22 +20,21 @@ const WORST_CONDITION: f64 = 1e20;
 /// The segments must cross.
 #[inline]
 pub fn crossing([a, b]: [Point; 2], [c, d]: [Point; 2]) -> Point {
-    let (along, other) = (offset(b, a), offset(d, c));
-    let ((top, top_terms), (bottom, bottom_terms)) = (wedge(offset(c, a), other), wedge(along, other));
-    let share = top.high / bottom.high;
-    let share_low = ((-share).mul_add(bottom.high, top.high) + top.low - share * bottom.low) / bottom.high;
-    let condition = (top_terms + bottom_terms + UNDERFLOW) / bottom.high.abs();
+    let (along, other, gap) = (offset(b, a), offset(d, c), offset(c, a));
+    let (wedges, terms) = wedges([gap, along], other);
+    let ([top, bottom], [top_low, bottom_low]) = (wedges.high.to_array(), wedges.low.to_array());
+    let share = f64x2::splat(top / bottom);
+    let back = Double::product(share, f64x2::splat(bottom));
+    let share_low = ((top - back.high - back.low) + top_low - share * bottom_low) / bottom;
+    let condition = (terms.reduce_add() + UNDERFLOW) / bottom.abs();
+    let step = Double::product(share, along.high);
+    let sum = Double::sum(f64x2::from_array(a), step.high);
+    let low = sum.low + (step.low + (share * along.low + share_low * along.high));
+    let bound = ERROR * (condition * along.high.abs() + sum.high.abs() + UNDERFLOW);
+    let (least, most) = ((sum.high + (low - bound)).to_array(), (sum.high + (low + bound)).to_array());
     let coordinate = |axis: usize| {
-        let step = Double::product(share, along[axis].high);
-        let sum = Double::sum(a[axis], step.high);
-        let low = sum.low + (step.low + (share * along[axis].low + share_low * along[axis].high));
-        let bound = ERROR * (condition * along[axis].high.abs() + sum.high.abs() + UNDERFLOW);
-        let least = sum.high + (low - bound);
-        if least == sum.high + (low + bound) && condition < WORST_CONDITION {
-            least
-        } else {
-            exact_coordinate([a, b], [c, d], axis)
-        }
+        let is_sure = least[axis] == most[axis] && condition < WORST_CONDITION;
+        if is_sure { least[axis] } else { exact_coordinate([a, b], [c, d], axis) }
     };
     [coordinate(0), coordinate(1)]
 }
@@ -51,34 +51,43 @@ fn exact_coordinate([a, b]: [Point; 2], [c, d]: [Point; 2], axis: usize) -> f64 
     (&(&Exact::from(a[axis]) * &bottom) + &(&along[axis] * &top)).divided_by(&bottom)
 }
 
-/// A rounded number, and what the rounding left out.
+/// Two rounded numbers, and what the rounding left out of each.
 #[derive(Clone, Copy)]
 struct Double {
-    high: f64,
-    low: f64,
+    high: f64x2,
+    low: f64x2,
 }
 
 impl Double {
-    #[inline]
-    fn sum(a: f64, b: f64) -> Self {
+    #[inline(always)]
+    fn sum(a: f64x2, b: f64x2) -> Self {
         let (high, low) = two_sum(a, b);
         Self { high, low }
     }
 
-    #[inline]
-    fn product(a: f64, b: f64) -> Self {
-        Self { high: a * b, low: a.mul_add(b, -(a * b)) }
+    #[inline(always)]
+    fn product(a: f64x2, b: f64x2) -> Self {
+        let (high, low) = two_product(a, b);
+        Self { high, low }
+    }
+
+    /// One lane of each of two.
+    #[inline(always)]
+    fn lanes([first, second]: [Self; 2], lane: usize) -> Self {
+        let pick = |a: f64x2, b: f64x2| f64x2::from_array([a.to_array()[lane], b.to_array()[lane]]);
+        Self { high: pick(first.high, second.high), low: pick(first.low, second.low) }
     }
 }
 
-#[inline]
-fn offset(to: Point, from: Point) -> [Double; 2] {
-    [Double::sum(to[0], -from[0]), Double::sum(to[1], -from[1])]
+#[inline(always)]
+fn offset(to: Point, from: Point) -> Double {
+    Double::sum(f64x2::from_array(to), -f64x2::from_array(from))
 }
 
-/// The wedge product, and the sum of the sizes of its two terms.
-#[inline]
-fn wedge(p: [Double; 2], q: [Double; 2]) -> (Double, f64) {
+/// The wedge products of two vectors with a third, and the sum of the sizes of the two terms of each.
+#[inline(always)]
+fn wedges(p: [Double; 2], q: Double) -> (Double, f64x2) {
+    let (p, q) = ([Double::lanes(p, 0), Double::lanes(p, 1)], [Double::lanes([q; 2], 0), Double::lanes([q; 2], 1)]);
     let (left, right) = (Double::product(p[0].high, q[1].high), Double::product(p[1].high, q[0].high));
     let lead = Double::sum(left.high, -right.high);
     let mixed = (p[0].high * q[1].low + p[0].low * q[1].high) - (p[1].high * q[0].low + p[1].low * q[0].high);

@@ -116,9 +116,8 @@ impl Crowd<'_> {
     /// Tests as many pairs as there are picks.
     fn meet_some(&self, picks: &[Piece], bounds: &Bounds<2>) -> Found {
         let mut found = Found::default();
-        for (place, piece) in picks.iter().enumerate() {
-            self.tester.meet([piece.edge, picks[(place * place + 1) % picks.len()].edge], bounds, &mut found);
-        }
+        let pair = |(place, piece): (usize, &Piece)| [piece.edge, picks[(place * place + 1) % picks.len()].edge];
+        self.tester.meet(&picks.iter().enumerate().map(pair).collect::<Vec<_>>(), bounds, &mut found);
         found
     }
 
@@ -196,11 +195,12 @@ impl Crowd<'_> {
         let dirty_count = pieces.partition_point(|piece| self.is_dirty(piece));
         let boxes: Vec<_> = pieces.iter().map(|piece| Bounds::of(piece.ends).grown(self.margin)).collect();
         let test_rows = |first: usize| {
-            let mut found = Found::default();
+            let (mut found, mut pairs) = (Found::default(), Vec::new());
             for row in first..dirty_count.min(first + LEAF_SIZE) {
-                for other in (row + 1..pieces.len()).filter(|&other| boxes[other].overlaps(&boxes[row])) {
-                    self.tester.meet([pieces[row].edge, pieces[other].edge], bounds, &mut found);
-                }
+                let others = (row + 1..pieces.len()).filter(|&other| boxes[other].overlaps(&boxes[row]));
+                pairs.clear();
+                pairs.extend(others.map(|other| [pieces[row].edge, pieces[other].edge]));
+                self.tester.meet(&pairs, bounds, &mut found);
                 if pieces.len() > PARALLEL_SIZE {
                     self.tester.admit(&mut found)?;
                 }

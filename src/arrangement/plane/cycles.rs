@@ -39,8 +39,11 @@ fn trace(block: Range<u32>, next: &impl Fn(u32) -> u32, budget: &Budget) -> Resu
                 }
                 path.push(half);
                 half = next(half);
-                steps += 1;
-                budget.tick(steps)?;
+            }
+            steps += path.len() - begun;
+            if steps >= BATCH {
+                budget.check()?;
+                steps = 0;
             }
             if half == start { offsets.push(path.len() as u32) } else { path.truncate(begun) }
         }

@@ -2,11 +2,13 @@
 
 use super::crossing::crossing;
 use super::graph::{Graph, Point};
+use crate::base::numbering::set_bits;
 use crate::base::{Budget, Result};
 use crate::geometry::predicates::orient2d;
 use crate::geometry::vector::{distance_to_segment, sub, wedge};
 use crate::geometry::{Bounds, Sign};
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use wide::f64x2;
 
 /// The distances that one round works with.
 #[derive(Clone, Copy, Debug)]
@@ -105,33 +107,51 @@ impl<'a> Tester<'a> {
         self.budget.check()
     }
 
-    /// Records what happens in `cell`, which holds its lower sides but not its upper ones.
-    #[inline]
-    pub fn meet(&self, edges: [u32; 2], cell: &Bounds<2>, found: &mut Found) {
-        let ([a, b], [c, d]) = (self.graph.segment(edges[0]), self.graph.segment(edges[1]));
-        let (first, second) = (sub(b, a), sub(d, c));
-        let sizes = [first[0].abs() + first[1].abs(), second[0].abs() + second[1].abs()];
-        let limits = [sizes[0] * self.reach.watch() + UNDERFLOW, sizes[1] * self.reach.watch() + UNDERFLOW];
-        let (from_c, from_d) = (wedge(first, sub(c, a)), wedge(first, sub(d, a)));
-        let (from_a, from_b) = (wedge(second, sub(a, c)), wedge(second, sub(b, c)));
-        let aside = |p: f64, q: f64, limit: f64| (p > limit) & (q > limit) | (p < -limit) & (q < -limit);
-        if aside(from_c, from_d, limits[0]) | aside(from_a, from_b, limits[1]) {
-            return;
-        }
-        let near_line =
-            [[from_a, from_b].map(|x| x.abs() <= limits[1]), [from_c, from_d].map(|x| x.abs() <= limits[0])];
-        if near_line != [[false; 2]; 2] && !self.cross_closely(edges, near_line, cell, found) {
-            return;
-        }
-        let point = crossing([a, b], [c, d]);
-        if owns(cell, point) {
-            let sine = (wedge(first, second).abs() / (sizes[0] * sizes[1] + UNDERFLOW)) as f32;
-            found.crossings.push(Crossing { point, edges, sine });
+    /// Records what happens between each two edges in `cell`, which holds its lower sides but not its upper ones.
+    ///
+    /// Whether a pair crosses is a toss-up, so pairs are first sorted out without a branch. The long sums of
+    /// several crossings can then overlap in the processor.
+    pub fn meet(&self, pairs: &[[u32; 2]], cell: &Bounds<2>, found: &mut Found) {
+        for pairs in pairs.chunks(64) {
+            let (mut near, mut unclear) = (0, 0);
+            for &edges in pairs.iter().rev() {
+                let (heights, limits) = self.heights(edges);
+                let both = |test: fn(f64x2, f64x2) -> f64x2| test(heights[0], limits) & test(heights[1], limits);
+                let aside =
+                    both(|height, limit| height.simd_gt(limit)) | both(|height, limit| (-height).simd_gt(limit));
+                near = near << 1 | u64::from(!aside.any());
+                unclear = unclear << 1 | u64::from(!both(|height, limit| height.abs().simd_gt(limit)).all());
+            }
+            for place in set_bits(near & unclear) {
+                near ^= u64::from(!self.cross_closely(pairs[place], cell, found)) << place;
+            }
+            for place in set_bits(near) {
+                let edges = pairs[place];
+                let ([a, b], [c, d]) = (self.graph.segment(edges[0]), self.graph.segment(edges[1]));
+                let (point, first, second) = (crossing([a, b], [c, d]), sub(b, a), sub(d, c));
+                let sine = (wedge(first, second).abs() / (size(first) * size(second) + UNDERFLOW)) as f32;
+                let kept = found.crossings.len() + usize::from(owns(cell, point));
+                found.crossings.push(Crossing { point, edges, sine });
+                found.crossings.truncate(kept);
+            }
         }
     }
 
+    /// How far the first and the second ends are from the other edge's line, and the watched distance in the same
+    /// unit. Each edge has a lane.
+    #[inline(always)]
+    fn heights(&self, edges: [u32; 2]) -> ([f64x2; 2], f64x2) {
+        let ([a, b], [c, d]) = (self.graph.segment(edges[0]), self.graph.segment(edges[1]));
+        let lanes = |p: Point, q: Point| [f64x2::from_array([p[0], q[0]]), f64x2::from_array([p[1], q[1]])];
+        let (from, to) = (lanes(c, a), lanes(d, b));
+        let along = [to[0] - from[0], to[1] - from[1]];
+        let height = |[x, y]: [f64x2; 2]| along[0] * (y - from[1]) - along[1] * (x - from[0]);
+        ([height(lanes(a, c)), height(lanes(b, d))], (along[0].abs() + along[1].abs()) * self.reach.watch() + UNDERFLOW)
+    }
+
     /// Records the ends that approach the other edge, and says whether the edges must still be cut at a crossing.
-    fn cross_closely(&self, edges: [u32; 2], near_line: [[bool; 2]; 2], cell: &Bounds<2>, found: &mut Found) -> bool {
+    fn cross_closely(&self, edges: [u32; 2], cell: &Bounds<2>, found: &mut Found) -> bool {
+        let (heights, limits) = self.heights(edges);
         let ends = [self.graph.ends(edges[0]), self.graph.ends(edges[1])];
         let segments = [self.graph.segment(edges[0]), self.graph.segment(edges[1])];
         let mut record = |own: usize, end: usize, lands: bool| {
@@ -144,7 +164,7 @@ impl<'a> Tester<'a> {
         for (own, end) in [(0, 0), (0, 1), (1, 0), (1, 1)] {
             if ends[1 - own].contains(&ends[own][end]) {
                 joined = true;
-            } else if near_line[own][end] {
+            } else if heights[end].to_array()[own].abs() <= limits.to_array()[own] {
                 let distance = distance_to_segment(segments[own][end], segments[1 - own]);
                 if distance <= self.reach.watch() {
                     let lands = self.reach.touches(segments[own][end], segments[1 - own]);
@@ -168,6 +188,11 @@ impl<'a> Tester<'a> {
 
 /// More than a product of two coordinates can lose by underflow.
 const UNDERFLOW: f64 = 1e-300;
+
+#[inline]
+fn size([x, y]: Point) -> f64 {
+    x.abs() + y.abs()
+}
 
 #[inline]
 fn owns(cell: &Bounds<2>, [x, y]: Point) -> bool {

@@ -155,25 +155,27 @@ fn sweep(tester: &Tester, runs: &[Run], cell: &Bounds<2>, found: &mut Found) {
     keys.sort_unstable();
     let run_at = |key: i64| &runs[key as u8 as usize];
     let spans: Vec<_> = keys.iter().map(|&key| (key, run_at(key).bounds.min[1], run_at(key).bounds.max[1])).collect();
+    let mut pairs = Vec::with_capacity(8 * runs.len());
     for (rank, &(own, low, high)) in spans.iter().enumerate() {
         let (run, end) = (run_at(own), key(run_at(own).bounds.max[0]) | 0xff);
         for later in spans[rank + 1..].chunks(64).take_while(|later| later[0].0 <= end) {
             let reached = later.iter().take_while(|span| span.0 <= end).enumerate();
             let hits = reached.fold(0, |hits, (at, span)| hits | u64::from((span.1 <= high) & (low <= span.2)) << at);
             for other in set_bits(hits).map(|at| run_at(later[at].0)) {
-                if run.dirty | other.dirty {
-                    meet_runs(tester, run, other, cell, found);
+                if run.length + other.length == 2 && run.dirty | other.dirty {
+                    pairs.push([run.first, other.first]);
+                } else if run.dirty | other.dirty {
+                    list_pairs(tester, run, other, &mut pairs);
                 }
             }
         }
     }
+    tester.meet(&pairs, cell, found);
 }
 
+/// The edges of two runs whose boxes meet.
 #[inline(never)]
-fn meet_runs(tester: &Tester, run: &Run, other: &Run, cell: &Bounds<2>, found: &mut Found) {
-    if run.length + other.length == 2 {
-        return tester.meet([run.first, other.first], cell, found);
-    }
+fn list_pairs(tester: &Tester, run: &Run, other: &Run, pairs: &mut Vec<[u32; 2]>) {
     let bounds = |edge: u32| {
         let [a, b] = tester.graph.segment(edge);
         Bounds::at(a).union(&Bounds::at(b))
@@ -187,7 +189,7 @@ fn meet_runs(tester: &Tester, run: &Run, other: &Run, cell: &Bounds<2>, found: &
     for edge in own {
         let near = bounds(edge).grown(tester.reach.watch());
         for partner in others.clone().filter(|&partner| bounds(partner).overlaps(&near)) {
-            tester.meet([edge, partner], cell, found);
+            pairs.push([edge, partner]);
         }
     }
 }

@@ -3,10 +3,13 @@
 use super::graph::{Edge, Graph, Point};
 use super::landing::Landing;
 use super::meeting::Crossing;
-use crate::base::batches::{Slots, gather_by, in_batches};
+use crate::base::batches::{Slots, batch_size, gather_by, in_batches};
 use crate::base::{BATCH, Budget, NONE, Result};
 use crate::geometry::vector::{dot, sub};
 use rayon::prelude::*;
+use std::cmp::Ordering;
+
+const FEW_STOPS: usize = 24;
 
 /// What a round does to the edges.
 pub struct Cuts<'a> {
@@ -48,10 +51,12 @@ pub fn split(graph: &mut Graph, cuts: &Cuts, budget: &Budget) -> Result<bool> {
     // Each edge's stops are linked in whatever order the threads come, and sorted afterwards.
     let firsts = Slots::filled(graph.edges.len(), NONE, budget)?;
     let links = Slots::new(stop_count, budget, |stop| firsts.swap(edge_of(stop), stop as u32))?;
-    let batch = (BATCH * graph.edges.len() / (graph.edges.len() + stop_count).max(1)).max(1);
+    let batch = (batch_size(graph.edges.len() + stop_count) * graph.edges.len()
+        / (graph.edges.len() + stop_count).max(1))
+    .max(1);
     graph.edges = gather_by(batch, graph.edges.len(), budget, |range, pieces| {
         pieces.reserve(range.len() + range.len() * stop_count / graph.edges.len().max(1) * 5 / 4);
-        let mut stops = Vec::new();
+        let (mut stops, mut sorted) = (Vec::new(), Vec::new());
         for (index, edge) in range.map(|index| (index as u32, graph.edges[index])) {
             let mut stop = firsts.get(index);
             if stop == NONE {
@@ -66,7 +71,11 @@ pub fn split(graph: &mut Graph, cuts: &Cuts, budget: &Budget) -> Result<bool> {
                 stops.push(Stop { progress: dot(sub(point, a), sub(b, a)) + 0.0, point, vertex, sine });
                 stop = links.get(stop);
             }
-            sort_along(&mut stops, sub(b, a));
+            if stops.len() <= FEW_STOPS && sort_by_rank(&stops, &mut sorted) {
+                std::mem::swap(&mut stops, &mut sorted)
+            } else {
+                sort_along(&mut stops, sub(b, a))
+            }
             let tight = cuts.tight.get(index as usize) == Some(&true) || are_close(&stops, cuts.watch);
             let dirty = cuts.incomplete || !edge.dirty || tight;
             let mut from = edge.ends[0];
@@ -82,11 +91,23 @@ pub fn split(graph: &mut Graph, cuts: &Cuts, budget: &Budget) -> Result<bool> {
 /// Rounding is monotone, so for correctly rounded crossings this is their true order.
 fn sort_along(stops: &mut [Stop], along: Point) {
     let rest = |stop: &Stop| (stop.point[0] * along[0].signum(), stop.point[1] * along[1].signum(), stop.vertex);
+    let by_progress = |a: &Stop, b: &Stop| a.progress.total_cmp(&b.progress);
     stops.sort_unstable_by(|a, b| {
-        a.progress
-            .total_cmp(&b.progress)
-            .then_with(|| rest(a).partial_cmp(&rest(b)).unwrap_or(std::cmp::Ordering::Equal))
+        by_progress(a, b).then_with(|| rest(a).partial_cmp(&rest(b)).unwrap_or(Ordering::Equal))
     });
+}
+
+/// Sorts a few stops into `sorted` by counting those before each, which mispredicts nothing. False if two tie.
+#[inline]
+fn sort_by_rank(stops: &[Stop], sorted: &mut Vec<Stop>) -> bool {
+    sorted.clear();
+    sorted.resize(stops.len(), stops[0]);
+    let mut taken = 0u32;
+    for stop in stops {
+        let rank = stops.iter().filter(|other| other.progress < stop.progress).count();
+        (sorted[rank], taken) = (*stop, taken | 1 << rank);
+    }
+    taken + 1 == 1 << stops.len()
 }
 
 fn are_close(stops: &[Stop], watch: f64) -> bool {
