@@ -8,7 +8,7 @@ use crate::base::{Budget, Lists, Result};
 use crate::geometry::implicit::normal_with_sizes;
 use crate::geometry::predicates::ROUNDING;
 use crate::geometry::vector::{cross, dot, drop_axis, sub};
-use crate::geometry::{Exact, Sign, two_sum};
+use crate::geometry::{Exact, Sign, Wide, two_sum};
 use rayon::prelude::*;
 
 /// A term is off by at most 8 roundings of the products in it.
@@ -148,7 +148,9 @@ pub fn signed_volume(shell: &[Signed], faces: &Faces<u32>, points: &[[f64; 3]]) 
         parts.into_iter().for_each(|part| whole.add(part.total(), part.size));
         whole
     };
-    sum.trusted(6.0).unwrap_or_else(|| exact_volume(shell, faces, points))
+    sum.trusted(6.0)
+        .or_else(|| wide_volume(shell, origin, faces, points))
+        .unwrap_or_else(|| exact_volume(shell, faces, points))
 }
 
 /// The [`signed_volume`] of each shell.
@@ -165,6 +167,18 @@ pub fn signed_volumes(
 /// The corners of the faces, by which the work on a shell grows. A large shell is known as such from its first ones.
 pub fn corner_count(shell: &[Signed], faces: &Faces<u32>) -> usize {
     shell.iter().take(1024).map(|face| faces.items_of(face.cell()).len()).sum()
+}
+
+/// Enough for all but the cells that are about one rounding thick.
+#[cold]
+fn wide_volume(shell: &[Signed], origin: [f64; 3], faces: &Faces<u32>, points: &[[f64; 3]]) -> Option<f64> {
+    let cones = shell.iter().flat_map(|&face| face_fan(faces, face)).map(|triangle| {
+        let offset = |vertex: u32| [0, 1, 2].map(|axis| Wide::difference(points[vertex as usize][axis], origin[axis]));
+        let [a, b, c] = triangle.map(offset);
+        let term = |i: usize, j: usize, k: usize| a[i].times(b[j].times(c[k]).minus(b[k].times(c[j])));
+        term(0, 1, 2).plus(term(1, 2, 0)).plus(term(2, 0, 1))
+    });
+    cones.reduce(Wide::plus)?.divided_by(6.0.into()).filter(|volume| volume.abs() > LEAST_TRUSTED)
 }
 
 #[cold]

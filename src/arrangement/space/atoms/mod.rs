@@ -1,6 +1,7 @@
 //! Finds the atoms between the cut triangles, and the regions that hold each.
 
 mod mend;
+mod needle;
 mod nesting;
 mod radial;
 

@@ -8,6 +8,7 @@ mod separation;
 mod stars;
 mod view;
 
+pub use oriented::OrientedTree;
 pub use view::View;
 
 use super::mesh::{Mesh, Point, Rings};
@@ -16,7 +17,6 @@ use crate::base::numbering::set_bits;
 use crate::base::{Budget, Result};
 use crate::geometry::{Bounds, BoxTree};
 use frame::Frame;
-use oriented::OrientedTree;
 use stars::Stars;
 
 /// Steps for each item after which a tree of upright boxes is given up. A well-shaped mesh takes a fifth of this.
@@ -66,10 +66,13 @@ impl Buckets {
             Some(batches) => batches,
             None => {
                 tally.restart();
-                OrientedTree::new(mesh, &charts.of, tolerance, budget)?.pairs(budget, |kept, a, b| {
-                    let are_neighbours = stars.centres(mesh, a).share_one(stars.centres(mesh, b));
-                    if are_neighbours { Ok(()) } else { keep_if_close(kept, a, b) }
-                })?
+                OrientedTree::new(mesh, &|triangle| charts.of[triangle as usize], tolerance, budget)?.pairs(
+                    budget,
+                    |kept, a, b| {
+                        let are_neighbours = stars.centres(mesh, a).share_one(stars.centres(mesh, b));
+                        if are_neighbours { Ok(()) } else { keep_if_close(kept, a, b) }
+                    },
+                )?
             }
         };
         Ok(Self { views, contested, tree, frame, pairs: joined(batches, budget)? })

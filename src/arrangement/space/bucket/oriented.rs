@@ -6,7 +6,9 @@ use super::frame::{PADDING, along, axes_of, unit};
 use crate::arrangement::space::mesh::{Mesh, NEXT, PREVIOUS, Point};
 use crate::base::{BATCH, Budget, NONE, Result};
 use crate::geometry::Bounds;
-use crate::geometry::vector::{add, cross, dot, largest_magnitude, length, major_axis, scale, squared_distance, sub};
+use crate::geometry::vector::{
+    add, cross, dot, drop_axis, largest_magnitude, length, major_axis, scale, squared_distance, sub, wedge,
+};
 use rayon::prelude::*;
 use std::array::from_fn;
 use std::ops::Range;
@@ -36,8 +38,8 @@ pub struct OrientedTree {
 }
 
 impl OrientedTree {
-    /// The mesh has a triangle.
-    pub fn new(mesh: &Mesh, charts: &[u32], tolerance: f64, budget: &Budget) -> Result<Self> {
+    /// The mesh has a triangle. `charts` gives the chart of each, or `NONE`.
+    pub fn new(mesh: &Mesh, charts: &(dyn Fn(u32) -> u32 + Sync), tolerance: f64, budget: &Budget) -> Result<Self> {
         let item = |triangle: u32| Item { triangle, centre: mesh.corners(triangle).into_iter().fold([0.0; 3], add) };
         let mut items: Vec<_> = (0..mesh.triangles.len() as u32).map(item).collect();
         let mut degrees = vec![0u32; mesh.points.len()];
@@ -46,6 +48,18 @@ impl OrientedTree {
         let builder = Builder { mesh, charts, degrees, margin: tolerance + PADDING * largest, budget };
         let root = builder.build(&mut items, 0)?;
         Ok(Self { items, root })
+    }
+
+    /// Calls `found` with the triangles near the line through a point along an axis.
+    pub fn visit_along(&self, point: Point, axis: usize, mut found: impl FnMut(u32)) {
+        let mut pending = vec![&self.root];
+        while let Some(node) = pending.pop() {
+            match &node.children {
+                _ if !node.hull.meets_line(point, axis) => {}
+                Some(children) => pending.extend(children.iter()),
+                None => self.items[node.items.clone()].iter().for_each(|item| found(item.triangle)),
+            }
+        }
     }
 
     /// As `BoxTree::pairs`, with no end to its patience.
@@ -105,7 +119,7 @@ fn descend<'a>([first, second]: [&'a Node; 2], pairs: &mut Vec<[&'a Node; 2]>) -
 
 struct Builder<'a> {
     mesh: &'a Mesh,
-    charts: &'a [u32],
+    charts: &'a (dyn Fn(u32) -> u32 + Sync),
     degrees: Vec<u32>,
     margin: f64,
     budget: &'a Budget,
@@ -141,8 +155,7 @@ impl Builder<'_> {
             Some(children) => children[0].directions.union(&children[1].directions),
             None => items.iter().fold(Bounds::EMPTY, |all, item| all.union(&self.directions(item.triangle))),
         };
-        let (hull, chart) =
-            (OrientedBox::round(corners, frame, self.margin), common(&|triangle| self.charts[triangle as usize]));
+        let (hull, chart) = (OrientedBox::round(corners, frame, self.margin), common(self.charts));
         Ok(Node { hull, hub, directions, chart, items: start..start + count, children })
     }
 
@@ -180,6 +193,15 @@ impl OrientedBox {
     fn girth(&self) -> f64 {
         let [a, b, c] = self.arms.map(|arm| dot(arm, arm));
         a.min(b).max(a.max(b).min(c))
+    }
+
+    /// Seen along the line, the box is a hexagon whose sides run as its arms do.
+    fn meets_line(&self, point: Point, axis: usize) -> bool {
+        let (offset, arms) = (drop_axis(sub(point, self.centre), axis), self.arms.map(|arm| drop_axis(arm, axis)));
+        let separates = |side: [f64; 2]| {
+            wedge(offset, side).abs() > arms.iter().map(|&arm| wedge(arm, side).abs()).sum::<f64>() + 1e-290
+        };
+        !self.frame.into_iter().any(|side| separates(drop_axis(side, axis)))
     }
 
     /// By the fifteen directions that can separate two boxes.
