@@ -34,7 +34,7 @@ pub struct Leaf<const D: usize> {
     /// The box round all the items, and their group or else `NONE`.
     pub whole: Item<D>,
     steps_per_unit: [f64; D],
-    items: Vec<Item<D>>,
+    pub items: Vec<Item<D>>,
     blocks: Vec<Block<D>>,
 }
 
@@ -87,10 +87,9 @@ impl<const D: usize> Leaf<D> {
         bits << (LANES * blocks.start)
     }
 
-    pub fn visit(&self, bounds: &Bounds<D>, found: &mut impl FnMut(u32)) {
-        let near = self.near(&Item { bounds: *bounds, index: NONE, group: NONE }, 0..self.blocks.len());
-        let items = set_bits(near).map(|place| &self.items[place]);
-        items.filter(|item| item.bounds.overlaps(bounds)).for_each(|item| found(item.index));
+    pub fn visit(&self, query: &Item<D>, found: &mut impl FnMut(u32)) {
+        let items = set_bits(self.near(query, 0..self.blocks.len())).map(|place| &self.items[place]);
+        items.filter(|item| item.bounds.overlaps(&query.bounds)).for_each(|item| found(item.index));
     }
 
     /// Lists the items that meet within the leaf, and returns how many were tried against it.

@@ -10,6 +10,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 const LOT: usize = 1024;
 /// Smaller ranges are not worth a task.
 const PARALLEL_SIZE: usize = 2048;
+const SAMPLE_SIZE: usize = 16;
 
 struct Node<const D: usize> {
     /// The union of the items below.
@@ -52,13 +53,8 @@ impl<const D: usize> BoxTree<D> {
 
     /// Calls `found` with each item whose box overlaps `query`.
     pub fn visit(&self, query: &Bounds<D>, mut found: impl FnMut(u32)) {
-        let mut stack: smallvec::SmallVec<[_; 32]> = self.root.iter().collect();
-        while let Some(node) = stack.pop() {
-            match &node.content {
-                _ if !node.whole.bounds.overlaps(query) => {}
-                Content::Leaf(leaf) => leaf.visit(query, &mut found),
-                Content::Fork(children) => children.iter().rev().for_each(|child| stack.push(child)),
-            }
+        if let Some(root) = &self.root {
+            root.visit(&Item { bounds: *query, index: NONE, group: NONE }, &mut found);
         }
     }
 
@@ -72,6 +68,9 @@ impl<const D: usize> BoxTree<D> {
         meet: impl Fn(&mut T, &[[u32; 2]]) -> Result<()> + Sync,
     ) -> Result<Option<Vec<T>>> {
         let Some(root) = &self.root else { return Ok(Some(Vec::new())) };
+        if root.is_crowded(patience) {
+            return Ok(None);
+        }
         let (lots, most_lots) = (AtomicUsize::new(0), patience.saturating_mul(root.count) / LOT);
         let run = |task: [&Node<D>; 2]| {
             let (mut batch, mut stack, mut pairs, mut steps) = (T::default(), vec![task], Vec::new(), 0);
@@ -113,6 +112,34 @@ impl<const D: usize> Node<D> {
             (Self::new(earlier, items), Self::new(later, items))
         };
         Self { whole: first.whole.union(&second.whole), count, content: Content::Fork(Box::new([first, second])) }
+    }
+
+    fn visit(&self, query: &Item<D>, found: &mut impl FnMut(u32)) {
+        match &self.content {
+            Content::Leaf(leaf) => leaf.visit(query, found),
+            Content::Fork(halves) => {
+                halves.iter().filter(|half| half.whole.meets(query)).for_each(|half| half.visit(query, found));
+            }
+        }
+    }
+
+    fn item(&self, place: usize) -> &Item<D> {
+        match &self.content {
+            Content::Leaf(leaf) => &leaf.items[place],
+            Content::Fork(halves) if place < halves[0].count => halves[0].item(place),
+            Content::Fork(halves) => halves[1].item(place - halves[0].count),
+        }
+    }
+
+    /// Whether a sample shows that a search would run out of patience. No one large item can decide that.
+    fn is_crowded(&self, patience: usize) -> bool {
+        let rivals = |pick: usize| {
+            let mut count = 0usize;
+            self.visit(self.item((2 * pick + 1) * self.count / (2 * SAMPLE_SIZE)), &mut |_| count += 1);
+            count.min(patience.saturating_mul(SAMPLE_SIZE))
+        };
+        // A pair is counted from both its items.
+        self.count / 4 > patience && (0..SAMPLE_SIZE).map(rivals).sum::<usize>() / SAMPLE_SIZE > 3 * patience
     }
 }
 
