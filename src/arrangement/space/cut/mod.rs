@@ -55,6 +55,12 @@ impl Cut {
         let planes = jobs.members.iter().map(|members| mesh.triangles[members[0] as usize].corners).collect();
         let (first_piece, first_fresh, first_stack) = (mesh.triangles.len(), mesh.points.len(), mesh.covers.end());
         let (mut origins, mut first_job) = (jobs.job_of, 0);
+        let piece_count = batches.iter().map(|pieces| pieces.triangles.len()).sum();
+        let fresh_count = batches.iter().map(|pieces| pieces.fresh.len()).sum();
+        mesh.triangles.reserve_exact(piece_count);
+        origins.reserve_exact(piece_count);
+        mesh.points.reserve_exact(fresh_count);
+        recipes.reserve_exact(fresh_count);
         for pieces in &batches {
             budget.check()?;
             recipes.extend(pieces.fresh.iter().map(|(recipe, _)| recipe));

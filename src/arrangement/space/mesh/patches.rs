@@ -1,7 +1,7 @@
 //! The sets of like triangles that twins connect.
 
 use super::Rings;
-use crate::base::batches::{each_job, joined, ranges, tabulate};
+use crate::base::batches::{each_job, filled, joined, ranges};
 use crate::base::{BATCH, Budget, Components, DisjointSets, Linker, NONE, Result};
 use std::ops::Range;
 
@@ -37,7 +37,11 @@ impl Rings {
             stretch.far.iter().for_each(|&[a, b]| linker.link(part(a as usize), part(b as usize)));
         });
         let patches = linker.into_components();
-        let of = tabulate(self.triangle_count(), budget, |triangle| patches.of[part(triangle) as usize])?;
+        let mut of = filled(self.triangle_count(), 0, budget)?;
+        each_job(of.chunks_mut(STRETCH).zip(&stretches).zip(&shifts).collect(), |((room, stretch), &shift)| {
+            let patches = &patches.of[shift as usize..];
+            room.iter_mut().zip(&stretch.parts.of).for_each(|(patch, &part)| *patch = patches[part as usize]);
+        });
         let firsts = patches.firsts.iter().map(|&part| firsts[part as usize]).collect();
         Ok((Components { of, firsts }, joined(rims, budget)?))
     }
