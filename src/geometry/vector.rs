@@ -100,3 +100,9 @@ pub fn largest_magnitude(values: &[f64]) -> f64 {
 pub fn largest_of_many(values: &[f64]) -> f64 {
     values.par_chunks(1 << 16).map(largest_magnitude).reduce(|| 0.0, f64::max)
 }
+
+/// An integer that sorts as the number does.
+#[inline]
+pub fn ordered_bits(x: f64) -> i64 {
+    x.to_bits() as i64 ^ (x.to_bits() as i64 >> 63 & i64::MAX)
+}

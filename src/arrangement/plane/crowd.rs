@@ -6,7 +6,7 @@
 use super::graph::Point;
 use super::meeting::{Found, Hub, Tester};
 use super::search::{halves, pairs_left, sample};
-use crate::base::{NONE, Result};
+use crate::base::{BATCH, NONE, Result};
 use crate::geometry::Bounds;
 use crate::geometry::vector::{dot, length, lerp, scale, sub};
 use rayon::prelude::*;
@@ -94,7 +94,8 @@ impl Crowd<'_> {
             return self.test_all(pieces, &cell.bounds);
         }
         let cut = self.best_cut(&picks);
-        let (lower, upper) = (self.side_of(&pieces, &cut, -1.0), self.side_of(&pieces, &cut, 1.0));
+        let (lower, upper) = (|| self.side_of(&pieces, &cut, -1.0), || self.side_of(&pieces, &cut, 1.0));
+        let (lower, upper) = if count < BATCH { (lower(), upper()) } else { rayon::join(lower, upper) };
         let growth = (cell.growth * pairs_left([lower.len(), upper.len()], count)).max(1.0);
         if growth > WORST_GROWTH {
             return self.test_all(pieces, &cell.bounds);
@@ -168,8 +169,10 @@ impl Crowd<'_> {
 
     #[inline]
     fn heights(&self, piece: &Piece, cut: &Cut) -> [f64; 2] {
-        let [from, to] = self.tester.graph.ends(piece.edge);
-        if from == cut.pivot || to == cut.pivot {
+        if cut.pivot != NONE
+            && let [from, to] = self.tester.graph.ends(piece.edge)
+            && (from == cut.pivot || to == cut.pivot)
+        {
             return [cut.height(self.tester.graph.point(from ^ to ^ cut.pivot)); 2];
         }
         [cut.height(piece.ends[0]), cut.height(piece.ends[1])]
@@ -187,7 +190,9 @@ impl Crowd<'_> {
                 (false, false) => None,
             }
         };
-        pieces.iter().filter_map(clip).collect()
+        let mut clipped = Vec::with_capacity(pieces.len() * 3 / 4);
+        clipped.extend(pieces.iter().filter_map(clip));
+        clipped
     }
 
     fn test_all(&self, mut pieces: Vec<Piece>, bounds: &Bounds<2>) -> Result<Found> {

@@ -5,10 +5,11 @@
 //! do not cross. A ray passes just above its vertex, and so never through another.
 
 use super::graph::{Graph, Point};
-use crate::base::batches::{Slots, cut_up, gather, in_batches};
-use crate::base::{Budget, Lists, NONE, Result};
+use crate::base::batches::{Slots, cut_up, each_job, gather, in_batches};
+use crate::base::{BATCH, Budget, Lists, NONE, Result};
 use crate::geometry::Sign;
 use crate::geometry::predicates::orient2d;
+use crate::geometry::vector::{lerp, ordered_bits};
 use rayon::prelude::*;
 use std::cmp::Ordering;
 use std::ops::Range;
@@ -132,16 +133,42 @@ impl Rays<'_> {
         self.hits.improve(ray as u32, down, |hit| hit == NONE || self.compare(down, hit).is_gt());
     }
 
+    /// Sorts by the rounded places on one of the node's rays, after which the exact sort has little more to do than
+    /// to confirm the order.
+    fn sort(&self, mut node: usize, list: &mut [u32], keyed: &mut Vec<(i64, u32)>) {
+        while node < self.origins.len() {
+            node *= 2;
+        }
+        let level = self.origins[node - self.origins.len()][1];
+        keyed.clear();
+        keyed.extend(list.iter().map(|&down| {
+            let [upper, lower] = self.ends(down);
+            (ordered_bits(lerp(lower, upper, (level - lower[1]) / (upper[1] - lower[1]))[0]), down)
+        }));
+        keyed.sort_unstable_by_key(|&(key, _)| key);
+        list.iter_mut().zip(keyed).for_each(|(slot, (_, down))| *slot = *down);
+        list.sort_by(|&a, &b| self.compare(a, b));
+    }
+
     fn search_tree(&self, entries: &[(u32, u32)], budget: &Budget) -> Result<()> {
         let count = self.origins.len();
         let nodes = Lists::grouped(2 * count, entries.iter().copied());
         let (offsets, mut items) = nodes.into_parts();
-        let sizes = offsets.windows(2).map(|ends| (ends[1] - ends[0]) as usize).filter(|&size| size > 0);
-        let lists = cut_up(&mut items, sizes);
-        lists.into_par_iter().enumerate().try_for_each(|(step, list)| {
-            list.sort_unstable_by(|&a, &b| self.compare(a, b));
-            budget.tick(if list.len() > 64 { 0 } else { step })
-        })?;
+        let lists = cut_up(&mut items, offsets.windows(2).map(|ends| (ends[1] - ends[0]) as usize));
+        // Shares of about equal work, since a few nodes may hold nearly all the edges.
+        let (mut shares, mut share) = (Vec::<Vec<_>>::new(), usize::MAX);
+        for (node, list) in lists.into_iter().enumerate().filter(|(_, list)| list.len() > 1) {
+            if std::mem::replace(&mut share, offsets[node] as usize / BATCH) != share {
+                shares.push(Vec::new());
+            }
+            shares.last_mut().into_iter().zip([list]).for_each(|(share, list)| share.push((node, list)));
+        }
+        let sort_share = |share: Vec<(usize, &mut [u32])>| {
+            let mut keyed = Vec::new();
+            share.into_iter().for_each(|(node, list)| self.sort(node, list, &mut keyed));
+            budget.check()
+        };
+        each_job(shares, sort_share).into_iter().collect::<Result<()>>()?;
         let nodes = Lists::from_parts(offsets, items);
         in_batches(count, budget, |rays| {
             for ray in rays {

@@ -11,6 +11,7 @@ use crate::base::batches::gather;
 use crate::base::numbering::set_bits;
 use crate::base::{BATCH, Result};
 use crate::geometry::Bounds;
+use crate::geometry::vector::ordered_bits;
 use std::ops::Range;
 
 const RUN_LENGTH: u8 = 8;
@@ -148,7 +149,7 @@ fn choose_cut(runs: &[Run], cell: &Bounds<2>) -> (usize, f64) {
 
 fn sweep(tester: &Tester, runs: &[Run], cell: &Bounds<2>, found: &mut Found) {
     // The place rides in the last byte of a key that sorts as the left side does, and is never right of it.
-    let key = |x: f64| (x.to_bits() as i64 ^ (x.to_bits() as i64 >> 63 & i64::MAX)) & !0xff;
+    let key = |x: f64| ordered_bits(x) & !0xff;
     let mut keys = [0; LEAF_SIZE];
     let keys = &mut keys[..runs.len()];
     keys.iter_mut().zip(runs).zip(0..).for_each(|((slot, run), place)| *slot = key(run.bounds.min[0]) | place);
