@@ -2,6 +2,7 @@
 
 use super::batches::{cut_up, each_job, fill_to, gather, ranges};
 use super::{Budget, NONE, Result};
+use std::ops::Range;
 
 pub struct Numbering {
     words: Vec<u64>,
@@ -43,6 +44,14 @@ impl Numbering {
         }
         let word = index as usize / 64;
         self.before[word] + (self.words[word] & ((1 << (index % 64)) - 1)).count_ones()
+    }
+
+    /// Visits the kept indices of a batch, which starts at a multiple of 64 and ends at one or at the end.
+    #[inline]
+    pub fn for_each_in(&self, batch: Range<usize>, mut visit: impl FnMut(u32)) {
+        for word in batch.start / 64..batch.end.div_ceil(64) {
+            set_bits(self.words[word]).for_each(|bit| visit((word * 64 + bit) as u32));
+        }
     }
 
     /// A value for each kept index, in order.

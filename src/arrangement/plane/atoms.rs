@@ -23,7 +23,8 @@ pub struct Atoms {
 
 impl Atoms {
     pub fn new(graph: &Graph, rings: &Rings, capes: &[u32], budget: &Budget) -> Result<Self> {
-        let cycles = cycles(2 * graph.edges.len(), |half| rings.next(half), budget)?;
+        let cycles =
+            cycles(2 * graph.edges.len(), |halves| u64::MAX >> (64 - halves.len()), |half| rings.next(half), budget)?;
         let mut sides = labels(&cycles, 2 * graph.edges.len(), budget)?;
         let wall_edges = wall_edges(sides.as_chunks().0, budget)?;
         let mut has_wall = vec![false; cycles.iter().map(Lists::len).sum()];

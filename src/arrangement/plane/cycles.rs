@@ -3,25 +3,34 @@
 //! A cycle belongs to the block that holds its least half-edge. The other blocks give it up as soon as they see a
 //! lesser one, so no block walks a half-edge twice, and the result does not depend on the number of blocks.
 
-use crate::base::{BATCH, Budget, Lists, NONE, Result};
+use crate::base::{BATCH, Budget, Lists, Result};
 use rayon::prelude::*;
 use std::ops::Range;
 
 /// The cycles of `0..count`, each from its least half-edge on and in the order of those, in a few parts.
-/// `next` gives `NONE` for a half-edge that is in no cycle.
-pub fn cycles(count: usize, next: impl Fn(u32) -> u32 + Sync, budget: &Budget) -> Result<Vec<Lists<u32>>> {
+/// `members` gives a bit for each of up to 64 half-edges from a multiple of 64 on, set if it is in a cycle.
+pub fn cycles(
+    count: usize,
+    members: impl Fn(Range<u32>) -> u64 + Sync,
+    next: impl Fn(u32) -> u32 + Sync,
+    budget: &Budget,
+) -> Result<Vec<Lists<u32>>> {
     if count <= BATCH {
-        return Ok(vec![trace(0..count as u32, &next, budget)?]);
+        return Ok(vec![trace(0..count as u32, &members, &next, budget)?]);
     }
-    let size = count.div_ceil(4 * rayon::current_num_threads()).max(BATCH);
-    let block = |index: usize| trace((index * size) as u32..count.min((index + 1) * size) as u32, &next, budget);
+    let size = count.div_ceil(4 * rayon::current_num_threads()).max(BATCH).next_multiple_of(64);
+    let block =
+        |index: usize| trace((index * size) as u32..count.min((index + 1) * size) as u32, &members, &next, budget);
     (0..count.div_ceil(size)).into_par_iter().with_max_len(1).map(block).collect()
 }
 
-fn trace(block: Range<u32>, next: &impl Fn(u32) -> u32, budget: &Budget) -> Result<Lists<u32>> {
-    let word = |first: u32| {
-        (first..block.end.min(first + 64)).fold(0, |word, half| word | u64::from(next(half) != NONE) << (half - first))
-    };
+fn trace(
+    block: Range<u32>,
+    members: &impl Fn(Range<u32>) -> u64,
+    next: &impl Fn(u32) -> u32,
+    budget: &Budget,
+) -> Result<Lists<u32>> {
+    let word = |first: u32| members(first..block.end.min(first + 64));
     let mut unseen: Vec<u64> = block.clone().step_by(64).map(word).collect();
     let members: u32 = unseen.iter().map(|word| word.count_ones()).sum();
     let (mut offsets, mut path, mut steps) = (vec![0], Vec::with_capacity(members as usize / 4 * 5), 0);

@@ -4,12 +4,13 @@ use super::Plane;
 use super::loops::{faces, link_at_vertex};
 use super::straighten::straighten;
 use crate::arrangement::{ENTRIES_PER_CELL, Extract, Extraction};
-use crate::base::batches::{Slots, gather};
+use crate::base::batches::{Slots, gather, in_batches};
 use crate::base::numbering::Numbering;
 use crate::base::{Budget, Lists, NONE, Result};
 use crate::complex::{Cells, Complex};
 use crate::geometry::Points;
 use rayon::prelude::*;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 pub fn extract(plane: &Plane, extraction: &Extraction, budget: &Budget) -> Result<Extract> {
     let drawing = Drawing::new(plane, extraction, budget)?;
@@ -67,16 +68,13 @@ impl<'a> Drawing<'a> {
     /// Links the loops, and finds the vertices that are drawn and those of them that may be left out.
     fn visit_vertices(&self, successors: &Slots, budget: &Budget) -> Result<(Numbering, Vec<u32>)> {
         let (graph, rings) = (&self.plane.graph, &self.plane.rings);
-        let drawn = Slots::filled(graph.points.len(), 0, budget)?;
+        let drawn = self.vertices(budget)?;
         let straight = gather(graph.points.len(), budget, |vertices, straight| {
             let (mut spokes, mut wedges) = (Vec::new(), Vec::new());
-            for vertex in vertices.map(|vertex| vertex as u32) {
+            for vertex in vertices.map(|vertex| vertex as u32).filter(|&vertex| drawn.keeps(vertex)) {
                 spokes.clear();
                 rings.round(vertex).filter(|half| self.edges.keeps(half / 2)).for_each(|half| spokes.push(half));
-                if spokes.is_empty() {
-                    continue;
-                }
-                drawn.set(vertex, 1);
+
                 if matches!(spokes[..], [a, b] if self.is_straight(vertex, [a.min(b), a.max(b)])) {
                     straight.push(vertex);
                 }
@@ -86,7 +84,19 @@ impl<'a> Drawing<'a> {
                 link_at_vertex(&spokes, |half| self.cell(half), &mut wedges, successors);
             }
         })?;
-        Ok((Numbering::new(graph.points.len(), budget, |vertex| drawn.get(vertex) == 1)?, straight))
+        Ok((drawn, straight))
+    }
+
+    /// Those that are drawn.
+    fn vertices(&self, budget: &Budget) -> Result<Numbering> {
+        let graph = &self.plane.graph;
+        let drawn: Vec<_> = graph.points.iter().map(|_| AtomicBool::new(false)).collect();
+        in_batches(graph.edges.len(), budget, |edges| {
+            self.edges.for_each_in(edges, |edge| {
+                graph.ends(edge).iter().for_each(|&end| drawn[end as usize].store(true, Relaxed))
+            });
+        })?;
+        Numbering::new(drawn.len(), budget, |vertex| drawn[vertex as usize].load(Relaxed))
     }
 
     /// Without `simplify`, only a crossing with walls that are now dissolved is left out.

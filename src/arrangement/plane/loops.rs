@@ -10,6 +10,7 @@ use crate::complex::{Faces, Signed};
 use crate::geometry::Sign;
 use crate::geometry::predicates::orient2d;
 use rayon::prelude::*;
+use std::ops::Range;
 
 const LOOPS_PER_SHARE: usize = 512;
 
@@ -50,7 +51,16 @@ pub fn faces(
     cell_count: usize,
     budget: &Budget,
 ) -> Result<Faces<Signed>> {
-    let parts = cycles(2 * graph.edges.len(), |half| successors.get(half), budget)?;
+    let members = |halves: Range<u32>| {
+        let is_drawn =
+            edges.number(halves.start / 2) < edges.number(halves.end / 2 - 1) || edges.keeps(halves.end / 2 - 1);
+        if is_drawn {
+            halves.rev().fold(0, |bits, half| bits << 1 | u64::from(successors.get(half) != NONE))
+        } else {
+            0
+        }
+    };
+    let parts = cycles(2 * graph.edges.len(), members, |half| successors.get(half), budget)?;
     let cells: Vec<Vec<_>> = parts.par_iter().map(|part| part.iter().map(|ring| cell(ring[0])).collect()).collect();
     let by_cell = cells.iter().zip(&parts).flat_map(|(cells, part)| cells.iter().copied().zip(part.iter()));
     let mut faces = Lists::grouped(cell_count, by_cell);

@@ -9,15 +9,18 @@ use super::graph::Graph;
 use super::meeting::{Found, Tester};
 use crate::base::batches::gather;
 use crate::base::numbering::set_bits;
-use crate::base::{BATCH, Result};
+use crate::base::{BATCH, Lists, Result};
 use crate::geometry::Bounds;
 use crate::geometry::vector::ordered_bits;
 use std::ops::Range;
+use wide::f64x2;
 
 const RUN_LENGTH: u8 = 8;
 const LEAF_SIZE: usize = 192;
 /// Fewer runs are not worth a task.
 const PARALLEL_SIZE: usize = 600;
+/// So many runs are tested against another without a branch.
+const WINDOW: usize = 32;
 const SAMPLE_SIZE: usize = 31;
 /// A cut must leave at most this share of the pairs. That also bounds the depth by the logarithm of the size.
 const WORST_CUT: f64 = 0.85;
@@ -148,49 +151,70 @@ fn choose_cut(runs: &[Run], cell: &Bounds<2>) -> (usize, f64) {
 }
 
 fn sweep(tester: &Tester, runs: &[Run], cell: &Bounds<2>, found: &mut Found) {
-    // The place rides in the last byte of a key that sorts as the left side does, and is never right of it.
-    let key = |x: f64| ordered_bits(x) & !0xff;
-    let mut keys = [0; LEAF_SIZE];
-    let keys = &mut keys[..runs.len()];
-    keys.iter_mut().zip(runs).zip(0..).for_each(|((slot, run), place)| *slot = key(run.bounds.min[0]) | place);
-    keys.sort_unstable();
-    let run_at = |key: i64| &runs[key as u8 as usize];
-    let spans: Vec<_> = keys.iter().map(|&key| (key, run_at(key).bounds.min[1], run_at(key).bounds.max[1])).collect();
     let mut pairs = Vec::with_capacity(8 * runs.len());
-    for (rank, &(own, low, high)) in spans.iter().enumerate() {
-        let (run, end) = (run_at(own), key(run_at(own).bounds.max[0]) | 0xff);
-        for later in spans[rank + 1..].chunks(64).take_while(|later| later[0].0 <= end) {
-            let reached = later.iter().take_while(|span| span.0 <= end).enumerate();
-            let hits = reached.fold(0, |hits, (at, span)| hits | u64::from((span.1 <= high) & (low <= span.2)) << at);
-            for other in set_bits(hits).map(|at| run_at(later[at].0)) {
-                if run.length + other.length == 2 && run.dirty | other.dirty {
-                    pairs.push([run.first, other.first]);
-                } else if run.dirty | other.dirty {
-                    list_pairs(tester, run, other, &mut pairs);
-                }
-            }
-        }
+    if runs.iter().all(|run| run.length == 1) {
+        overlapping(runs, |a, b| pairs.push([runs[a].first, runs[b].first]));
+    } else {
+        let mut boxes = Lists::with_capacity(runs.len(), usize::from(RUN_LENGTH) * runs.len());
+        runs.iter().for_each(|run| boxes.push(run.edges().map(|edge| Bounds::of(tester.graph.segment(edge)))));
+        overlapping(runs, |a, b| {
+            list_pairs([&runs[a], &runs[b]], [&boxes[a], &boxes[b]], tester.reach.watch(), &mut pairs)
+        });
     }
     tester.meet(&pairs, cell, found);
 }
 
-/// The edges of two runs whose boxes meet.
+/// Calls `meet` with the places of each two runs whose boxes may overlap, unless both are clean.
+#[inline]
+fn overlapping(runs: &[Run], mut meet: impl FnMut(usize, usize)) {
+    // The place rides in the last byte of a key that sorts as the left side does, and is never right of it.
+    let mut keys = [0; LEAF_SIZE];
+    let keys = &mut keys[..runs.len()];
+    keys.iter_mut()
+        .zip(runs)
+        .zip(0..)
+        .for_each(|((slot, run), place)| *slot = ordered_bits(run.bounds.min[0]) & !0xff | place);
+    keys.sort_unstable();
+    let place = |rank: usize| usize::from(keys[rank] as u8);
+    // In that order, and with room to look a whole window past the last.
+    let mut sides = [[f64::INFINITY; LEAF_SIZE + WINDOW]; 3];
+    for rank in 0..runs.len() {
+        let Bounds { min, max } = runs[place(rank)].bounds;
+        (sides[0][rank], sides[1][rank], sides[2][rank]) = (min[0], min[1], max[1]);
+    }
+    for rank in 0..runs.len() {
+        let run = &runs[place(rank)];
+        let Bounds { min: [_, low], max: [right, high] } = run.bounds;
+        let end = ordered_bits(right) | 0xff;
+        for first in (rank + 1..runs.len()).step_by(WINDOW).take_while(|&first| keys[first] <= end) {
+            let [lefts, lows, highs] = [0, 1, 2].map(|side| sides[side][first..][..WINDOW].as_chunks().0);
+            let hits = (0..WINDOW / 2).fold(0, |hits, at| {
+                let [left, bottom, top] = [lefts[at], lows[at], highs[at]].map(f64x2::from_array);
+                hits | u64::from((left.simd_le(right) & bottom.simd_le(high) & top.simd_ge(low)).to_bitmask())
+                    << (2 * at)
+            });
+            for other in set_bits(hits).map(|at| place(first + at)) {
+                if run.dirty | runs[other].dirty {
+                    meet(place(rank), other);
+                }
+            }
+        }
+    }
+}
+
+/// The edges of two runs whose `boxes` come within the watched distance.
 #[inline(never)]
-fn list_pairs(tester: &Tester, run: &Run, other: &Run, pairs: &mut Vec<[u32; 2]>) {
-    let bounds = |edge: u32| {
-        let [a, b] = tester.graph.segment(edge);
-        Bounds::at(a).union(&Bounds::at(b))
+fn list_pairs(runs: [&Run; 2], boxes: [&[Bounds<2>]; 2], watch: f64, pairs: &mut Vec<[u32; 2]>) {
+    let reaching = |boxes: &[Bounds<2>], target: &Bounds<2>| {
+        boxes.iter().rev().fold(0, |bits, bounds| bits << 1 | u64::from(bounds.overlaps(target)))
     };
-    let reaching = |run: &Run, target: &Bounds<2>| {
-        run.edges().rev().fold(0u32, |bits, edge| bits << 1 | u32::from(bounds(edge).overlaps(target)))
-    };
-    // The edges of a monotone run that reach a box follow each other.
-    let span = |run: &Run, bits: u32| run.first + bits.trailing_zeros()..run.first + u32::BITS - bits.leading_zeros();
-    let (own, others) = (span(run, reaching(run, &other.bounds)), span(other, reaching(other, &run.bounds)));
-    for edge in own {
-        let near = bounds(edge).grown(tester.reach.watch());
-        for partner in others.clone().filter(|&partner| bounds(partner).overlaps(&near)) {
-            pairs.push([edge, partner]);
+    let (own, others) = (reaching(boxes[0], &runs[1].bounds), reaching(boxes[1], &runs[0].bounds));
+    for edge in set_bits(own) {
+        let near = boxes[0][edge].grown(watch);
+        for partner in set_bits(others) {
+            let kept = pairs.len() + usize::from(boxes[1][partner].overlaps(&near));
+            pairs.push([runs[0].first + edge as u32, runs[1].first + partner as u32]);
+            pairs.truncate(kept);
         }
     }
 }
