@@ -57,7 +57,7 @@ pub struct Pool<T> {
 impl<T: Send + 'static> Pool<T> {
     pub fn start(config: &Config) -> io::Result<Self> {
         let (threads, jobs) = (config.threads.get(), config.jobs());
-        allocator::adapt_to(0, config.max_memory());
+        allocator::warm_up(config.max_memory());
         let anywhere = Hands::default();
         let hands = if config.no_affinity { Hands::default() } else { Hands::deal(threads) };
         Ok(Self {
