@@ -7,7 +7,10 @@ resident memory during the first.
 import argparse
 import statistics
 from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
 from dataclasses import dataclass
+from functools import partial
 
 import awkward_plane
 import awkward_space
@@ -17,7 +20,7 @@ import workloads as w
 from service import Request
 
 # Two services that are compared take turns, so that a change in the speed of the machine meets both.
-TURNS = 11
+TURNS = 21
 
 
 @dataclass
@@ -49,13 +52,18 @@ def balls(triangles: int) -> Request:
 
 
 def threads() -> Iterator[str]:
-    yield "| Workload | 1 thread | 2 threads | Speed-up |\n| --- | --- | --- | --- |"
+    """The last column is what the cores themselves allow: two services of one thread, each with the whole job."""
+    yield "| Workload | 1 thread | 2 threads | Speed-up | Two processes |\n| --- | --- | --- | --- | --- |"
     for name, request in (("lines-50k", lines(50_000)), ("balls-2x500k", balls(500_000))):
-        path, body = request[0], service.dumps(request[1])
-        with service.started("--threads", "1") as single, service.started("--threads", "2") as double:
-            turns = [[running.ask(path, body).compute for running in (single, double)] for _ in range(TURNS)]
-        one, two = np.median(turns, axis=0)
-        yield f"| `{name}` | {1000 * one:,.0f} ms | {1000 * two:,.0f} ms | {one / two:.2f} |"
+        ask = partial(service.Service.ask, path=request[0], body=service.dumps(request[1]))
+        with ExitStack() as stack, ThreadPoolExecutor(2) as clients:
+            single, twin, double = (stack.enter_context(service.started("--threads", count)) for count in "112")
+            turns = []
+            for _ in range(TURNS):
+                together = statistics.mean(reply.compute for reply in clients.map(ask, (single, twin)))
+                turns.append([ask(single).compute, ask(double).compute, together])
+        one, two, both = np.median(turns, axis=0)
+        yield f"| `{name}` | {1000 * one:,.0f} ms | {1000 * two:,.0f} ms | {one / two:.2f} | {2 * one / both:.2f} |"
 
 
 def at_two_sizes(shapes: dict[str, tuple[Callable[[int], Request], int]]) -> Iterator[str]:
