@@ -3,7 +3,6 @@
 use super::{Budget, Result};
 use rayon::prelude::*;
 use std::ops::Range;
-use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 use std::sync::{Mutex, PoisonError};
 
 /// Smaller batches are not worth a task.
@@ -136,48 +135,4 @@ pub fn fill_to<T: Copy + Send + Sync>(values: &mut Vec<T>, count: usize, value: 
 /// Consecutive slices of the given lengths.
 pub fn cut_up<T>(mut whole: &mut [T], lengths: impl Iterator<Item = usize>) -> Vec<&mut [T]> {
     lengths.map_while(|length| whole.split_off_mut(..length)).collect()
-}
-
-/// Indices that the batches of one pass may write in any order. The end of the pass publishes them.
-pub struct Slots(Vec<AtomicU32>);
-
-impl From<Vec<u32>> for Slots {
-    fn from(values: Vec<u32>) -> Self {
-        Self(values.into_iter().map(AtomicU32::new).collect())
-    }
-}
-
-impl Slots {
-    pub fn new(count: usize, budget: &Budget, value: impl Fn(usize) -> u32 + Sync) -> Result<Self> {
-        tabulate(count, budget, |index| AtomicU32::new(value(index))).map(Self)
-    }
-
-    pub fn filled(count: usize, value: u32, budget: &Budget) -> Result<Self> {
-        filled(count, value, budget).map(Self::from)
-    }
-
-    pub fn into_values(self) -> Vec<u32> {
-        self.0.into_iter().map(AtomicU32::into_inner).collect()
-    }
-
-    #[inline]
-    pub fn get(&self, index: u32) -> u32 {
-        self.0[index as usize].load(Relaxed)
-    }
-
-    #[inline]
-    pub fn set(&self, index: u32, value: u32) {
-        self.0[index as usize].store(value, Relaxed);
-    }
-
-    #[inline]
-    pub fn swap(&self, index: u32, value: u32) -> u32 {
-        self.0[index as usize].swap(value, Relaxed)
-    }
-
-    /// Stores `value` if it `beats` the one that is there.
-    #[inline]
-    pub fn improve(&self, index: u32, value: u32, beats: impl Fn(u32) -> bool) {
-        _ = self.0[index as usize].fetch_update(Relaxed, Relaxed, |old| beats(old).then_some(value));
-    }
 }

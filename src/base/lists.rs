@@ -52,6 +52,11 @@ impl<T> Lists<T> {
         self.len() == 0
     }
 
+    /// Whether the length of every list passes the `test`. Without an early end the loop is vectorised.
+    pub fn all_lengths(&self, test: impl Fn(u32) -> bool) -> bool {
+        self.offsets[1..].iter().zip(&self.offsets).fold(true, |all, (end, start)| all & test(end - start))
+    }
+
     pub fn offsets(&self) -> &[u32] {
         &self.offsets
     }

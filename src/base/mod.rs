@@ -7,6 +7,7 @@ mod disjoint_sets;
 mod error;
 mod lists;
 pub mod numbering;
+mod shared;
 mod wording;
 
 pub use batches::BATCH;
@@ -16,6 +17,7 @@ pub use components::{Components, Linker};
 pub use disjoint_sets::DisjointSets;
 pub use error::{Code, Error, Result};
 pub use lists::Lists;
+pub use shared::{Marks, Slots};
 pub use wording::{pointer_step, quoted, unknown_word};
 
 /// The index that stands for "no such element".

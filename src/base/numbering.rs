@@ -1,6 +1,6 @@
 //! New numbers for the indices that are kept, at a bit and a half each.
 
-use super::batches::{cut_up, each_job, fill_to, gather, ranges};
+use super::batches::{batch_size, cut_up, each_job, fill_to, gather, ranges};
 use super::{Budget, NONE, Result};
 use std::ops::Range;
 
@@ -69,10 +69,9 @@ impl Numbering {
         budget: &Budget,
         value: impl Fn(u32) -> T + Sync,
     ) -> Result<Vec<T>> {
-        const WORDS: usize = 128;
         let mut values = Vec::with_capacity(capacity);
         fill_to(&mut values, self.count(), T::default(), budget)?;
-        let shares = ranges(self.words.len(), WORDS);
+        let shares = ranges(self.words.len(), 2 * batch_size(64 * self.words.len()) / 64);
         let rooms = cut_up(
             &mut values,
             shares.iter().map(|words| (self.before[words.end] - self.before[words.start]) as usize),

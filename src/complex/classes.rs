@@ -1,9 +1,9 @@
 //! Finds equal cells by listing each at one of its vertices, which keeps neighbours close in memory where a hash map
 //! scatters them.
 
-use crate::base::batches::{Slots, in_batches, tabulate};
+use crate::base::batches::{in_batches, tabulate};
 use crate::base::numbering::Numbering;
-use crate::base::{Budget, NONE, Result};
+use crate::base::{Budget, NONE, Result, Slots};
 
 /// Items in classes of equals, which are numbered in the order of their first members.
 pub struct Classes {

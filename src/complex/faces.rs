@@ -32,6 +32,10 @@ impl<T> Faces<T> {
         self.len() == 0
     }
 
+    pub fn has_one_without_loops(&self) -> bool {
+        self.starts[1..].iter().zip(&self.starts).fold(false, |any, (end, start)| any | (end == start))
+    }
+
     #[inline]
     pub fn loop_range(&self, face: usize) -> Range<usize> {
         self.starts[face] as usize..self.starts[face + 1] as usize

@@ -8,6 +8,12 @@ use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 use std::array::from_fn;
 
+/// From this many batches on, two threads fill a table each.
+const HALVED_FROM: usize = 16;
+
+/// Its first point, the slot of each point's lowest corner, and the few other slots with their points.
+type SlotBatch = (u32, Vec<u32>, Vec<(u32, u32)>);
+
 /// For each point, the first point of its cluster: those linked by steps of at most `tolerance`.
 /// `None` if every point is alone, which is found without sorting.
 pub fn weld<const D: usize>(points: &[[f64; D]], tolerance: f64, budget: &Budget) -> Result<Option<Vec<u32>>> {
@@ -64,7 +70,6 @@ fn crowded<const D: usize>(points: &[[f64; D]], tolerance: f64, largest: f64) ->
             (0..1 << D).filter(move |corner| (0..D).all(|axis| corner >> axis & 1 == 0 || low[axis] < high[axis]));
         distinct.map(move |corner| slot(from_fn(|axis| if corner >> axis & 1 == 0 { low[axis] } else { high[axis] })))
     };
-    // The slot of each point's lowest corner, and apart from them the few other slots, with their points.
     let batches = each_job(ranges(points.len(), BATCH), |batch| {
         let mut others = Vec::new();
         let lowest = |index: usize| {
@@ -76,17 +81,19 @@ fn crowded<const D: usize>(points: &[[f64; D]], tolerance: f64, largest: f64) ->
         };
         (batch.start as u32, batch.map(lowest).collect::<Vec<_>>(), others)
     });
-    // Per slot, one bit for "seen" and one for "seen twice".
-    let mut seen = vec![[0u32; 2]; slots / 32];
-    for (_, firsts, others) in &batches {
-        firsts.iter().chain(others.iter().map(|(slot, _)| slot)).for_each(|&slot| {
-            let [once, twice] = &mut seen[slot as usize / 32];
-            *twice |= *once & 1 << (slot % 32);
-            *once |= 1 << (slot % 32);
-        });
-    }
+    let seen = if batches.len() < HALVED_FROM {
+        sightings(&batches, slots)
+    } else {
+        let (earlier, later) = batches.split_at(batches.len() / 2);
+        let (mut seen, more) = rayon::join(|| sightings(earlier, slots), || sightings(later, slots));
+        seen.par_iter_mut()
+            .zip(more)
+            .with_min_len(4 * BATCH)
+            .for_each(|([once, twice], more)| *twice |= *once & more[0] | more[1]);
+        seen
+    };
     let is_shared = |slot: u32| seen[slot as usize / 32][1] >> (slot % 32) & 1 == 1;
-    let shared_in = |(start, firsts, others): (u32, Vec<u32>, Vec<(u32, u32)>)| {
+    let shared_in = |(start, firsts, others): SlotBatch| {
         let mut shared = Vec::new();
         for (word, slots) in firsts.chunks(64).enumerate() {
             let bits = slots.iter().rev().fold(0, |bits, &slot| bits << 1 | u64::from(is_shared(slot)));
@@ -99,6 +106,19 @@ fn crowded<const D: usize>(points: &[[f64; D]], tolerance: f64, largest: f64) ->
         shared
     };
     each_job(batches, shared_in).concat()
+}
+
+/// Per 32 slots, their bits for "seen" and for "seen twice".
+fn sightings(batches: &[SlotBatch], slots: usize) -> Vec<[u32; 2]> {
+    let mut seen = vec![[0u32; 2]; slots / 32];
+    for (_, firsts, others) in batches {
+        firsts.iter().chain(others.iter().map(|(slot, _)| slot)).for_each(|&slot| {
+            let [once, twice] = &mut seen[slot as usize / 32];
+            *twice |= *once & 1 << (slot % 32);
+            *once |= 1 << (slot % 32);
+        });
+    }
+    seen
 }
 
 /// Whether any of `members` were linked.
@@ -163,6 +183,17 @@ mod tests {
             }
             assert_eq!(weld(&points, tolerance, &Budget::default()).unwrap(), Some(expected.into_roots()));
         }
+    }
+
+    #[test]
+    fn a_pair_is_found_within_each_half_of_many_points_and_across_them() {
+        let count = HALVED_FROM * BATCH;
+        let mut points: Vec<_> = (0..count).map(|index| [index as f64, (index % 7) as f64]).collect();
+        let mut expected: Vec<_> = (0..count as u32).collect();
+        for (first, copy) in [(3, 900), (5, count - 1), (count - 700, count - 2)] {
+            (points[copy], expected[copy]) = (points[first].map(|x| x + 1e-4), first as u32);
+        }
+        assert_eq!(weld(&points, 1e-3, &Budget::default()).unwrap(), Some(expected));
     }
 
     #[test]

@@ -119,7 +119,7 @@ impl Entry<'_> {
         let (faces, first) = (&body.mesh.faces, self.stage.scene.bounded.len() as u32);
         if self.dimension == 2 {
             self.edges(&body, region);
-        } else if self.purpose.sources || faces.starts.windows(2).any(|ends| ends[0] == ends[1]) {
+        } else if self.purpose.sources || faces.has_one_without_loops() {
             (0..faces.len() as u32).for_each(|face| self.face(&body, Signed::new(face, true), region));
         } else {
             let scene = &mut self.stage.scene;

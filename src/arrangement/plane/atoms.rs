@@ -5,8 +5,8 @@ use super::graph::Graph;
 use super::nesting::half_edges_left_of;
 use super::rings::{Rings, precedes};
 use crate::arrangement::OUTSIDE;
-use crate::base::batches::{Slots, gather, in_batches, joined, tabulate};
-use crate::base::{BATCH, Budget, DisjointSets, Lists, NONE, Result};
+use crate::base::batches::{gather, in_batches, joined, tabulate};
+use crate::base::{BATCH, Budget, DisjointSets, Lists, Marks, NONE, Result, Slots};
 use rayon::prelude::*;
 
 pub struct Atoms {
@@ -27,17 +27,19 @@ impl Atoms {
             cycles(2 * graph.edges.len(), |halves| u64::MAX >> (64 - halves.len()), |half| rings.next(half), budget)?;
         let mut sides = labels(&cycles, 2 * graph.edges.len(), budget)?;
         let wall_edges = wall_edges(sides.as_chunks().0, budget)?;
-        let mut has_wall = vec![false; cycles.iter().map(Lists::len).sum()];
-        for &edge in &wall_edges {
-            sides.as_chunks::<2>().0[edge as usize].iter().for_each(|&cycle| has_wall[cycle as usize] = true);
-        }
-        let (outlines, trees): (Vec<_>, Vec<_>) = outlines(graph, capes, &cycles, &sides, budget)?
-            .into_iter()
-            .partition(|&[cycle, _]| has_wall[cycle as usize]);
+        let cycle_count: usize = cycles.iter().map(Lists::len).sum();
+        let has_wall = Marks::new(cycle_count);
+        in_batches(wall_edges.len(), budget, |walls| {
+            for &edge in &wall_edges[walls] {
+                sides.as_chunks::<2>().0[edge as usize].iter().for_each(|&cycle| has_wall.set(cycle));
+            }
+        })?;
+        let (outlines, trees): (Vec<_>, Vec<_>) =
+            outlines(graph, capes, &cycles, &sides, budget)?.into_iter().partition(|&[cycle, _]| has_wall.has(cycle));
         drop(cycles);
 
         // Each outline joins the cycle that it sees on its left. Member 0 is the outside.
-        let mut faces = DisjointSets::new(has_wall.len() + 1);
+        let mut faces = DisjointSets::new(cycle_count + 1);
         let corners: Vec<_> = outlines.iter().map(|&[_, vertex]| vertex).collect();
         let seen = if corners.len() == 1 { vec![NONE] } else { half_edges_left_of(graph, &sides, &corners, budget)? };
         for (&[cycle, _], seen) in outlines.iter().zip(seen) {

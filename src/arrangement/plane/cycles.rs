@@ -18,7 +18,7 @@ pub fn cycles(
     if count <= BATCH {
         return Ok(vec![trace(0..count as u32, &members, &next, budget)?]);
     }
-    let size = count.div_ceil(4 * rayon::current_num_threads()).max(BATCH).next_multiple_of(64);
+    let size = count.div_ceil(8 * rayon::current_num_threads()).max(BATCH).next_multiple_of(64);
     let block =
         |index: usize| trace((index * size) as u32..count.min((index + 1) * size) as u32, &members, &next, budget);
     (0..count.div_ceil(size)).into_par_iter().with_max_len(1).map(block).collect()

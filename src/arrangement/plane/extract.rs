@@ -4,13 +4,12 @@ use super::Plane;
 use super::loops::{faces, link_at_vertex};
 use super::straighten::straighten;
 use crate::arrangement::{ENTRIES_PER_CELL, Extract, Extraction};
-use crate::base::batches::{Slots, gather, in_batches};
+use crate::base::batches::{gather, in_batches};
 use crate::base::numbering::Numbering;
-use crate::base::{Budget, Lists, NONE, Result};
+use crate::base::{Budget, Lists, Marks, NONE, Result, Slots};
 use crate::complex::{Cells, Complex};
 use crate::geometry::Points;
 use rayon::prelude::*;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 pub fn extract(plane: &Plane, extraction: &Extraction, budget: &Budget) -> Result<Extract> {
     let drawing = Drawing::new(plane, extraction, budget)?;
@@ -90,13 +89,11 @@ impl<'a> Drawing<'a> {
     /// Those that are drawn.
     fn vertices(&self, budget: &Budget) -> Result<Numbering> {
         let graph = &self.plane.graph;
-        let drawn: Vec<_> = graph.points.iter().map(|_| AtomicBool::new(false)).collect();
+        let drawn = Marks::new(graph.points.len());
         in_batches(graph.edges.len(), budget, |edges| {
-            self.edges.for_each_in(edges, |edge| {
-                graph.ends(edge).iter().for_each(|&end| drawn[end as usize].store(true, Relaxed))
-            });
+            self.edges.for_each_in(edges, |edge| graph.ends(edge).iter().for_each(|&end| drawn.set(end)));
         })?;
-        Numbering::new(drawn.len(), budget, |vertex| drawn[vertex as usize].load(Relaxed))
+        drawn.numbering(budget)
     }
 
     /// Without `simplify`, only a crossing with walls that are now dissolved is left out.

@@ -1,8 +1,7 @@
 //! Straight edges between points, each of which knows the segments of the scene that run along it.
 
-use crate::base::batches::gather;
-use crate::base::numbering::Numbering;
-use crate::base::{BATCH, Budget, Lists, NONE, Result};
+use crate::base::batches::{gather, in_batches};
+use crate::base::{BATCH, Budget, Lists, Marks, NONE, Result};
 use crate::complex::Signed;
 use crate::geometry::weld;
 use rayon::prelude::*;
@@ -83,11 +82,15 @@ impl Graph {
     /// Welds the ends of dirty edges until no two are within `distance`, and merges the edges that then coincide.
     pub fn weld_dirty(&mut self, distance: f64, budget: &Budget) -> Result<()> {
         loop {
-            let mut is_dirty = vec![false; self.points.len()];
-            for edge in self.edges.iter().filter(|edge| edge.dirty) {
-                edge.ends.iter().for_each(|&end| is_dirty[end as usize] = true);
-            }
-            let dirty = Numbering::new(is_dirty.len(), budget, |vertex| is_dirty[vertex as usize])?;
+            let marks = Marks::new(self.points.len());
+            in_batches(self.edges.len(), budget, |batch| {
+                self.edges[batch]
+                    .iter()
+                    .filter(|edge| edge.dirty)
+                    .flat_map(|edge| edge.ends)
+                    .for_each(|end| marks.set(end));
+            })?;
+            let dirty = marks.numbering(budget)?;
             let Some(firsts) = weld(&dirty.select(budget, |vertex| self.point(vertex))?, distance, budget)? else {
                 return self.merge_edges(|[from, to]| dirty.keeps(from) && dirty.keeps(to), budget);
             };

@@ -2,9 +2,9 @@
 
 use super::graph::{Edge, Graph, Point};
 use crate::arrangement::{Scene, Warning};
-use crate::base::batches::{Slots, gather, in_batches, tabulate};
-use crate::base::numbering::{Numbering, number_as_reached};
-use crate::base::{BATCH, Budget, Result};
+use crate::base::batches::{gather, in_batches, tabulate};
+use crate::base::numbering::number_as_reached;
+use crate::base::{BATCH, Budget, Marks, Result};
 use crate::complex::Signed;
 use crate::geometry::vector::squared_distance;
 use crate::geometry::{Bounds, keys_along_curve, weld};
@@ -19,7 +19,7 @@ const LONG_WELD: f64 = 8.0;
 pub fn graph_of(scene: &Scene, tolerance: f64, budget: &Budget) -> Result<(Graph, Option<Warning>)> {
     let given: &[Point] = scene.points.as_arrays();
     // A point is needed by a segment that has a length, unless the segment before ends at an equal one.
-    let needed = Slots::filled(given.len(), 0, budget)?;
+    let needed = Marks::new(given.len());
     let mut edges = gather(scene.segments.len(), budget, |segments, edges: &mut Vec<Edge>| {
         edges.reserve_exact(segments.len());
         let mut last_end = scene.segments.get(segments.start.wrapping_sub(1)).map(|segment| segment[1]);
@@ -27,14 +27,14 @@ pub fn graph_of(scene: &Scene, tolerance: f64, budget: &Budget) -> Result<(Graph
             let [from, to] = scene.segments[index];
             if given[from as usize] != given[to as usize] {
                 let from = last_end.filter(|&end| given[end as usize] == given[from as usize]).unwrap_or(from);
-                needed.set(from, 1);
-                needed.set(to, 1);
+                needed.set(from);
+                needed.set(to);
                 edges.push(Edge { ends: [from, to], strand: Signed::new(index as u32, true), dirty: true });
                 last_end = Some(to);
             }
         }
     })?;
-    let kept = Numbering::new(given.len(), budget, |vertex| needed.get(vertex) == 1)?;
+    let kept = needed.numbering(budget)?;
     if kept.count() < given.len() {
         edges.par_iter_mut().with_min_len(BATCH).for_each(|edge| edge.ends = edge.ends.map(|end| kept.number(end)));
     }

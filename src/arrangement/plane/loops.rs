@@ -3,9 +3,9 @@
 use super::cycles::cycles;
 use super::graph::Graph;
 use super::rings::precedes;
-use crate::base::batches::{Slots, cut_up, gather, tabulate};
+use crate::base::batches::{cut_up, gather, tabulate};
 use crate::base::numbering::Numbering;
-use crate::base::{Budget, Lists, NONE, Result};
+use crate::base::{Budget, Lists, NONE, Result, Slots};
 use crate::complex::{Faces, Signed};
 use crate::geometry::Sign;
 use crate::geometry::predicates::orient2d;

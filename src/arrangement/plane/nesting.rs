@@ -5,8 +5,8 @@
 //! do not cross. A ray passes just above its vertex, and so never through another.
 
 use super::graph::{Graph, Point};
-use crate::base::batches::{Slots, cut_up, each_job, gather, in_batches};
-use crate::base::{BATCH, Budget, Lists, NONE, Result};
+use crate::base::batches::{cut_up, each_job, gather, in_batches};
+use crate::base::{BATCH, Budget, Lists, NONE, Result, Slots};
 use crate::geometry::Sign;
 use crate::geometry::predicates::orient2d;
 use crate::geometry::vector::{lerp, ordered_bits};

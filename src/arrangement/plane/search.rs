@@ -16,7 +16,7 @@ use std::ops::Range;
 use wide::f64x2;
 
 const RUN_LENGTH: u8 = 8;
-const LEAF_SIZE: usize = 192;
+const LEAF_SIZE: usize = 256;
 /// Fewer runs are not worth a task.
 const PARALLEL_SIZE: usize = 600;
 /// So many runs are tested against another without a branch.

@@ -3,8 +3,8 @@
 use super::graph::{Edge, Graph, Point};
 use super::landing::Landing;
 use super::meeting::Crossing;
-use crate::base::batches::{Slots, batch_size, gather_by, in_batches};
-use crate::base::{BATCH, Budget, NONE, Result};
+use crate::base::batches::{batch_size, gather_by, in_batches};
+use crate::base::{BATCH, Budget, NONE, Result, Slots};
 use crate::geometry::vector::{dot, sub};
 use rayon::prelude::*;
 use std::cmp::Ordering;

@@ -18,7 +18,7 @@ impl Reader<'_> {
         if let Some(loops) = tables.loops.take() {
             return self.given_loops(loops);
         }
-        let triangles = |table: &mut Table| table.lists.iter().all(|face| face.len() == 3);
+        let triangles = |table: &mut Table| table.lists.all_lengths(|length| length == 3);
         if let Some(table) = tables.faces.take_if(|table| tables.face_edges.is_none() && triangles(table)) {
             return Ok(Faces::from_rings(table.lists));
         }

@@ -40,8 +40,12 @@ impl Buckets {
         let contested = contested::find(mesh, &charts, tolerance, budget)?;
         let frame = Frame::suiting(mesh, &contested, tolerance);
         let bounds = |item: usize| frame.bounds(mesh.corners(contested[item]));
-        let tree = BoxTree::grouped(contested.len(), bounds, |item| charts.of[contested[item] as usize]);
-        let stars = Stars::find(mesh, rings, &contested, tolerance, budget)?;
+        // Each has a step on one thread, which the other covers.
+        let (tree, stars) = rayon::join(
+            || BoxTree::grouped(contested.len(), bounds, |item| charts.of[contested[item] as usize]),
+            || Stars::find(mesh, rings, &contested, tolerance, budget),
+        );
+        let stars = stars?;
         let tally = budget.tally("the faces that meet");
         let keep_if_close = |kept: &mut Vec<[u32; 2]>, a: u32, b: u32| {
             let has_area = views[a as usize].has_area() && views[b as usize].has_area();

@@ -5,10 +5,9 @@
 
 use crate::arrangement::space::mesh::{Mesh, Point, Rings, previous_half};
 use crate::base::batches::in_batches;
-use crate::base::{Budget, NONE, Result};
+use crate::base::{Budget, Marks, NONE, Result};
 use crate::geometry::predicates::ROUNDING;
 use crate::geometry::vector::{add, cross, dot, sub};
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use wide::u32x4;
 
 /// A larger fan is a hub, whose triangles are long and thin.
@@ -16,7 +15,7 @@ const MOST_SPOKES: usize = 16;
 
 pub struct Stars {
     /// Per half-edge, whether its triangle is in the proved star of its tail. A vertex has one such star at most.
-    proved: Vec<AtomicBool>,
+    proved: Marks,
 }
 
 impl Stars {
@@ -27,7 +26,7 @@ impl Stars {
             let corners = mesh.triangles[triangle as usize].corners;
             (0..3).for_each(|side| leaving[corners[side] as usize] = 3 * triangle + side as u32);
         }
-        let proved: Vec<_> = (0..3 * mesh.triangles.len()).map(|_| AtomicBool::new(false)).collect();
+        let proved = Marks::new(3 * mesh.triangles.len());
         in_batches(leaving.len(), budget, |vertices| {
             let (mut fan, mut spokes) = ([0; MOST_SPOKES], [[0.0; 3]; MOST_SPOKES + 1]);
             for vertex in vertices.filter(|&vertex| leaving[vertex] != NONE) {
@@ -37,7 +36,7 @@ impl Stars {
                 }
                 spokes[count] = spokes[0];
                 if turns_once(&spokes[..=count], tolerance) {
-                    fan[..count].iter().for_each(|&half| proved[half as usize].store(true, Relaxed));
+                    fan[..count].iter().for_each(|&half| proved.set(half));
                 }
             }
         })?;
@@ -46,10 +45,10 @@ impl Stars {
 
     #[inline]
     pub fn centres(&self, mesh: &Mesh, triangle: u32) -> Centres {
-        let (corners, proved) = (mesh.triangles[triangle as usize].corners, &self.proved[3 * triangle as usize..][..3]);
+        let corners = mesh.triangles[triangle as usize].corners;
         // No vertex has this number, and no other triangle.
         let nobody = NONE - triangle;
-        let centre = |side: usize| if proved[side].load(Relaxed) { corners[side] } else { nobody };
+        let centre = |side: usize| if self.proved.has(3 * triangle + side as u32) { corners[side] } else { nobody };
         Centres([centre(0), centre(1), centre(2), nobody])
     }
 }

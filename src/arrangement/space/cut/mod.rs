@@ -8,6 +8,7 @@ use super::bucket::Buckets;
 use super::mesh::{Mesh, Rings, Triangle, renumber};
 use super::mosaic::{Stock, run_jobs};
 use crate::base::batches::gather;
+use crate::base::numbering::Numbering;
 use crate::base::{Budget, NONE, Result};
 use crate::complex::Signed;
 use crate::geometry::implicit::Recipe;
@@ -137,7 +138,8 @@ impl Cut {
         let mut used = self.corners_of(cut.iter().map(|&triangle| triangle as usize));
         touches.iter().flat_map(|touch| touch.points).for_each(|point| used[point as usize] = true);
         used[self.mesh.points.len() - self.recipes.len()..].fill(true);
-        let members: Vec<u32> = (0..used.len() as u32).filter(|&point| used[point as usize]).collect();
+        let members =
+            Numbering::new(used.len(), budget, |point| used[point as usize])?.select(budget, |point| point)?;
         let places: Vec<_> = members.iter().map(|&point| self.mesh.points[point as usize]).collect();
         let Some(firsts) = weld(&places, 0.0, budget)? else { return Ok(()) };
         let mut number: Vec<u32> = (0..used.len() as u32).collect();

@@ -3,6 +3,7 @@
 use super::crossing::{End, Meeting, Place, Spot, meet};
 use crate::arrangement::space::bucket::Buckets;
 use crate::arrangement::space::mesh::{Mesh, room_for_cuts};
+use crate::base::batches::{fill_to, gather};
 use crate::base::{BATCH, Budget, DisjointSets, Lists, NONE, Result};
 use crate::geometry::implicit::{Plane, Recipe};
 use rayon::prelude::*;
@@ -52,7 +53,7 @@ pub fn find(mesh: &mut Mesh, buckets: &Buckets, budget: &Budget) -> Result<(Jobs
     let found: Vec<_> = buckets.pairs.par_chunks(1024).map(examine).collect::<Result<_>>()?;
     let (segments, coplanar): (Vec<_>, Vec<_>) = found.into_iter().unzip();
     let (touches, recipes) = number_points(mesh, &segments.concat(), budget)?;
-    Ok((Jobs::new(mesh.triangles.len(), touches, &coplanar.concat()), recipes))
+    Ok((Jobs::new(mesh.triangles.len(), touches, &coplanar.concat(), budget)?, recipes))
 }
 
 fn number_points(
@@ -92,32 +93,33 @@ fn number_points(
 }
 
 impl Jobs {
-    fn new(triangle_count: usize, touches: Vec<Touch>, coplanar: &[[u32; 2]]) -> Self {
+    fn new(triangle_count: usize, touches: Vec<Touch>, coplanar: &[[u32; 2]], budget: &Budget) -> Result<Self> {
         let cuts = (0..2 * touches.len() as u32).filter_map(|cut| {
             let (touch, party) = (&touches[cut as usize / 2], cut as usize % 2);
             let changes = touch.places[party].iter().any(|place| !matches!(place, Place::Corner(_)));
             changes.then_some((touch.triangles[party], cut))
         });
         let mut job_of = Vec::with_capacity(room_for_cuts(triangle_count));
-        job_of.resize(triangle_count, NONE);
+        fill_to(&mut job_of, triangle_count, NONE, budget)?;
         let mut sheets = DisjointSets::new(if coplanar.is_empty() { 0 } else { triangle_count });
         for &[a, b] in coplanar {
             sheets.union(a, b);
         }
         let involved = cuts.clone().map(|(triangle, _)| triangle).chain(coplanar.as_flattened().iter().copied());
         involved.for_each(|triangle| job_of[triangle as usize] = 0);
-        let (mut members, mut count) = (Vec::new(), 0);
-        for triangle in 0..triangle_count as u32 {
-            if job_of[triangle as usize] != NONE {
-                let first = if coplanar.is_empty() { triangle } else { sheets.find(triangle) };
-                job_of[triangle as usize] = if first == triangle { count } else { job_of[first as usize] };
-                count += u32::from(first == triangle);
-                members.push((job_of[triangle as usize], triangle));
-            }
+        let involved = gather(triangle_count, budget, |batch, involved| {
+            involved.extend(batch.filter(|&at| job_of[at] != NONE).map(|at| at as u32))
+        })?;
+        let mut count = 0;
+        for &triangle in &involved {
+            let first = if coplanar.is_empty() { triangle } else { sheets.find(triangle) };
+            job_of[triangle as usize] = if first == triangle { count } else { job_of[first as usize] };
+            count += u32::from(first == triangle);
         }
-        let members = Lists::grouped(count as usize, members.into_iter());
+        let members =
+            Lists::grouped(count as usize, involved.iter().map(|&triangle| (job_of[triangle as usize], triangle)));
         let cuts = Lists::grouped(count as usize, cuts.map(|(triangle, cut)| (job_of[triangle as usize], cut)));
-        Self { touches, job_of, members, cuts }
+        Ok(Self { touches, job_of, members, cuts })
     }
 
     /// The touches on a job, each with which of its two triangles is the job's.

@@ -8,9 +8,8 @@ mod straighten;
 
 use super::Space;
 use crate::arrangement::{Extract, Extraction};
-use crate::base::batches::{Slots, in_batches};
-use crate::base::numbering::Numbering;
-use crate::base::{BATCH, Budget, Code, Error, Lists, NONE, Result};
+use crate::base::batches::{in_batches, tabulate};
+use crate::base::{BATCH, Budget, Code, Error, Lists, Marks, NONE, Result};
 use crate::complex::measures::signed_volumes;
 use crate::complex::{Cells, Complex, Signed};
 use crate::geometry::Points;
@@ -102,14 +101,12 @@ fn boundaries(
 /// Numbers the vertices that the edges use, in their old order.
 fn used_points(space: &Space, edges: &mut [[u32; 2]], budget: &Budget) -> Result<Points> {
     let (points, ends) = (&space.mesh.points, edges.as_flattened_mut());
-    let numbers = Slots::filled(points.len(), NONE, budget)?;
-    in_batches(ends.len(), budget, |batch| ends[batch].iter().for_each(|&vertex| numbers.set(vertex, 0)))?;
-    let used = Numbering::new(points.len(), budget, |vertex| numbers.get(vertex) != NONE)?;
-    let points = used.select(budget, |vertex| {
-        numbers.set(vertex, used.number(vertex));
-        points[vertex as usize]
-    })?;
-    ends.par_iter_mut().with_min_len(4 * BATCH).for_each(|vertex| *vertex = numbers.get(*vertex));
+    let marks = Marks::new(points.len());
+    in_batches(ends.len(), budget, |batch| ends[batch].iter().for_each(|&vertex| marks.set(vertex)))?;
+    let used = marks.numbering(budget)?;
+    let numbers = tabulate(points.len(), budget, |vertex| used.number(vertex as u32))?;
+    ends.par_iter_mut().with_min_len(4 * BATCH).for_each(|vertex| *vertex = numbers[*vertex as usize]);
+    let points = used.select(budget, |vertex| points[vertex as usize])?;
     Ok(Points::from_arrays(points))
 }
 

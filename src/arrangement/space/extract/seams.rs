@@ -1,9 +1,9 @@
 //! Sorts the edges of the kept triangles into seams, which lie inside a face, and edges of the complex.
 
 use super::selection::{Fate, Selection};
-use crate::base::batches::{Slots, in_batches, joined, tabulate};
+use crate::base::batches::{in_batches, joined, tabulate};
 use crate::base::numbering::set_bits;
-use crate::base::{BATCH, Budget, Components, Linker, NONE, Result};
+use crate::base::{BATCH, Budget, Components, Linker, NONE, Result, Slots};
 use crate::complex::Signed;
 use rayon::prelude::*;
 

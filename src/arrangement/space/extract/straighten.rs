@@ -1,8 +1,8 @@
 //! Takes out the vertices that only a dissolved edge made, and the edges that no face has.
 
 use crate::arrangement::space::Space;
-use crate::base::batches::{Slots, gather, in_batches, tabulate};
-use crate::base::{Budget, Lists, NONE, Result};
+use crate::base::batches::{gather, in_batches, tabulate};
+use crate::base::{Budget, Lists, Marks, NONE, Result};
 use crate::complex::{Faces, Signed};
 use crate::geometry::vector::{dot, lerp, squared_distance, sub};
 use rustc_hash::FxHashSet;
@@ -56,9 +56,9 @@ pub fn straighten(
 
 /// Per edge, whether a face has it.
 fn in_loops(edge_count: usize, faces: &Faces<Signed>, budget: &Budget) -> Result<Vec<bool>> {
-    let (marks, steps) = (Slots::filled(edge_count, 0, budget)?, faces.loops.items());
-    in_batches(steps.len(), budget, |batch| steps[batch].iter().for_each(|edge| marks.set(edge.cell() as u32, 1)))?;
-    tabulate(edge_count, budget, |edge| marks.get(edge as u32) == 1)
+    let (marks, steps) = (Marks::new(edge_count), faces.loops.items());
+    in_batches(steps.len(), budget, |batch| steps[batch].iter().for_each(|edge| marks.set(edge.cell() as u32)))?;
+    tabulate(edge_count, budget, |edge| marks.has(edge as u32))
 }
 
 /// The runs of edges whose inner vertices have no other edge.
@@ -149,7 +149,7 @@ impl Chains<'_> {
 }
 
 fn close_gaps(edges: &mut Vec<[u32; 2]>, faces: &mut Faces<Signed>, alive: &[bool]) {
-    if !alive.contains(&false) {
+    if alive.iter().fold(true, |all, &alive| all & alive) {
         return;
     }
     let mut numbers = vec![NONE; edges.len()];

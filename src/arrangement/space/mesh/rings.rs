@@ -1,8 +1,8 @@
 //! The half-edges round each edge.
 
 use super::{Mesh, NEXT, PREVIOUS, room_for_cuts};
-use crate::base::batches::{Slots, in_batches};
-use crate::base::{BATCH, Budget, Code, Error, NONE, Result};
+use crate::base::batches::in_batches;
+use crate::base::{BATCH, Budget, Code, Error, NONE, Result, Slots};
 use rayon::prelude::*;
 
 /// Marks one half-edge of each ring.
