@@ -1,6 +1,7 @@
 //! Parallel passes over flat arrays, in batches of a fixed size, so that no result depends on the thread count.
 
 use super::{Budget, Result};
+use rayon::iter::{MaxLen, MinLen};
 use rayon::prelude::*;
 use std::ops::Range;
 use std::sync::{Mutex, PoisonError};
@@ -24,6 +25,16 @@ pub fn each_job<J: Send, T: Send>(jobs: Vec<J>, work: impl Fn(J) -> T + Sync) ->
     });
     places.into_iter().filter_map(|place| place.into_inner().unwrap_or_else(PoisonError::into_inner).1).collect()
 }
+
+pub trait InShares: IndexedParallelIterator {
+    /// Tasks of `least` items, or of a few times that. Left alone, rayon makes a few large ones, and a thread on a busy
+    /// core then keeps the others waiting.
+    fn in_shares(self, least: usize) -> MaxLen<MinLen<Self>> {
+        self.with_min_len(least).with_max_len(2 * least)
+    }
+}
+
+impl<I: IndexedParallelIterator> InShares for I {}
 
 /// `0..count` in ranges of `size`.
 pub fn ranges(count: usize, size: usize) -> Vec<Range<usize>> {
@@ -60,9 +71,7 @@ pub fn tabulate<T: Send>(count: usize, budget: &Budget, value: impl Fn(usize) ->
         if count > BATCH {
             budget.check()?;
         }
-        values.par_extend(
-            (start..count.min(start + STRETCH)).into_par_iter().with_min_len(batch_size(count)).map(&value),
-        );
+        values.par_extend((start..count.min(start + STRETCH)).into_par_iter().in_shares(batch_size(count)).map(&value));
     }
     Ok(values)
 }
@@ -91,16 +100,7 @@ pub fn gather_by<T: Copy + Send + Sync>(
     joined(parts, budget)
 }
 
-pub fn joined<T: Copy + Send + Sync>(parts: Vec<Vec<T>>, budget: &Budget) -> Result<Vec<T>> {
-    joined_with_room(parts, 0, budget)
-}
-
-/// A large vector that is going to grow to `capacity` is then not copied for that.
-pub fn joined_with_room<T: Copy + Send + Sync>(
-    mut parts: Vec<Vec<T>>,
-    capacity: usize,
-    budget: &Budget,
-) -> Result<Vec<T>> {
+pub fn joined<T: Copy + Send + Sync>(mut parts: Vec<Vec<T>>, budget: &Budget) -> Result<Vec<T>> {
     parts.retain(|part| !part.is_empty());
     let count = parts.iter().map(Vec::len).sum();
     if parts.len() == 1 {
@@ -108,8 +108,7 @@ pub fn joined_with_room<T: Copy + Send + Sync>(
     } else if count <= 8 * BATCH {
         return Ok(parts.concat());
     }
-    let mut whole = Vec::with_capacity(capacity.max(count));
-    fill_to(&mut whole, count, parts[0][0], budget)?;
+    let mut whole = filled(count, parts[0][0], budget)?;
     let rooms = cut_up(&mut whole, parts.iter().map(Vec::len));
     let copy = |(room, part): (&mut [T], Vec<T>)| budget.check().map(|()| room.copy_from_slice(&part));
     each_job(rooms.into_iter().zip(parts).collect(), copy).into_iter().collect::<Result<()>>()?;
@@ -126,7 +125,7 @@ pub fn fill_to<T: Copy + Send + Sync>(values: &mut Vec<T>, count: usize, value: 
     let share = FILL_BYTES / size_of::<T>().max(1);
     while count - values.len() > 2 * share {
         budget.check()?;
-        values.par_extend(rayon::iter::repeat_n(value, STRETCH.min(count - values.len())).with_min_len(share));
+        values.par_extend(rayon::iter::repeat_n(value, STRETCH.min(count - values.len())).in_shares(share));
     }
     values.resize(count, value);
     Ok(())

@@ -1,6 +1,6 @@
 //! Connected components of a large graph, in parallel.
 
-use super::BATCH;
+use super::{BATCH, InShares};
 use rayon::prelude::*;
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
@@ -19,7 +19,7 @@ pub struct Linker {
 
 impl Linker {
     pub fn new(count: usize) -> Self {
-        Self { parent: (0..count as u32).into_par_iter().with_min_len(16 * BATCH).map(AtomicU32::new).collect() }
+        Self { parent: (0..count as u32).into_par_iter().in_shares(16 * BATCH).map(AtomicU32::new).collect() }
     }
 
     #[inline]

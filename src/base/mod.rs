@@ -10,7 +10,7 @@ pub mod numbering;
 mod shared;
 mod wording;
 
-pub use batches::BATCH;
+pub use batches::{BATCH, InShares};
 pub use budget::Budget;
 pub(crate) use budget::MemoryGate;
 pub use components::{Components, Linker};

@@ -1,7 +1,7 @@
 //! The complex that every route answers with.
 
 use super::{Faces, Signed};
-use crate::base::Lists;
+use crate::base::{InShares, Lists};
 use crate::geometry::Points;
 use rayon::prelude::*;
 
@@ -52,7 +52,7 @@ impl Cells {
 
     /// The faces as loops of vertices.
     pub fn vertex_loops(&self) -> Faces<u32> {
-        let steps = self.faces.loops.items().par_iter().with_min_len(1 << 15);
+        let steps = self.faces.loops.items().par_iter().in_shares(1 << 15);
         let copies = || (self.faces.loops.offsets().to_vec(), self.faces.starts.clone());
         let (vertices, (offsets, starts)) = rayon::join(|| steps.map(|&edge| self.tail(edge)).collect(), copies);
         Faces { loops: Lists::from_parts(offsets, vertices), starts }

@@ -32,6 +32,14 @@ impl<T> Faces<T> {
         self.len() == 0
     }
 
+    /// The corners of each face, if all are triangles.
+    pub fn as_triangles(&self) -> Option<&[[T; 3]]> {
+        let are_triangles = self.loops.items().len() == 3 * self.len()
+            && !self.has_one_without_loops()
+            && self.loops.all_lengths(|length| length == 3);
+        are_triangles.then(|| self.loops.items().as_chunks().0)
+    }
+
     pub fn has_one_without_loops(&self) -> bool {
         self.starts[1..].iter().zip(&self.starts).fold(false, |any, (end, start)| any | (end == start))
     }

@@ -4,7 +4,7 @@
 //! itself. So the sign is always right, however thin the cell and however far from the origin.
 
 use super::{Faces, Signed, sides};
-use crate::base::{Budget, Lists, Result};
+use crate::base::{Budget, InShares, Lists, Result};
 use crate::geometry::implicit::normal_with_sizes;
 use crate::geometry::predicates::ROUNDING;
 use crate::geometry::vector::{cross, dot, drop_axis, sub};
@@ -190,7 +190,7 @@ fn exact_volume(shell: &[Signed], faces: &Faces<u32>, points: &[[f64; 3]]) -> f6
             &(&sum + &term(0, 1, 2)) + &(&term(1, 2, 0) + &term(2, 0, 1))
         })
     };
-    rounded(&shell.par_iter().with_min_len(1024).map(cones).reduce(Exact::default, |a, b| &a + &b), 6.0)
+    rounded(&shell.par_iter().in_shares(1024).map(cones).reduce(Exact::default, |a, b| &a + &b), 6.0)
 }
 
 #[cfg(test)]

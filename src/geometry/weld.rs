@@ -3,7 +3,7 @@
 use super::vector::{largest_of_many, squared_distance};
 use crate::base::batches::{each_job, ranges};
 use crate::base::numbering::set_bits;
-use crate::base::{BATCH, Budget, DisjointSets, Result};
+use crate::base::{BATCH, Budget, DisjointSets, InShares, Result};
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 use std::array::from_fn;
@@ -88,7 +88,7 @@ fn crowded<const D: usize>(points: &[[f64; D]], tolerance: f64, largest: f64) ->
         let (mut seen, more) = rayon::join(|| sightings(earlier, slots), || sightings(later, slots));
         seen.par_iter_mut()
             .zip(more)
-            .with_min_len(4 * BATCH)
+            .in_shares(4 * BATCH)
             .for_each(|([once, twice], more)| *twice |= *once & more[0] | more[1]);
         seen
     };

@@ -1,7 +1,7 @@
 //! A complex as simplices: its vertices, its edges and, in space, the triangles of its faces.
 
 use super::{Location, padded};
-use crate::base::{Budget, Lists, Result};
+use crate::base::{Budget, InShares, Lists, Result};
 use crate::complex::{Complex, Signed};
 use crate::geometry::Bounds;
 use crate::triangulation::face_triangles;
@@ -42,7 +42,7 @@ impl<const D: usize> Pieces<D> {
         budget.check()?;
         let points: Vec<[f64; D]> = complex.points.iter().map(padded).collect();
         let bounds =
-            all.par_iter().with_min_len(8192).map(|piece| Bounds::of(piece.corners.map(|at| points[at as usize])));
+            all.par_iter().in_shares(8192).map(|piece| Bounds::of(piece.corners.map(|at| points[at as usize])));
         let facets = |cell: usize| if D == 2 { cells.faces.items_of(cell) } else { &cells.solids[0][cell] };
         let sides = (0..cells.count(D)).flat_map(|cell| {
             facets(cell).iter().map(move |facet| (facet.cell() as u32, Signed::new(cell as u32, facet.is_forward())))

@@ -1,7 +1,7 @@
 //! An evaluated model.
 
 use super::body::Body;
-use crate::base::{Code, Error, Result};
+use crate::base::{Code, Error, InShares, Result};
 use crate::complex::Mesh;
 use crate::geometry::{MAX_COORDINATE, Points};
 use rayon::prelude::*;
@@ -66,7 +66,7 @@ impl Shape {
     /// Moves every point. A map that `mirrors` has the cells turned back to positive.
     pub fn move_points(&mut self, mirrors: bool, place: impl Fn(&mut [f64]) + Sync) {
         let dimension = self.points.dimension;
-        self.points.coordinates.par_chunks_mut(dimension.max(1)).with_min_len(8192).for_each(&place);
+        self.points.coordinates.par_chunks_mut(dimension.max(1)).in_shares(8192).for_each(&place);
         if mirrors && dimension > 1 {
             // In space it is the faces that turn, so that those of a surface point outwards too.
             let k = if dimension == 3 { 2 } else { dimension };

@@ -4,7 +4,7 @@ use super::Shape;
 use super::body::{Body, Origin};
 use super::shape::Member;
 use crate::arrangement::{Part, Region, Rule, Scene};
-use crate::base::{BATCH, Budget, Code, Error, NONE, Result};
+use crate::base::{BATCH, Budget, Code, Error, InShares, NONE, Result};
 use crate::complex::{Mesh, Signed, sides};
 use rayon::prelude::*;
 use rustc_hash::FxBuildHasher;
@@ -66,7 +66,7 @@ impl Shape {
             stage.scene.points = self.points;
         } else {
             stage.scene.points.dimension = dimension;
-            stage.scene.points.coordinates.par_extend(self.points.coordinates.par_iter().with_min_len(16 * BATCH));
+            stage.scene.points.coordinates.par_extend(self.points.coordinates.par_iter().in_shares(16 * BATCH));
         }
         let purpose = Purpose { inner_walls: purpose.inner_walls || !purpose.region, ..purpose };
         let sheets = self.members.iter().filter(|member| member.body.mesh.dimension() + 1 == dimension).count();

@@ -6,7 +6,7 @@ use super::nesting::half_edges_left_of;
 use super::rings::{Rings, precedes};
 use crate::arrangement::OUTSIDE;
 use crate::base::batches::{gather, in_batches, joined, tabulate};
-use crate::base::{BATCH, Budget, DisjointSets, Lists, Marks, NONE, Result, Slots};
+use crate::base::{BATCH, Budget, DisjointSets, InShares, Lists, Marks, NONE, Result, Slots};
 use rayon::prelude::*;
 
 pub struct Atoms {
@@ -50,7 +50,7 @@ impl Atoms {
         }
         let (mut atom_of, count) = faces.into_classes();
         trees.iter().zip(count as u32..).for_each(|(&[cycle, _], label)| atom_of[cycle as usize + 1] = label);
-        sides.par_iter_mut().with_min_len(BATCH).for_each(|side| *side = atom_of[*side as usize + 1]);
+        sides.par_iter_mut().in_shares(BATCH).for_each(|side| *side = atom_of[*side as usize + 1]);
         let walls = tabulate(wall_edges.len(), budget, |wall| sides.as_chunks().0[wall_edges[wall] as usize])?;
         Ok(Self { count, sides, trees: trees.iter().map(|&[_, vertex]| vertex).collect(), walls, wall_edges })
     }

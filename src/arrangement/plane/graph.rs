@@ -1,7 +1,7 @@
 //! Straight edges between points, each of which knows the segments of the scene that run along it.
 
 use crate::base::batches::{gather, in_batches};
-use crate::base::{BATCH, Budget, Lists, Marks, NONE, Result};
+use crate::base::{BATCH, Budget, InShares, Lists, Marks, NONE, Result};
 use crate::complex::Signed;
 use crate::geometry::weld;
 use rayon::prelude::*;
@@ -72,7 +72,7 @@ impl Graph {
 
     /// Replaces each vertex by its root. Edges that change become dirty, and those that collapse go.
     pub fn merge_vertices(&mut self, roots: &[u32]) {
-        self.edges.par_iter_mut().with_min_len(BATCH).for_each(|edge| {
+        self.edges.par_iter_mut().in_shares(BATCH).for_each(|edge| {
             let ends = [roots[edge.ends[0] as usize], roots[edge.ends[1] as usize]];
             (edge.dirty, edge.ends) = (edge.dirty | (ends != edge.ends), ends);
         });

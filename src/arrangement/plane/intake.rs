@@ -4,7 +4,7 @@ use super::graph::{Edge, Graph, Point};
 use crate::arrangement::{Scene, Warning};
 use crate::base::batches::{gather, in_batches, tabulate};
 use crate::base::numbering::number_as_reached;
-use crate::base::{BATCH, Budget, Marks, Result};
+use crate::base::{BATCH, Budget, InShares, Marks, Result};
 use crate::complex::Signed;
 use crate::geometry::vector::squared_distance;
 use crate::geometry::{Bounds, keys_along_curve, weld};
@@ -36,7 +36,7 @@ pub fn graph_of(scene: &Scene, tolerance: f64, budget: &Budget) -> Result<(Graph
     })?;
     let kept = needed.numbering(budget)?;
     if kept.count() < given.len() {
-        edges.par_iter_mut().with_min_len(BATCH).for_each(|edge| edge.ends = edge.ends.map(|end| kept.number(end)));
+        edges.par_iter_mut().in_shares(BATCH).for_each(|edge| edge.ends = edge.ends.map(|end| kept.number(end)));
     }
     // Adding zero turns -0 into 0.
     let points = kept.select(budget, |vertex| given[vertex as usize].map(|x| x + 0.0))?;

@@ -55,6 +55,7 @@ pub fn search(tester: &Tester) -> Result<Vec<Found>> {
 
 fn runs_of(graph: &Graph, edges: Range<usize>, watch: f64, runs: &mut Vec<Run>) {
     let (mut last_end, mut ways) = (0, 0);
+    runs.reserve(edges.len() / 2);
     for (index, edge) in edges.map(|index| (index as u32, &graph.edges[index])) {
         let [a, b] = graph.segment(index);
         let way = u8::from(a[0] < b[0])
@@ -95,7 +96,12 @@ fn divide(tester: &Tester, mut runs: Vec<Run>, cell: Bounds<2>, parts: &mut Vec<
         for batch in runs.chunks(64) {
             let reaches = |run: &Run| if upper { run.bounds.max[axis] >= level } else { run.bounds.min[axis] < level };
             let bits = batch.iter().rev().fold(0, |bits, run| bits << 1 | u64::from(reaches(run)));
-            side.extend(set_bits(bits).map(|place| batch[place]));
+            // Along a polyline, whole batches are on one side.
+            if bits == u64::MAX {
+                side.extend_from_slice(batch)
+            } else {
+                side.extend(set_bits(bits).map(|place| batch[place]))
+            }
         }
         side
     };

@@ -4,7 +4,7 @@ use super::graph::{Edge, Graph, Point};
 use super::landing::Landing;
 use super::meeting::Crossing;
 use crate::base::batches::{batch_size, gather_by, in_batches};
-use crate::base::{BATCH, Budget, NONE, Result, Slots};
+use crate::base::{BATCH, Budget, InShares, NONE, Result, Slots};
 use crate::geometry::vector::{dot, sub};
 use rayon::prelude::*;
 use std::cmp::Ordering;
@@ -38,7 +38,7 @@ struct Stop {
 pub fn split(graph: &mut Graph, cuts: &Cuts, budget: &Budget) -> Result<bool> {
     let (first_crossing, crossing_stops) = (graph.points.len(), 2 * cuts.crossings.len());
     graph.points.reserve_exact(cuts.crossings.len());
-    graph.points.par_extend(cuts.crossings.par_iter().with_min_len(BATCH).map(|crossing| crossing.point));
+    graph.points.par_extend(cuts.crossings.par_iter().in_shares(BATCH).map(|crossing| crossing.point));
     let edge_of = |stop: usize| match stop.checked_sub(crossing_stops) {
         None => cuts.crossings[stop / 2].edges[stop % 2],
         Some(landing) => cuts.landings[landing].edge,

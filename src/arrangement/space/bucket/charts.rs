@@ -6,7 +6,7 @@
 
 use super::{PATIENCE, View};
 use crate::arrangement::space::mesh::{Mesh, Rings, next_half};
-use crate::base::{BATCH, Budget, Components, Lists, NONE, Result};
+use crate::base::{BATCH, Budget, Components, InShares, Lists, NONE, Result};
 use crate::geometry::predicates::{ROUNDING, orient2d};
 use crate::geometry::vector::{dot, sub, wedge};
 use crate::geometry::{Bounds, BoxTree, Sign};
@@ -28,7 +28,7 @@ pub fn find(mesh: &Mesh, rings: &Rings, views: &[View], tolerance: f64, budget: 
     let rims = Lists::grouped(firsts.len(), on_rims.iter().map(|&half| (charts[half as usize / 3], half)));
     let prove = |chart: usize| Ok(rims[chart].len() >= SHORTEST_RIM && atlas.is_embedded(&rims[chart], budget)?);
     let proved: Vec<bool> = (0..rims.len()).into_par_iter().map(prove).collect::<Result<_>>()?;
-    charts.par_iter_mut().with_min_len(BATCH).filter(|chart| !proved[**chart as usize]).for_each(|chart| *chart = NONE);
+    charts.par_iter_mut().in_shares(BATCH).filter(|chart| !proved[**chart as usize]).for_each(|chart| *chart = NONE);
     Ok(Charts { of: charts, rim_length: on_rims.len() })
 }
 

@@ -4,7 +4,7 @@ use super::crossing::{End, Meeting, Place, Spot, meet};
 use crate::arrangement::space::bucket::Buckets;
 use crate::arrangement::space::mesh::{Mesh, room_for_cuts};
 use crate::base::batches::{fill_to, gather};
-use crate::base::{BATCH, Budget, DisjointSets, Lists, NONE, Result};
+use crate::base::{BATCH, Budget, DisjointSets, InShares, Lists, NONE, Result};
 use crate::geometry::implicit::{Plane, Recipe};
 use rayon::prelude::*;
 
@@ -66,7 +66,7 @@ fn number_points(
         points: [from.spot.edge[0], to.spot.edge[0]],
         places: [[from.places[0], to.places[0]], [from.places[1], to.places[1]]],
     };
-    let mut touches: Vec<_> = segments.par_iter().with_min_len(BATCH).map(touch).collect();
+    let mut touches: Vec<_> = segments.par_iter().in_shares(BATCH).map(touch).collect();
     let spots = segments.iter().flat_map(|(_, ends)| ends).map(|end| end.spot).zip(0u32..);
     let key = |(Spot { edge, triangle }, end): (Spot, u32)| {
         [edge[0], edge[1], triangle, end].into_iter().fold(0u128, |key, part| key << 32 | u128::from(part))

@@ -3,7 +3,7 @@
 use super::seams::{Seams, survivors};
 use super::selection::{Fate, Selection};
 use crate::arrangement::space::mesh::Point;
-use crate::base::{BATCH, Budget, Lists, NONE, Result};
+use crate::base::{BATCH, Budget, InShares, Lists, NONE, Result};
 use crate::geometry::Bounds;
 use crate::geometry::vector::{add, dot, length, normal, scale, sub};
 use rayon::prelude::*;
@@ -21,7 +21,7 @@ pub fn find(selection: &Selection, seams: &Seams, budget: &Budget) -> Result<Vec
         };
         triangles[face].iter().map(outwards).fold([0.0; 3], add)
     };
-    let areas: Vec<Point> = (0..triangles.len()).into_par_iter().with_min_len(BATCH).map(area).collect();
+    let areas: Vec<Point> = (0..triangles.len()).into_par_iter().in_shares(BATCH).map(area).collect();
     let neighbours = neighbours(selection, &faces.of, triangles.len());
     let mut seeds: Vec<_> =
         (0..).zip(&areas).map(|(face, &area)| (length(area), face)).filter(|seed| seed.0 > 0.0).collect();
@@ -63,7 +63,7 @@ pub fn find(selection: &Selection, seams: &Seams, budget: &Budget) -> Result<Vec
 
 /// Per face, those with which it is alone on an edge.
 fn neighbours(selection: &Selection, face_of: &[u32], count: usize) -> Lists<u32> {
-    let halves = (0..3 * face_of.len() as u32).into_par_iter().with_min_len(BATCH);
+    let halves = (0..3 * face_of.len() as u32).into_par_iter().in_shares(BATCH);
     let pair = |leader: u32| match survivors(selection, leader) {
         (2, [a, b], _) if selection.can_join(a, b) => Some([face_of[a as usize / 3], face_of[b as usize / 3]]),
         _ => None,

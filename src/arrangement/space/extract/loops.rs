@@ -6,7 +6,7 @@ use crate::arrangement::space::Space;
 use crate::arrangement::space::mesh::Point;
 use crate::base::batches::{each_job, ranges};
 use crate::base::numbering::Numbering;
-use crate::base::{BATCH, Budget, Linker, Lists, Result};
+use crate::base::{BATCH, Budget, InShares, Linker, Lists, Result};
 use crate::complex::{Faces, Signed};
 use crate::geometry::vector::{add, dot, normal, squared_distance};
 use rayon::prelude::*;
@@ -60,11 +60,11 @@ pub fn trace(selection: &Selection, seams: &Seams, with_members: bool, budget: &
     let capacity = lone.count() + room.div_ceil(3) + 1;
     let lone = lone.select_with_room(capacity, budget, |triangle| triangle)?;
     let mut outlines = Vec::with_capacity(capacity);
-    outlines.par_extend(lone.par_iter().with_min_len(BATCH).map(|&triangle| outline(selection, seams, triangle)));
+    outlines.par_extend(lone.par_iter().in_shares(BATCH).map(|&triangle| outline(selection, seams, triangle)));
     let members = if with_members { Lists::uniform(1, lone.clone()) } else { Lists::default() };
     let multiples = |step: u32| {
         let mut values = Vec::with_capacity(capacity);
-        values.par_extend((0..lone.len() as u32 + 1).into_par_iter().with_min_len(16 * BATCH).map(|at| at * step));
+        values.par_extend((0..lone.len() as u32 + 1).into_par_iter().in_shares(16 * BATCH).map(|at| at * step));
         values
     };
     let faces = Faces { loops: Lists::from_parts(multiples(3), outlines.into_flattened()), starts: multiples(1) };
@@ -82,7 +82,7 @@ pub fn trace(selection: &Selection, seams: &Seams, with_members: bool, budget: &
 /// The triangles of each face that has more than one.
 fn joined_sets(seams: &Seams, joined: &Numbering, budget: &Budget) -> Result<Lists<u32>> {
     let linker = Linker::new(joined.count());
-    seams.pairs.par_iter().with_min_len(BATCH).for_each(|&[a, b]| linker.link(joined.number(a), joined.number(b)));
+    seams.pairs.par_iter().in_shares(BATCH).for_each(|&[a, b]| linker.link(joined.number(a), joined.number(b)));
     let (faces, triangles) = (linker.into_components(), joined.select(budget, |triangle| triangle)?);
     Ok(Lists::grouped(faces.firsts.len(), faces.of.iter().copied().zip(triangles.iter().copied())))
 }

@@ -9,7 +9,7 @@ mod straighten;
 use super::Space;
 use crate::arrangement::{Extract, Extraction};
 use crate::base::batches::{in_batches, tabulate};
-use crate::base::{BATCH, Budget, Code, Error, Lists, Marks, NONE, Result};
+use crate::base::{BATCH, Budget, Code, Error, InShares, Lists, Marks, NONE, Result};
 use crate::complex::measures::signed_volumes;
 use crate::complex::{Cells, Complex, Signed};
 use crate::geometry::Points;
@@ -105,7 +105,7 @@ fn used_points(space: &Space, edges: &mut [[u32; 2]], budget: &Budget) -> Result
     in_batches(ends.len(), budget, |batch| ends[batch].iter().for_each(|&vertex| marks.set(vertex)))?;
     let used = marks.numbering(budget)?;
     let numbers = tabulate(points.len(), budget, |vertex| used.number(vertex as u32))?;
-    ends.par_iter_mut().with_min_len(4 * BATCH).for_each(|vertex| *vertex = numbers[*vertex as usize]);
+    ends.par_iter_mut().in_shares(4 * BATCH).for_each(|vertex| *vertex = numbers[*vertex as usize]);
     let points = used.select(budget, |vertex| points[vertex as usize])?;
     Ok(Points::from_arrays(points))
 }

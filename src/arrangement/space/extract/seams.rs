@@ -3,7 +3,7 @@
 use super::selection::{Fate, Selection};
 use crate::base::batches::{in_batches, joined, tabulate};
 use crate::base::numbering::set_bits;
-use crate::base::{BATCH, Budget, Components, Linker, NONE, Result, Slots};
+use crate::base::{BATCH, Budget, Components, InShares, Linker, NONE, Result, Slots};
 use crate::complex::Signed;
 use rayon::prelude::*;
 
@@ -73,7 +73,7 @@ impl Seams {
     /// The sets of triangles that seams join. A triangle that is not kept is alone in one.
     pub fn faces(&self) -> Components {
         let linker = Linker::new(self.links.len() / 3);
-        self.pairs.par_iter().with_min_len(BATCH).for_each(|&[a, b]| linker.link(a, b));
+        self.pairs.par_iter().in_shares(BATCH).for_each(|&[a, b]| linker.link(a, b));
         linker.into_components()
     }
 }

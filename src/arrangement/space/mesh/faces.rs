@@ -2,14 +2,15 @@
 
 use super::{Covers, Mesh, Point, Triangle, room_for_cuts};
 use crate::arrangement::Scene;
-use crate::base::batches::joined_with_room;
-use crate::base::{BATCH, Budget, Result};
+use crate::base::batches::joined;
+use crate::base::{BATCH, Budget, InShares, Result};
 use crate::complex::Signed;
 use crate::geometry::vector::{add, drop_axis, major_axis, normal};
 use crate::geometry::weld;
 use crate::triangulation::{Chart, halve_quad, slight_warp, span_loops};
 use rayon::prelude::*;
 use std::ops::Range;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 /// How far the faces are from flat.
 #[derive(Default)]
@@ -23,10 +24,47 @@ pub struct Warp {
 pub fn triangulate_faces(scene: &Scene, tolerance: f64, budget: &Budget) -> Result<(Mesh, Warp)> {
     let points = scene.points.as_arrays::<3>();
     let kept = weld(points, tolerance, budget)?;
+    let survivor = |vertex: &u32| kept.as_ref().map_or(*vertex, |kept| kept[*vertex as usize]);
+    let (triangles, warp) = match scene.faces.as_triangles() {
+        Some(corners) => (as_they_are(corners, survivor), Warp::default()),
+        None => cut_faces(scene, survivor, budget)?,
+    };
+    let mut own_points = Vec::with_capacity(room_for_cuts(points.len()));
+    own_points.par_extend(points.par_iter().in_shares(4 * BATCH));
+    let mut mesh = Mesh { points: own_points, given: points.len(), triangles, covers: Covers::new(scene.faces.len()) };
+    if let Some(kept) = kept {
+        mesh.merge_points(&kept);
+    }
+    if mesh.is_scattered() {
+        mesh.sort_in_space(budget)?;
+    }
+    Ok((mesh, warp))
+}
+
+fn as_they_are(faces: &[[u32; 3]], survivor: impl Fn(&u32) -> u32 + Sync) -> Vec<Triangle> {
+    let (mut triangles, any_collapsed) = (Vec::with_capacity(room_for_cuts(faces.len())), AtomicBool::new(false));
+    triangles.par_extend(faces.par_iter().enumerate().in_shares(BATCH).map(|(face, [a, b, c])| {
+        let triangle = Triangle { corners: [survivor(a), survivor(b), survivor(c)], cover: face as u32 };
+        if triangle.is_collapsed() {
+            any_collapsed.store(true, Relaxed);
+        }
+        triangle
+    }));
+    if any_collapsed.into_inner() {
+        triangles.retain(|triangle| !triangle.is_collapsed());
+    }
+    triangles
+}
+
+fn cut_faces(
+    scene: &Scene,
+    survivor: impl Fn(&u32) -> u32 + Sync + Copy,
+    budget: &Budget,
+) -> Result<(Vec<Triangle>, Warp)> {
+    let points = scene.points.as_arrays::<3>();
     let cut_batch = |faces: Range<usize>| {
         let mut cutter = FaceCutter { points, ..FaceCutter::default() };
         cutter.triangles.reserve(faces.len());
-        let survivor = |vertex: &u32| kept.as_ref().map_or(*vertex, |kept| kept[*vertex as usize]);
         for face in faces {
             budget.tick(face)?;
             if let [a, b, c] = scene.faces.items_of(face) {
@@ -38,22 +76,13 @@ pub fn triangulate_faces(scene: &Scene, tolerance: f64, budget: &Budget) -> Resu
         Ok((cutter.triangles, cutter.warp))
     };
     let (triangles, warps): (Vec<_>, Vec<_>) = budget.in_batches(scene.faces.len(), cut_batch)?.into_iter().unzip();
-    let room = room_for_cuts(triangles.iter().map(Vec::len).sum());
-    let (triangles, mut warp) = (joined_with_room(triangles, room, budget)?, Warp::default());
+
+    let (triangles, mut warp) = (joined(triangles, budget)?, Warp::default());
     for part in warps {
         warp.slight = warp.slight.max(part.slight);
         warp.twisted.extend(part.twisted);
     }
-    let mut own_points = Vec::with_capacity(room_for_cuts(points.len()));
-    own_points.par_extend(points.par_iter().with_min_len(4 * BATCH));
-    let mut mesh = Mesh { points: own_points, given: points.len(), triangles, covers: Covers::new(scene.faces.len()) };
-    if let Some(kept) = kept {
-        mesh.merge_points(&kept);
-    }
-    if mesh.is_scattered() {
-        mesh.sort_in_space(budget)?;
-    }
-    Ok((mesh, warp))
+    Ok((triangles, warp))
 }
 
 #[derive(Default)]

@@ -13,7 +13,7 @@ pub use covers::Covers;
 pub use faces::triangulate_faces;
 pub use rings::Rings;
 
-use crate::base::{BATCH, Budget, DisjointSets, Lists, Result};
+use crate::base::{BATCH, Budget, DisjointSets, InShares, Lists, Result};
 use crate::complex::Signed;
 use crate::geometry::weld;
 use rayon::prelude::*;
@@ -73,7 +73,7 @@ pub fn room_for_cuts(count: usize) -> usize {
 }
 
 pub fn renumber(triangles: &mut [Triangle], number: &[u32]) {
-    let triangles = triangles.par_iter_mut().with_min_len(BATCH);
+    let triangles = triangles.par_iter_mut().in_shares(BATCH);
     triangles.for_each(|triangle| triangle.corners = triangle.corners.map(|corner| number[corner as usize]));
 }
 

@@ -2,7 +2,7 @@
 
 use super::{Mesh, NEXT, PREVIOUS, room_for_cuts};
 use crate::base::batches::in_batches;
-use crate::base::{BATCH, Budget, Code, Error, NONE, Result, Slots};
+use crate::base::{BATCH, Budget, Code, Error, InShares, NONE, Result, Slots};
 use rayon::prelude::*;
 
 /// Marks one half-edge of each ring.
@@ -29,7 +29,7 @@ impl Rings {
     pub fn with_duplicates(mesh: &Mesh, budget: &Budget) -> Result<(Self, Vec<[u32; 2]>)> {
         let lists = empty_lists(mesh, budget)?;
         let mut links = Vec::with_capacity(room_for_cuts(mesh.triangles.len()));
-        links.par_extend(mesh.triangles.par_iter().enumerate().with_min_len(BATCH).map(|(index, triangle)| {
+        links.par_extend(mesh.triangles.par_iter().enumerate().in_shares(BATCH).map(|(index, triangle)| {
             let ([a, b, c], first) = (triangle.corners, 3 * index as u32);
             [lists.swap(a.min(b), first), lists.swap(b.min(c), first + 1), lists.swap(c.min(a), first + 2)]
         }));

@@ -5,7 +5,7 @@ use super::{Contacts, Diagonals, crossings, sheets};
 use crate::arrangement::space::bucket::Buckets;
 use crate::arrangement::space::mesh::{Mesh, Triangle};
 use crate::arrangement::space::mosaic::{Line, Pieces, Sheet, Stock, run_jobs};
-use crate::base::{BATCH, Budget, Lists, Result};
+use crate::base::{BATCH, Budget, InShares, Lists, Result};
 use crate::geometry::vector::{dot, sub};
 use rayon::prelude::*;
 
@@ -20,7 +20,7 @@ pub fn imprint(
     crossings::add(mesh, buckets, diagonals, &mut contacts, tolerance, budget)?;
     let bonds = diagonals.pairs();
     let bends = Bends::new(mesh, &contacts.on_edges);
-    let bent = mesh.triangles.par_iter().with_min_len(BATCH);
+    let bent = mesh.triangles.par_iter().in_shares(BATCH);
     let mut affected: Vec<bool> =
         bent.map(|triangle| (0..3).any(|side| !bends.on(triangle.side(side)).is_empty())).collect();
     let others = contacts.on_faces.iter().map(|(triangle, _)| triangle).chain(contacts.overlaps.as_flattened());
@@ -130,7 +130,7 @@ fn links(mesh: &Mesh, affected: &[u32], contacts: &Contacts, bends: &Bends, diag
         contacts.on_edges.iter().map(|contact| contact.1).chain(contacts.on_faces.iter().map(|contact| contact.1));
     corners.chain(landed).for_each(|vertex| involved[vertex as usize] = true);
     let sides =
-        mesh.triangles.par_iter().with_min_len(BATCH).flat_map_iter(|triangle| (0..3).map(|side| triangle.side(side)));
+        mesh.triangles.par_iter().in_shares(BATCH).flat_map_iter(|triangle| (0..3).map(|side| triangle.side(side)));
     let steps = sides
         .filter(|&side| side.iter().all(|&end| involved[end as usize]) && !diagonals.has(side))
         .flat_map_iter(|side| {
