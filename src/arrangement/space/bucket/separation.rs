@@ -1,123 +1,147 @@
 //! A quick proof that two triangles keep their distance, but for the corners and the side that they share.
 //!
-//! Each test allows for its own rounding, so a pair that is let go needs no exact look.
+//! Each triangle is the host in one lane and the guest in the other, and a yes or no is a lane of ones or zeros. Each
+//! test allows for its own rounding, so a pair that is let go needs no exact look.
 
 use super::View;
 use crate::arrangement::space::mesh::{Mesh, NEXT, PREVIOUS, Point};
-use crate::geometry::implicit::normal_with_sizes;
 use crate::geometry::predicates::ROUNDING;
-use crate::geometry::vector::{dot, length, sub};
+use std::array::from_fn;
+use wide::f64x2;
 
 /// More than underflow can lose here.
 const UNDERFLOW: f64 = 1e-270;
+const NO: f64x2 = f64x2::ZERO;
 
-/// One triangle of the pair.
-struct Party {
-    corners: [Point; 3],
-    /// Per corner, whether the other triangle has it too.
-    shared: [bool; 3],
-    view: View,
+struct Pair<'a> {
+    corners: [[&'a Point; 3]; 2],
+    /// Per corner of the host, and of the guest, whether the other triangle has it too.
+    shared: [[f64x2; 3]; 2],
+    tolerance: f64,
 }
 
 #[inline]
 pub fn surely_apart(mesh: &Mesh, views: &[View], [a, b]: [u32; 2], tolerance: f64) -> bool {
-    let party = |own: u32, other: u32| {
-        let [[p, q, r], others] = [mesh.triangles[own as usize].corners, mesh.triangles[other as usize].corners];
-        let has = |vertex: u32| (vertex == others[0]) | (vertex == others[1]) | (vertex == others[2]);
-        Party { corners: mesh.place([p, q, r]), shared: [has(p), has(q), has(r)], view: views[own as usize] }
-    };
-    let (first, second) = (party(a, b), party(b, a));
-    let over_first = Heights::new(&first, &second, tolerance);
-    if over_first.all_on_one_side() {
+    let pair = Pair::new(mesh, [a, b], tolerance);
+    let heights = pair.heights();
+    if !(heights.any_near | heights.both_sides).all() {
         return true;
     }
-    let over_second = Heights::new(&second, &first, tolerance);
-    if over_second.all_on_one_side() {
-        return true;
-    }
-    let beyond_first = sides_passed(&first, &second, &over_first, tolerance);
-    if beyond_first.iter().fold(0b111, |all, sides| all & sides) != 0 {
-        return true;
-    }
-    let beyond_second = sides_passed(&second, &first, &over_second, tolerance);
-    if beyond_second.iter().fold(0b111, |all, sides| all & sides) != 0 {
+    let views = [views[a as usize], views[b as usize]];
+    let passed = pair.sides_passed(views, &heights);
+    if any(passed.map(all)).any() {
         return true;
     }
     // Two wedges at one corner of a common picture are apart if neither holds a side of the other.
-    first.shared.contains(&true)
-        && !beyond_first.contains(&0)
-        && !beyond_second.contains(&0)
-        && over_first.far == [false; 3]
-        && first.view.axis == second.view.axis
-        && over_second.far == [false; 3]
+    let is_outside = |corner: usize| passed[0][corner] | passed[1][corner] | passed[2][corner];
+    (any(pair.shared[0]) & all(from_fn(is_outside)) & !any(heights.far)).all() && views[0].axis == views[1].axis
 }
 
-/// The heights of a guest's own corners over the host's plane, times the length of the host's normal.
+/// The heights of the guest's own corners over the host's plane, times the length of the host's normal.
 struct Heights {
     /// Bounds on the size of each height.
-    least: [f64; 3],
-    most: [f64; 3],
+    least: [f64x2; 3],
+    most: [f64x2; 3],
     /// Beyond the tolerance.
-    far: [bool; 3],
-    any_near: bool,
-    both_sides: bool,
+    far: [f64x2; 3],
+    any_near: f64x2,
+    both_sides: f64x2,
 }
 
-impl Heights {
-    #[inline]
-    fn new(host: &Party, guest: &Party, tolerance: f64) -> Self {
-        let (normal, sizes) = normal_with_sizes(host.corners);
-        let reach = tolerance * length(normal);
-        let mut heights = Self { least: [0.0; 3], most: [0.0; 3], far: [false; 3], any_near: false, both_sides: false };
-        let (mut above, mut below) = (false, false);
+impl<'a> Pair<'a> {
+    #[inline(always)]
+    fn new(mesh: &'a Mesh, [a, b]: [u32; 2], tolerance: f64) -> Self {
+        let (own, other) = (mesh.triangles[a as usize].corners, mesh.triangles[b as usize].corners);
+        let is_in = |vertex: u32, [p, q, r]: [u32; 3]| {
+            f64::from_bits(u64::from((vertex == p) | (vertex == q) | (vertex == r)).wrapping_neg())
+        };
+        let shared: [[f64; 2]; 3] = from_fn(|corner| [is_in(own[corner], other), is_in(other[corner], own)]);
+        let place =
+            |[p, q, r]: [u32; 3]| [&mesh.points[p as usize], &mesh.points[q as usize], &mesh.points[r as usize]];
+        let seen_by = |party: usize| from_fn(|at| f64x2::from_array([shared[at][party], shared[at][1 - party]]));
+        Self { corners: [place(own), place(other)], shared: [seen_by(0), seen_by(1)], tolerance }
+    }
+
+    /// A coordinate of the host (party 0) or of the guest, on an axis for each lane.
+    #[inline(always)]
+    fn coordinate(&self, party: usize, corner: usize, axes: [usize; 2]) -> f64x2 {
+        f64x2::from_array([self.corners[party][corner][axes[0]], self.corners[1 - party][corner][axes[1]]])
+    }
+
+    #[inline(always)]
+    fn heights(&self) -> Heights {
+        let offset = |party: usize, corner: usize| -> [f64x2; 3] {
+            let along = |axis: usize| self.coordinate(party, corner, [axis; 2]) - self.coordinate(0, 0, [axis; 2]);
+            [along(0), along(1), along(2)]
+        };
+        let (u, v) = (offset(0, 1), offset(0, 2));
+        let (left, right) = ([u[1] * v[2], u[2] * v[0], u[0] * v[1]], [u[2] * v[1], u[0] * v[2], u[1] * v[0]]);
+        let normal = from_fn(|axis| left[axis] - right[axis]);
+        let sizes = from_fn(|axis| left[axis].abs() + right[axis].abs());
+        let reach = dot(normal, normal).sqrt() * self.tolerance;
+        let mut heights = Heights { least: [NO; 3], most: [NO; 3], far: [NO; 3], any_near: NO, both_sides: NO };
+        let (mut above, mut below) = (NO, NO);
         for corner in 0..3 {
-            let offset = sub(guest.corners[corner], host.corners[0]);
+            let offset = offset(1, corner);
             let height = dot(normal, offset);
-            let error = 8.0 * ROUNDING * dot(sizes, [offset[0].abs(), offset[1].abs(), offset[2].abs()]) + UNDERFLOW;
-            let far = height.abs() - error > reach;
+            let error = dot(sizes, [offset[0].abs(), offset[1].abs(), offset[2].abs()]) * (8.0 * ROUNDING) + UNDERFLOW;
+            let far = (height.abs() - error).simd_gt(reach);
             (heights.least[corner], heights.most[corner]) = (height.abs() - error, height.abs() + error + reach);
             heights.far[corner] = far;
-            heights.any_near |= !far & !guest.shared[corner];
-            above |= far & (height > 0.0);
-            below |= far & (height < 0.0);
+            heights.any_near |= !(far | self.shared[1][corner]);
+            above |= far & height.simd_gt(0.0);
+            below |= far & height.simd_lt(0.0);
         }
-        heights.both_sides = above & below;
-        heights
+        Heights { both_sides: above & below, ..heights }
     }
 
-    #[inline]
-    fn all_on_one_side(&self) -> bool {
-        !(self.any_near | self.both_sides)
+    /// Per side of the host and corner of the guest, whether it lies beyond in the host's picture. Only sides through
+    /// all the shared corners count, and a corner that cannot matter passes each of those.
+    #[inline(always)]
+    fn sides_passed(&self, views: [View; 2], heights: &Heights) -> [[f64x2; 3]; 3] {
+        let ([u, v], [other_u, other_v]) = (views[0].axes(), views[1].axes());
+        let picture = |party: usize, corner: usize| {
+            [self.coordinate(party, corner, [u, other_u]), self.coordinate(party, corner, [v, other_v])]
+        };
+        let frame = [picture(0, 0), picture(0, 1), picture(0, 2)];
+        let corners = [picture(1, 0), picture(1, 1), picture(1, 2)];
+        // A guest that only leans on the plane reaches it near its low corners, and its far ones do not matter.
+        let leaning: [_; 3] = from_fn(|corner| heights.far[corner] & !heights.both_sides);
+        let per_height: [_; 3] = from_fn(|corner| (1.01 / heights.least[corner]) & leaning[corner]);
+        let mut passed = [[NO; 3]; 3];
+        for side in 0..3 {
+            let ([x, y], end) = (frame[side], frame[NEXT[side]]);
+            let run = [end[0] - x, end[1] - y];
+            let reach = (run[0].abs() + run[1].abs()) * self.tolerance + UNDERFLOW;
+            // An upper bound on how far each corner is inside this side.
+            let inside: [_; 3] = from_fn(|corner| {
+                let (left, right) = (run[0] * (corners[corner][1] - y), run[1] * (corners[corner][0] - x));
+                left - right + (left.abs() + right.abs()) * (4.0 * ROUNDING)
+            });
+            for corner in 0..3 {
+                let towards = |far: usize| {
+                    (heights.most[corner] * per_height[far]) * (inside[far] - inside[corner]).fast_max(f64x2::ZERO)
+                };
+                let furthest = inside[corner] + towards(NEXT[corner]) + towards(PREVIOUS[corner]);
+                let ignored = self.shared[1][corner] | leaning[corner];
+                passed[side][corner] = (ignored | furthest.simd_lt(-reach)) & !self.shared[0][PREVIOUS[side]];
+            }
+        }
+        passed
     }
 }
 
-/// Per corner of the guest, a bit for each side of the host beyond which it lies in the host's picture. Only sides
-/// through all the shared corners count, and a corner that cannot matter has every bit of those.
-#[inline]
-fn sides_passed(host: &Party, guest: &Party, heights: &Heights, tolerance: f64) -> [u8; 3] {
-    let (frame, corners) = (host.view.pictures(host.corners), host.view.pictures(guest.corners));
-    let mut passed = [0; 3];
-    for side in (0..3).filter(|&side| !host.shared[PREVIOUS[side]]) {
-        let run = sub(frame[NEXT[side]], frame[side]);
-        let reach = tolerance * (run[0].abs() + run[1].abs()) + UNDERFLOW;
-        // An upper bound on how far each corner is inside this side.
-        let inside: [f64; 3] = std::array::from_fn(|corner| {
-            let offset = sub(corners[corner], frame[side]);
-            let (left, right) = (run[0] * offset[1], run[1] * offset[0]);
-            left - right + 4.0 * ROUNDING * (left.abs() + right.abs())
-        });
-        for corner in 0..3 {
-            let mut furthest = inside[corner];
-            // A guest that only leans on the plane reaches it near its low corners, and its far ones do not matter.
-            let ignored = guest.shared[corner] | (heights.far[corner] & !heights.both_sides);
-            if !heights.both_sides && !ignored {
-                for far in (0..3).filter(|&far| heights.far[far]) {
-                    let share = 1.01 * heights.most[corner] / heights.least[far];
-                    furthest += share * (inside[far] - inside[corner]).max(0.0);
-                }
-            }
-            passed[corner] |= u8::from(ignored | (furthest < -reach)) << side;
-        }
-    }
-    passed
+#[inline(always)]
+fn dot(a: [f64x2; 3], b: [f64x2; 3]) -> f64x2 {
+    a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
+}
+
+#[inline(always)]
+fn any([a, b, c]: [f64x2; 3]) -> f64x2 {
+    a | b | c
+}
+
+#[inline(always)]
+fn all([a, b, c]: [f64x2; 3]) -> f64x2 {
+    a & b & c
 }
