@@ -2,6 +2,7 @@
 
 use super::batches::{BATCH, each_job, in_batches, joined, ranges};
 use super::{Budget, Result};
+use rayon::prelude::*;
 use std::convert::Infallible;
 use std::ops::{Index, IndexMut, Range};
 
@@ -52,9 +53,9 @@ impl<T> Lists<T> {
         self.len() == 0
     }
 
-    /// Whether the length of every list passes the `test`. Without an early end the loop is vectorised.
-    pub fn all_lengths(&self, test: impl Fn(u32) -> bool) -> bool {
-        self.offsets[1..].iter().zip(&self.offsets).fold(true, |all, (end, start)| all & test(end - start))
+    /// Whether the length of every list passes the `test`.
+    pub fn all_lengths(&self, test: impl Fn(u32) -> bool + Sync) -> bool {
+        all_steps(&self.offsets, test)
     }
 
     pub fn offsets(&self) -> &[u32] {
@@ -211,6 +212,20 @@ impl<T: Copy + Send + Sync> Lists<T> {
         let mut whole = Self::with_capacity(parts.iter().map(Self::len).sum(), items);
         parts.iter().for_each(|part| whole.append(part));
         whole
+    }
+}
+
+/// Whether each step from one offset to the next passes the `test`.
+pub fn all_steps(offsets: &[u32], test: impl Fn(u32) -> bool + Sync) -> bool {
+    const CHUNK: usize = 16 * BATCH;
+    // Without an early end the loop is vectorised.
+    let passes = |(ends, starts): (&[u32], &[u32])| {
+        ends.iter().zip(starts).fold(true, |all, (end, start)| all & test(end - start))
+    };
+    if offsets.len() <= CHUNK {
+        passes((&offsets[1..], offsets))
+    } else {
+        offsets[1..].par_chunks(CHUNK).zip(offsets.par_chunks(CHUNK)).all(passes)
     }
 }
 

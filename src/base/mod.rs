@@ -16,7 +16,7 @@ pub(crate) use budget::MemoryGate;
 pub use components::{Components, Linker};
 pub use disjoint_sets::DisjointSets;
 pub use error::{Code, Error, Result};
-pub use lists::Lists;
+pub use lists::{Lists, all_steps};
 pub use shared::{Marks, Slots};
 pub use wording::{pointer_step, quoted, unknown_word};
 

@@ -1,6 +1,6 @@
 //! Faces as lists of loops.
 
-use crate::base::Lists;
+use crate::base::{Lists, all_steps};
 use std::ops::Range;
 
 /// Each face is its outer loop and then its holes. A loop is of vertices (`u32`) or of directed edges (`Signed`).
@@ -41,7 +41,7 @@ impl<T> Faces<T> {
     }
 
     pub fn has_one_without_loops(&self) -> bool {
-        self.starts[1..].iter().zip(&self.starts).fold(false, |any, (end, start)| any | (end == start))
+        !all_steps(&self.starts, |loops| loops > 0)
     }
 
     #[inline]

@@ -4,6 +4,7 @@ use super::Shape;
 use super::body::{Body, Origin};
 use super::shape::Member;
 use crate::arrangement::{Part, Region, Rule, Scene};
+use crate::base::batches::fill_to;
 use crate::base::{BATCH, Budget, Code, Error, InShares, NONE, Result};
 use crate::complex::{Mesh, Signed, sides};
 use rayon::prelude::*;
@@ -45,6 +46,10 @@ impl Stage {
             if first.points.dimension == 2 {
                 scene.segments.reserve(coordinates / 2);
                 scene.bounded.reserve(coordinates / 2);
+            } else {
+                scene.bounded.reserve(
+                    shapes.iter().flat_map(|shape| &shape.members).map(|member| member.body.mesh.faces.len()).sum(),
+                );
             }
         }
         stage
@@ -79,7 +84,7 @@ impl Shape {
             match dimension - body.mesh.dimension().min(dimension) {
                 0 if !body.fillings.is_empty() => entry.figures(&body),
                 0 => entry.cells(&body)?,
-                1 => entry.sheet(body, sheets > 1),
+                1 => entry.sheet(body, sheets > 1)?,
                 _ => {}
             }
             entry.shift += vertex_count;
@@ -106,7 +111,7 @@ struct Entry<'a> {
 
 impl Entry<'_> {
     /// Linework in the plane, or a surface in space.
-    fn sheet(&mut self, body: Arc<Body>, among_others: bool) {
+    fn sheet(&mut self, body: Arc<Body>, among_others: bool) -> Result<()> {
         let rule = if self.dimension == 2 { Rule::Enclosed } else { Rule::Surface };
         let region = if !self.purpose.region {
             NONE
@@ -128,12 +133,13 @@ impl Entry<'_> {
             } else {
                 scene.faces.append_shifted(faces, self.shift);
             }
-            scene.bounded.resize(scene.faces.len(), region);
+            fill_to(&mut scene.bounded, scene.faces.len(), region, self.budget)?;
         }
         if self.open_sheets == Some(region) {
             let (scene, distance) = (&mut self.stage.scene, std::mem::take(&mut self.distance));
             scene.parts.push(Part { region, facets: first..scene.bounded.len() as u32, distance });
         }
+        Ok(())
     }
 
     /// Whether some end of an edge, or side of a face, is at a place where there is no other.
