@@ -60,6 +60,17 @@ fn a_knife_finds_each_of_many_long_slanted_bars() {
 }
 
 #[test]
+fn each_of_many_long_slanted_bars_keeps_its_own_cavity() {
+    let bar =
+        |y: f64| [cuboid([0.0, y, 0.0], [900.0, y + 0.5, 3.0]), cuboid([1.0, y + 0.125, 1.0], [801.0, y + 0.25, 2.0])];
+    let parts: Vec<_> = (0..300).map(f64::from).flat_map(bar).collect();
+    let answer = ask(Route::Arrangements, "fields=measures", &together(&turned(&mut Random::new(3), &parts)));
+    let mut measures: Vec<_> = read::<Vec<f64>>(&answer, "measures").iter().map(|volume| volume.round()).collect();
+    measures.sort_by(f64::total_cmp);
+    assert_eq!(measures, [[100.0; 300], [1250.0; 300]].concat());
+}
+
+#[test]
 fn a_fan_that_loops_through_itself_encloses_the_loop() {
     let limacon = |u: f64, height: f64| {
         let reach = 0.5 + (TAU * u).cos();

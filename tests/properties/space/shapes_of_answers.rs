@@ -30,6 +30,16 @@ fn shells_nest_to_any_depth() {
 }
 
 #[test]
+fn shells_a_last_place_apart_nest_in_their_order() {
+    let steps = [3, 0, 7, 5, 1, 6, 2, 4];
+    let shells = steps.map(|step| 1.0 + f64::from(step) * f64::EPSILON).map(|size| cube(-size, size));
+    let mut measures: Vec<f64> = read(&arrange("tolerance=0", &together(&shells)), "measures");
+    measures.sort_by(f64::total_cmp);
+    assert_eq!(measures.pop(), Some(8.0));
+    assert_eq!(measures.iter().map(|volume| (volume / f64::EPSILON).round()).collect::<Vec<_>>(), [24.0; 7]);
+}
+
+#[test]
 fn a_cavity_may_touch_its_solid_in_one_point() {
     let spike = json!({"V": [[1, 1, 1], [3, 1, 1], [1, 3, 1], [2, 1.5, 4]], "FV": [[0, 2, 1], [0, 1, 3], [1, 2, 3], [0, 3, 2]]});
     let answer = combine("", &[cube(0.0, 4.0), spike], &["p0 - p1"]);
