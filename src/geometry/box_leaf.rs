@@ -43,7 +43,8 @@ impl<const D: usize> Leaf<D> {
     pub fn new(items: Vec<Item<D>>) -> Self {
         let whole = items.iter().fold(items[0], |whole, item| whole.union(item));
         let Bounds { min, max } = whole.bounds;
-        let steps_per_unit = from_fn(|axis| (LAST_STEP / (max[axis] - min[axis])).min(f64::MAX));
+        // A box from 0 to -0 is -0 wide.
+        let steps_per_unit = from_fn(|axis| (LAST_STEP / (max[axis] - min[axis]).abs()).min(f64::MAX));
         let mut leaf = Self { whole, steps_per_unit, items, blocks: Vec::new() };
         leaf.blocks = leaf.items.chunks(LANES).map(|items| leaf.block_of(items)).collect();
         leaf

@@ -222,6 +222,14 @@ mod tests {
     }
 
     #[test]
+    fn a_box_from_zero_to_minus_zero_is_found() {
+        let mut found = Vec::new();
+        BoxTree::new(1, |_| Bounds { min: [0.0], max: [-0.0] })
+            .visit(&Bounds { min: [-1.0], max: [1.0] }, |item| found.push(item));
+        assert_eq!(found, [0]);
+    }
+
+    #[test]
     fn an_endless_query_finds_the_flat_boxes_that_it_touches_and_none_a_last_place_away() {
         let level = |index: usize| if index.is_multiple_of(2) { 1.0 } else { 1f64.next_up() };
         let tree = BoxTree::new(300, |index| Bounds::at([index as f64, level(index) * (index % 3) as f64, 7.0]));
