@@ -150,6 +150,9 @@ fn scattered_and_nested_holes_each_find_their_face() {
         }
         let turned = random.rotation::<2>().turn(&linework(&rings));
         assert_close(measures(&booleans("", &[turned], &["a"]))[0], expected);
+        // Here single precision no longer tells neighbours apart.
+        rings.iter_mut().flatten().for_each(|point| point[0] += 3e7);
+        assert!((measures(&booleans("tolerance=0", &[linework(&rings)], &["a"]))[0] - expected).abs() < 1e-5);
     }
 }
 

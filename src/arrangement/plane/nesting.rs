@@ -37,12 +37,14 @@ pub fn half_edges_left_of(graph: &Graph, sides: &[u32], vertices: &[u32], budget
             if spanned.len() <= FEW_RAYS {
                 spanned.filter(|&ray| rays.passes(ray, down)).for_each(|ray| rays.offer(ray, down));
             } else {
-                for_each_node(spanned, vertices.len(), |node| entries.push((node as u32, down)));
+                let wall = Wall { left: a[0].min(b[0]) as f32, right: a[0].max(b[0]) as f32, down };
+                for_each_node(spanned, vertices.len(), |node| entries.push((node as u32, wall)));
             }
         }
     })?;
     if !entries.is_empty() {
-        rays.search_tree(&entries, budget)?;
+        let tree = rays.tree(entries, budget)?;
+        in_batches(vertices.len(), budget, |batch| batch.for_each(|ray| rays.search(&tree, ray)))?;
     }
     let mut hits = vec![NONE; vertices.len()];
     order.iter().zip(0..).for_each(|(&(_, place), ray)| hits[place as usize] = rays.hits.get(ray));
@@ -97,6 +99,14 @@ impl Levels {
     }
 }
 
+/// An edge in the tree. Rounding keeps order, so where its rounded ends decide a question they are right.
+#[derive(Clone, Copy)]
+struct Wall {
+    left: f32,
+    right: f32,
+    down: u32,
+}
+
 struct Rays<'a> {
     graph: &'a Graph,
     /// From the lowest up.
@@ -133,51 +143,61 @@ impl Rays<'_> {
         self.hits.improve(ray as u32, down, |hit| hit == NONE || self.compare(down, hit).is_gt());
     }
 
-    /// Sorts by the rounded places on one of the node's rays, after which the exact sort has little more to do than
-    /// to confirm the order.
-    fn sort(&self, mut node: usize, list: &mut [u32], keyed: &mut Vec<(i64, u32)>) {
+    /// As [`Self::compare`].
+    #[inline]
+    fn compare_walls(&self, a: &Wall, b: &Wall) -> Ordering {
+        match (a.right < b.left, b.right < a.left) {
+            (false, false) => self.compare(a.down, b.down),
+            (before, after) => after.cmp(&before),
+        }
+    }
+
+    /// Short edges are in order once their left ends are, and others nearly so by their rounded places on one of the
+    /// node's rays. The exact sort has then little more to do than to confirm the order.
+    fn sort(&self, mut node: usize, walls: &mut [Wall]) {
+        walls.sort_unstable_by(|a, b| a.left.total_cmp(&b.left));
+        if walls.is_sorted_by(|a, b| self.compare_walls(a, b).is_lt()) {
+            return;
+        }
         while node < self.origins.len() {
             node *= 2;
         }
         let level = self.origins[node - self.origins.len()][1];
-        keyed.clear();
-        keyed.extend(list.iter().map(|&down| {
-            let [upper, lower] = self.ends(down);
-            (ordered_bits(lerp(lower, upper, (level - lower[1]) / (upper[1] - lower[1]))[0]), down)
-        }));
-        keyed.sort_unstable_by_key(|&(key, _)| key);
-        list.iter_mut().zip(keyed).for_each(|(slot, (_, down))| *slot = *down);
-        list.sort_by(|&a, &b| self.compare(a, b));
+        walls.sort_by_cached_key(|wall| {
+            let [upper, lower] = self.ends(wall.down);
+            ordered_bits(lerp(lower, upper, (level - lower[1]) / (upper[1] - lower[1]))[0])
+        });
+        walls.sort_by(|a, b| self.compare_walls(a, b));
     }
 
-    fn search_tree(&self, entries: &[(u32, u32)], budget: &Budget) -> Result<()> {
-        let count = self.origins.len();
-        let nodes = Lists::grouped(2 * count, entries.iter().copied());
-        let (offsets, mut items) = nodes.into_parts();
-        let lists = cut_up(&mut items, offsets.windows(2).map(|ends| (ends[1] - ends[0]) as usize));
+    /// Per node, its edges from left to right.
+    fn tree(&self, entries: Vec<(u32, Wall)>, budget: &Budget) -> Result<Lists<Wall>> {
+        let (offsets, mut walls) = Lists::grouped(2 * self.origins.len(), entries.iter().copied()).into_parts();
+        drop(entries);
         // Shares of about equal work, since a few nodes may hold nearly all the edges.
-        let (mut shares, mut share) = (Vec::<Vec<_>>::new(), usize::MAX);
-        for (node, list) in lists.into_iter().enumerate().filter(|(_, list)| list.len() > 1) {
-            if std::mem::replace(&mut share, offsets[node] as usize / BATCH) != share {
-                shares.push(Vec::new());
-            }
-            shares.last_mut().into_iter().zip([list]).for_each(|(share, list)| share.push((node, list)));
-        }
-        let sort_share = |share: Vec<(usize, &mut [u32])>| {
-            let mut keyed = Vec::new();
-            share.into_iter().for_each(|(node, list)| self.sort(node, list, &mut keyed));
-            budget.check()
+        let node_from = |place: usize| offsets.partition_point(|&offset| (offset as usize) < place);
+        let mut firsts: Vec<_> = (0..walls.len()).step_by(BATCH).chain([walls.len()]).map(node_from).collect();
+        firsts.dedup();
+        let size = |nodes: Range<usize>| (offsets[nodes.end] - offsets[nodes.start]) as usize;
+        let shares = || firsts.windows(2).map(|ends| ends[0]..ends[1]);
+        let sort_share = |(nodes, room): (Range<usize>, &mut [Wall])| {
+            let lists = cut_up(room, nodes.clone().map(|node| size(node..node + 1)));
+            budget.check().map(|()| nodes.zip(lists).for_each(|(node, list)| self.sort(node, list)))
         };
-        each_job(shares, sort_share).into_iter().collect::<Result<()>>()?;
-        let nodes = Lists::from_parts(offsets, items);
-        in_batches(count, budget, |rays| {
-            for ray in rays {
-                for node in std::iter::successors(Some(count + ray), |&node| (node > 1).then_some(node / 2)) {
-                    let passed = nodes[node].partition_point(|&down| self.passes(ray, down));
-                    nodes[node][..passed].last().into_iter().for_each(|&down| self.offer(ray, down));
-                }
-            }
-        })
-        .map(drop)
+        let jobs = shares().zip(cut_up(&mut walls, shares().map(size))).collect();
+        each_job(jobs, sort_share).into_iter().collect::<Result<()>>()?;
+        Ok(Lists::from_parts(offsets, walls))
+    }
+
+    fn search(&self, tree: &Lists<Wall>, ray: usize) {
+        let x = self.origins[ray][0] as f32;
+        let is_passed = |wall: &Wall| {
+            if (wall.left <= x) & (x <= wall.right) { self.passes(ray, wall.down) } else { wall.right < x }
+        };
+        let nodes = std::iter::successors(Some(self.origins.len() + ray), |&node| (node > 1).then_some(node / 2));
+        let nearest = nodes.filter_map(|node| tree[node][..tree[node].partition_point(is_passed)].last());
+        if let Some(wall) = nearest.max_by(|a, b| self.compare_walls(a, b)) {
+            self.offer(ray, wall.down);
+        }
     }
 }

@@ -43,9 +43,9 @@ pub fn split(graph: &mut Graph, cuts: &Cuts, budget: &Budget) -> Result<bool> {
         None => cuts.crossings[stop / 2].edges[stop % 2],
         Some(landing) => cuts.landings[landing].edge,
     };
-    let vertex_of = |stop: usize| match stop.checked_sub(crossing_stops) {
-        None => ((first_crossing + stop / 2) as u32, cuts.crossings[stop / 2].sine),
-        Some(landing) => (cuts.landings[landing].vertex, 0.0),
+    let place_of = |stop: usize| match stop.checked_sub(crossing_stops) {
+        None => (cuts.crossings[stop / 2].point, (first_crossing + stop / 2) as u32, cuts.crossings[stop / 2].sine),
+        Some(landing) => (graph.point(cuts.landings[landing].vertex), cuts.landings[landing].vertex, 0.0),
     };
     let stop_count = crossing_stops + cuts.landings.len();
     // Each edge's stops are linked in whatever order the threads come, and sorted afterwards.
@@ -66,8 +66,7 @@ pub fn split(graph: &mut Graph, cuts: &Cuts, budget: &Budget) -> Result<bool> {
             let [a, b] = graph.segment(index);
             stops.clear();
             while stop != NONE {
-                let (vertex, sine) = vertex_of(stop as usize);
-                let point = graph.point(vertex);
+                let (point, vertex, sine) = place_of(stop as usize);
                 stops.push(Stop { progress: dot(sub(point, a), sub(b, a)) + 0.0, point, vertex, sine });
                 stop = links.get(stop);
             }
