@@ -123,7 +123,7 @@ pub fn filled<T: Copy + Send + Sync>(count: usize, value: T, budget: &Budget) ->
 /// In parallel where it is large, since the first touch of fresh memory is slow.
 pub fn fill_to<T: Copy + Send + Sync>(values: &mut Vec<T>, count: usize, value: T, budget: &Budget) -> Result<()> {
     let share = FILL_BYTES / size_of::<T>().max(1);
-    while count - values.len() > 2 * share {
+    while count > values.len() + 2 * share {
         budget.check()?;
         values.par_extend(rayon::iter::repeat_n(value, STRETCH.min(count - values.len())).in_shares(share));
     }

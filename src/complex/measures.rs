@@ -148,9 +148,9 @@ pub fn signed_volume(shell: &[Signed], faces: &Faces<u32>, points: &[[f64; 3]]) 
         parts.into_iter().for_each(|part| whole.add(part.total(), part.size));
         whole
     };
-    sum.trusted(6.0)
-        .or_else(|| wide_volume(shell, origin, faces, points))
-        .unwrap_or_else(|| exact_volume(shell, faces, points))
+    // A large shell is summed exactly at once, since that is done in parallel.
+    let wide = || (shell.len() <= BATCH).then(|| wide_volume(shell, origin, faces, points))?;
+    sum.trusted(6.0).or_else(wide).unwrap_or_else(|| exact_volume(shell, faces, points))
 }
 
 /// The [`signed_volume`] of each shell.
@@ -160,12 +160,12 @@ pub fn signed_volumes(
     points: &[[f64; 3]],
     budget: &Budget,
 ) -> Result<Vec<f64>> {
-    let steps = |solid| corner_count(&shells[solid], faces);
+    let steps = |solid| shell_weight(&shells[solid], faces);
     budget.map_heavy(shells.len(), steps, |solid| signed_volume(&shells[solid], faces, points))
 }
 
 /// The corners of the faces, by which the work on a shell grows. A large shell is known as such from its first ones.
-pub fn corner_count(shell: &[Signed], faces: &Faces<u32>) -> usize {
+pub fn shell_weight(shell: &[Signed], faces: &Faces<u32>) -> usize {
     shell.iter().take(1024).map(|face| faces.items_of(face.cell()).len()).sum()
 }
 

@@ -76,7 +76,7 @@ impl Wide {
 pub trait Float: Copy + From<f64> + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self> {}
 
 impl Float for f64 {}
-impl Float for wide::f64x2 {}
+impl Float for ::wide::f64x2 {}
 
 /// The rounded sum, and what the rounding lost (Knuth).
 #[inline(always)]

@@ -1,7 +1,7 @@
 //! The measures and centroids of a complex's top cells.
 
 use crate::base::{Budget, Code, Error, Lists, Result};
-use crate::complex::measures::{area_vector, corner_count, face_fan, signed_area, signed_volumes};
+use crate::complex::measures::{area_vector, face_fan, shell_weight, signed_area, signed_volumes};
 use crate::complex::{Blades, Complex, Faces, Signed};
 use crate::geometry::Points;
 use crate::geometry::vector::{add, cross, dot, length, normal, scale, sub, wedge};
@@ -54,7 +54,7 @@ pub fn centroids(complex: &Complex, faces: &Faces<u32>, budget: &Budget) -> Resu
     let Complex { points, cells } = complex;
     let count = cells.count(cells.dimension);
     let fan = |face: usize| face_fan(faces, Signed::new(face as u32, true));
-    let corners_of_solid = |solid| corner_count(cells.facets(3, solid), faces);
+    let weight = |solid| shell_weight(cells.facets(3, solid), faces);
     Ok(match (cells.dimension, points.dimension) {
         (2, 2) => Points::from_arrays(budget.map(count, |face| {
             let triangles = fan(face).map(|triangle| corners::<3, 2>(&triangle, points.as_arrays()));
@@ -70,7 +70,7 @@ pub fn centroids(complex: &Complex, faces: &Faces<u32>, budget: &Budget) -> Resu
                 }
             })?)
         }
-        (3, 3) => Points::from_arrays(budget.map_heavy(count, corners_of_solid, |solid| {
+        (3, 3) => Points::from_arrays(budget.map_heavy(count, weight, |solid| {
             let (points, shell) = (points.as_arrays(), cells.facets(3, solid));
             let apex = faces.items_of(shell[0].cell())[0];
             let cones =

@@ -49,7 +49,7 @@ const POSITIVE: (Bound<f64>, Bound<f64>) = (Excluded(0.0), Bound::Unbounded);
 pub static PARAMETERS: [Parameter; 13] = [
     Parameter {
         name: "tolerance",
-        kind: Kind::Number((Included(0.0), Bound::Unbounded), |to, value| to.options.tolerance = Some(value)),
+        kind: Kind::Number((Included(0.0), Bound::Unbounded), |to, value| to.options.tolerance = Some(value.abs())),
         default: None,
         description: "Vertices closer than this become one, and a vertex this close to an edge or face lands on it: \
                       gaps close and slivers go. 0 is exact. By default 1e-12 times the largest absolute coordinate.",

@@ -32,8 +32,8 @@ fn trace(
 ) -> Result<Lists<u32>> {
     let word = |first: u32| members(first..block.end.min(first + 64));
     let mut unseen: Vec<u64> = block.clone().step_by(64).map(word).collect();
-    let members: u32 = unseen.iter().map(|word| word.count_ones()).sum();
-    let (mut offsets, mut path, mut steps) = (vec![0], Vec::with_capacity(members as usize / 4 * 5), 0);
+    let count: u32 = unseen.iter().map(|word| word.count_ones()).sum();
+    let (mut offsets, mut path, mut steps) = (vec![0], Vec::with_capacity(count as usize / 4 * 5), 0);
     for word in 0..unseen.len() {
         while unseen[word] != 0 {
             let start = block.start + word as u32 * 64 + unseen[word].trailing_zeros();
@@ -48,11 +48,8 @@ fn trace(
                 }
                 path.push(half);
                 half = next(half);
-            }
-            steps += path.len() - begun;
-            if steps >= BATCH {
-                budget.check()?;
-                steps = 0;
+                steps += 1;
+                budget.tick(steps)?;
             }
             if half == start { offsets.push(path.len() as u32) } else { path.truncate(begun) }
         }

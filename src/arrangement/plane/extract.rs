@@ -73,7 +73,6 @@ impl<'a> Drawing<'a> {
             for vertex in vertices.map(|vertex| vertex as u32).filter(|&vertex| drawn.keeps(vertex)) {
                 spokes.clear();
                 rings.round(vertex).filter(|half| self.edges.keeps(half / 2)).for_each(|half| spokes.push(half));
-
                 if matches!(spokes[..], [a, b] if self.is_straight(vertex, [a.min(b), a.max(b)])) {
                     straight.push(vertex);
                 }

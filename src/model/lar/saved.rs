@@ -2,7 +2,7 @@
 
 use super::shells::is_closed;
 use crate::base::{Budget, Code, Error, Lists, NONE, Result};
-use crate::complex::measures::{area_vector, corner_count, signed_area, signed_volume};
+use crate::complex::measures::{area_vector, shell_weight, signed_area, signed_volume};
 use crate::complex::{Faces, MOST_AXES, Mesh, Signed, sides, split_at_repeats, transposed};
 use crate::geometry::Points;
 use crate::geometry::vector::length;
@@ -157,7 +157,7 @@ pub(super) fn solids_as_saved(
     let volume = |solid: usize| {
         if is_closed(&chains[solid], faces) { signed_volume(&chains[solid], faces, points) } else { 0.0 }
     };
-    let volumes = budget.map_heavy(chains.len(), |solid| corner_count(&chains[solid], faces), volume)?;
+    let volumes = budget.map_heavy(chains.len(), |solid| shell_weight(&chains[solid], faces), volume)?;
     let fits = volumes.iter().all(|&volume| volume > 0.0)
         && (volumes.iter().sum::<f64>() - measure).abs() <= NOTICEABLE * measure;
     Ok(fits.then_some(chains))

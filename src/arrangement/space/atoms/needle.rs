@@ -9,6 +9,9 @@ use crate::geometry::predicates::ROUNDING;
 use crate::geometry::vector::drop_axis;
 use crate::geometry::{Bounds, Sign};
 
+/// More than underflow can lose in the terms of a depth.
+const UNDERFLOW: f64 = 1e-270;
+
 /// A line along an axis. It passes its point at the offset (ε, ε²), and so meets no edge.
 pub struct Needle {
     exact: Rational,
@@ -69,12 +72,10 @@ impl Needle {
             }
         }
         hits.sort_unstable_by(|a, b| a.0[0].total_cmp(&b.0[0]));
-        let (mut ordered, mut furthest) = (Vec::with_capacity(hits.len()), f64::NEG_INFINITY);
-        let overlap = |(earlier, _): &([f64; 2], _), (later, _): &([f64; 2], _)| {
-            furthest = furthest.max(earlier[1]);
-            later[0] <= furthest
-        };
-        for close in hits.chunk_by(overlap) {
+        // Each range is stretched to the furthest end so far, so that a gap after it is a gap after all before it.
+        (1..hits.len()).for_each(|at| hits[at].0[1] = hits[at].0[1].max(hits[at - 1].0[1]));
+        let mut ordered = Vec::with_capacity(hits.len());
+        for close in hits.chunk_by(|(earlier, _), (later, _)| later[0] <= earlier[1]) {
             if let [(_, hit)] = close {
                 ordered.push(*hit);
                 continue;
@@ -97,14 +98,13 @@ impl Needle {
     /// below is twice what those and the later roundings come to.
     fn depth_range(&self, corners: [Point; 3]) -> [f64; 2] {
         let ((normal, sizes), axis) = (normal_with_sizes(corners), self.axis);
-        let (mut rise, mut error) = (0.0, 1e-270);
+        let (mut rise, mut error) = (0.0, UNDERFLOW);
         for across in [NEXT[axis], PREVIOUS[axis]] {
             let offset = self.rounded[across] - corners[0][across];
             rise -= normal[across] * offset;
             error += ROUNDING * sizes[across] * (14.0 * offset.abs() + 2.0 * self.rounded[across].abs());
         }
-        let doubt = 8.0 * ROUNDING * sizes[axis] + 1e-270;
-
+        let doubt = 8.0 * ROUNDING * sizes[axis] + UNDERFLOW;
         let step = rise / normal[axis];
         let depth = corners[0][axis] + step;
         let error =

@@ -62,7 +62,7 @@ impl OrientedTree {
         }
     }
 
-    /// As `BoxTree::pairs`, with no end to its patience.
+    /// Calls `meet` once with each two triangles that may meet, in batches that are the same at every thread count.
     pub fn pairs<T: Default + Send>(
         &self,
         budget: &Budget,

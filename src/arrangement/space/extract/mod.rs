@@ -61,8 +61,8 @@ fn draw(space: &Space, selection: &Selection, extraction: &Extraction, budget: &
         straighten::straighten(space, extraction.simplify, has_slits, &mut edges, &mut faces, budget)?;
     }
     let sides = |face: usize| selection.cells(firsts[face]);
-    let (solids, points) =
-        (boundaries(firsts.len(), sides, extraction.cell_count, budget)?, used_points(space, &mut edges, budget)?);
+    let solids = boundaries(firsts.len(), sides, extraction.cell_count, budget)?;
+    let points = used_points(space, &mut edges, budget)?;
     let inside = (0..if extraction.keep_dangling { firsts.len() } else { 0 }).map(|face| (sides(face), face as u32));
     let dangling = inside
         .filter(|([back, front], _)| back == front && *back != NONE)

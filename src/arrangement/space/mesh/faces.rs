@@ -76,7 +76,6 @@ fn cut_faces(
         Ok((cutter.triangles, cutter.warp))
     };
     let (triangles, warps): (Vec<_>, Vec<_>) = budget.in_batches(scene.faces.len(), cut_batch)?.into_iter().unzip();
-
     let (triangles, mut warp) = (joined(triangles, budget)?, Warp::default());
     for part in warps {
         warp.slight = warp.slight.max(part.slight);
