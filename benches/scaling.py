@@ -1,6 +1,6 @@
 """How time and memory grow with the threads, the size and the awkwardness of a job, as Markdown tables.
 
-Each cost comes from a service of its own: the median `compute` of three runs after the first, and the peak of
+Each cost comes from a service of its own: the median `compute` of seven runs after the first, and the peak of
 resident memory during the first.
 """
 
@@ -21,6 +21,7 @@ from service import Request
 
 # Two services that are compared take turns, so that a change in the speed of the machine meets both.
 TURNS = 21
+RUNS = 7
 
 
 @dataclass
@@ -32,12 +33,15 @@ class Cost:
         return f"{1000 * self.seconds:,.0f} ms, {self.megabytes:,.0f} MB"
 
 
-def cost(request: Request, *flags: str) -> Cost:
-    path, body = request[0], service.dumps(request[1])
-    with service.started(*flags) as running:
-        running.ask(path, body)
-        peak = running.peak_megabytes()
-        return Cost(statistics.median(running.ask(path, body).compute for _ in range(3)), peak)
+def costs(*requests: Request) -> list[Cost]:
+    with ExitStack() as stack:
+        services = [stack.enter_context(service.started()) for _ in requests]
+        asks = [partial(own.ask, path, service.dumps(body)) for own, (path, body) in zip(services, requests, strict=True)]
+        for ask in asks:
+            ask()
+        peaks = [own.peak_megabytes() for own in services]
+        medians = np.median([[ask().compute for ask in asks] for _ in range(RUNS)], axis=0)
+    return [Cost(seconds, peak) for seconds, peak in zip(medians, peaks, strict=True)]
 
 
 def lines(count: int) -> Request:
@@ -69,7 +73,7 @@ def threads() -> Iterator[str]:
 def at_two_sizes(shapes: dict[str, tuple[Callable[[int], Request], int]]) -> Iterator[str]:
     yield "| Shape | Size | A tenth of it | Whole | Time grows | Memory grows |\n| --- | --- | --- | --- | --- | --- |"
     for name, (make, size) in shapes.items():
-        small, large = cost(make(size // 10)), cost(make(size))
+        small, large = costs(make(size // 10), make(size))
         growth = f"{large.seconds / small.seconds:.1f} | {large.megabytes / small.megabytes:.1f}"
         yield f"| `{name}` | {size:,} | {small} | {large} | {growth} |"
 
@@ -89,7 +93,7 @@ def modelling() -> Iterator[str]:
         jobs[f"A million points located in 100,000 cells ({name})"] = ("locations", body)
     yield "| Job | Cost |\n| --- | --- |"
     for name, request in jobs.items():
-        yield f"| {name} | {cost(request)} |"
+        yield f"| {name} | {costs(request)[0]} |"
 
 
 TABLES: dict[str, Callable[[], Iterator[str]]] = {
