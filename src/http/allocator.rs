@@ -12,8 +12,6 @@ use std::thread::{self, JoinHandle};
 /// `mi_option_purge_delay` in `mimalloc.h`.
 const PURGE_DELAY: c_int = 15;
 const KEEP_MILLISECONDS: c_long = 600_000;
-/// Huge pages pay for large arrays. In a small heap they are mostly cleared in vain.
-const HUGE_PAGES_FROM: usize = 48 << 20;
 /// Sizes and counts: 20 MiB in all, in the three kinds of page that mimalloc keeps apart.
 const WARM_BLOCKS: [(usize, usize); 3] = [(4 << 10, 512), (32 << 10, 192), (1 << 20, 12)];
 
@@ -26,7 +24,6 @@ unsafe extern "C" {
 
 /// Keeps freed pages while the process is far from its `limit`, and else returns them at once.
 pub fn adapt_to(resident: usize, limit: usize) {
-    allow_huge_pages(resident >= HUGE_PAGES_FROM);
     static OVERRIDDEN: LazyLock<bool> = LazyLock::new(|| std::env::var_os("MIMALLOC_PURGE_DELAY").is_some());
     if !*OVERRIDDEN {
         mi_option_set(PURGE_DELAY, if resident < limit / 4 { KEEP_MILLISECONDS } else { 0 });
@@ -36,8 +33,8 @@ pub fn adapt_to(resident: usize, limit: usize) {
 /// Touches blocks of several sizes and frees them, so that the first requests find pages ready as later ones do.
 /// That takes a quarter off a first job of 10 ms. Where memory is scarce it does nothing.
 pub fn warm_up(limit: usize) {
+    refuse_huge_pages();
     if limit >= 32 * WARM_BLOCKS.iter().map(|(size, count)| size * count).sum::<usize>() {
-        allow_huge_pages(true);
         let blocks = WARM_BLOCKS.iter().flat_map(|&(size, count)| (0..count).map(move |_| vec![1u8; size]));
         // A thread that ends leaves all its pages to the others.
         thread::Builder::new().spawn(|| drop(black_box(blocks.collect::<Vec<_>>()))).map(JoinHandle::join).ok();
@@ -45,10 +42,11 @@ pub fn warm_up(limit: usize) {
     adapt_to(0, limit);
 }
 
-#[cfg(target_os = "linux")]
-fn allow_huge_pages(allowed: bool) {
-    rustix::thread::disable_transparent_huge_pages(!allowed).ok();
+/// They save 3% once they are there. But a virtual machine hands its free ones back to its host, and a large job that
+/// has to fetch them takes four times as long.
+fn refuse_huge_pages() {
+    #[cfg(target_os = "linux")]
+    if std::env::var_os("MIMALLOC_ALLOW_THP").is_none() {
+        rustix::thread::disable_transparent_huge_pages(true).ok();
+    }
 }
-
-#[cfg(not(target_os = "linux"))]
-fn allow_huge_pages(_: bool) {}
