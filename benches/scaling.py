@@ -36,7 +36,8 @@ class Cost:
 def costs(*requests: Request) -> list[Cost]:
     with ExitStack() as stack:
         services = [stack.enter_context(service.started()) for _ in requests]
-        asks = [partial(own.ask, path, service.dumps(body)) for own, (path, body) in zip(services, requests, strict=True)]
+        pairs = zip(services, requests, strict=True)
+        asks = [partial(own.ask, path, service.dumps(body)) for own, (path, body) in pairs]
         for ask in asks:
             ask()
         peaks = [own.peak_megabytes() for own in services]
