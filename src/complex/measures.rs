@@ -7,7 +7,7 @@ use super::{Faces, Signed, sides};
 use crate::base::{Budget, InShares, Lists, Result};
 use crate::geometry::implicit::normal_with_sizes;
 use crate::geometry::predicates::ROUNDING;
-use crate::geometry::vector::{cross, dot, drop_axis, sub};
+use crate::geometry::vector::{dot, drop_axis, sub};
 use crate::geometry::{Exact, Sign, Wide, two_sum};
 use rayon::prelude::*;
 
@@ -95,10 +95,10 @@ pub fn signed_area<'a>(loops: impl Iterator<Item = &'a [u32]> + Clone, point: im
 /// The normal of loops in space, as long as their area if they are flat. It is zero only if it is exactly so.
 pub fn area_vector<'a>(loops: impl Iterator<Item = &'a [u32]> + Clone, points: &[[f64; 3]]) -> [f64; 3] {
     let (mut sums, mut size) = ([Sum::default(); 3], 0.0);
-    for [origin, a, b] in loops.clone().flat_map(|ring| fan(ring[0], ring)) {
-        let [a, b] = [a, b].map(|vertex| sub(points[vertex as usize], points[origin as usize]));
-        sums.iter_mut().zip(cross(a, b)).for_each(|(sum, term)| sum.add(term, 0.0));
-        size += dot(cross_size(a, b), [1.0; 3]);
+    for triangle in loops.clone().flat_map(|ring| fan(ring[0], ring)) {
+        let (normal, sizes) = normal_with_sizes(triangle.map(|vertex| points[vertex as usize]));
+        sums.iter_mut().zip(normal).for_each(|(sum, term)| sum.add(term, 0.0));
+        size += dot(sizes, [1.0; 3]);
     }
     if sums.iter().any(|&sum| Sum { size, ..sum }.trusted(2.0).is_some()) {
         return sums.map(|sum| sum.total() / 2.0);
@@ -118,11 +118,6 @@ pub fn face_fan(faces: &Faces<u32>, face: Signed) -> impl Iterator<Item = [u32; 
     let apex = faces.items_of(face.cell()).first().copied().unwrap_or(0);
     let triangles = faces.loops_of(face.cell()).flat_map(move |ring| fan(apex, ring));
     triangles.map(move |[apex, a, b]| if face.is_forward() { [apex, a, b] } else { [apex, b, a] })
-}
-
-#[inline]
-fn cross_size(a: [f64; 3], b: [f64; 3]) -> [f64; 3] {
-    [(1, 2), (2, 0), (0, 1)].map(|(j, k)| (a[j] * b[k]).abs() + (a[k] * b[j]).abs())
 }
 
 /// The volume that a closed chain of faces winds round, positive behind them.

@@ -124,7 +124,7 @@ impl Cells {
 
 /// Per face, its vertices round the outer loop and then each hole, once each.
 pub fn face_vertices(faces: &Faces<u32>, budget: &Budget) -> Result<Lists<u32>> {
-    if faces.loops.len() == faces.len() && faces.loops.all_lengths(|length| length == 3) {
+    if faces.as_triangles().is_some() {
         return Ok(faces.loops.clone());
     }
     Lists::par_build_within(faces.len(), budget, |face, list| {

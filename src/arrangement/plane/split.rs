@@ -51,9 +51,8 @@ pub fn split(graph: &mut Graph, cuts: &Cuts, budget: &Budget) -> Result<bool> {
     // Each edge's stops are linked in whatever order the threads come, and sorted afterwards.
     let firsts = Slots::filled(graph.edges.len(), NONE, budget)?;
     let links = Slots::new(stop_count, budget, |stop| firsts.swap(edge_of(stop), stop as u32))?;
-    let batch = (batch_size(graph.edges.len() + stop_count) * graph.edges.len()
-        / (graph.edges.len() + stop_count).max(1))
-    .max(1);
+    let piece_count = graph.edges.len() + stop_count;
+    let batch = (batch_size(piece_count) * graph.edges.len() / piece_count.max(1)).max(1);
     graph.edges = gather_by(batch, graph.edges.len(), budget, |range, pieces| {
         pieces.reserve(range.len() + range.len() * stop_count / graph.edges.len().max(1) * 5 / 4);
         let (mut stops, mut sorted) = (Vec::new(), Vec::new());
