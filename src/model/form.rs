@@ -69,6 +69,8 @@ pub struct Lar {
     pub cells: Option<Vec<Lists<u32>>>,
     /// Present if this is a Complex that was posted back.
     pub saved: Option<Saved>,
+    /// The file holds `f32`, or text that was written from it.
+    pub single_precision: bool,
     /// What the reader skipped.
     pub warnings: Vec<String>,
 }

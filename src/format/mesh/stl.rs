@@ -7,6 +7,11 @@ use crate::model::Form;
 const HEADER: usize = 84;
 const RECORD: usize = 50;
 
+/// Text STL is nearly always printed from `f32` too.
+fn empty_mesh() -> MeshFile {
+    MeshFile { single_precision: true, ..MeshFile::new(3) }
+}
+
 fn announced(bytes: &[u8]) -> Option<usize> {
     Some(u32::from_le_bytes(*bytes.get(HEADER - 4..)?.first_chunk()?) as usize)
 }
@@ -24,7 +29,7 @@ pub fn has_binary_header(bytes: &[u8]) -> bool {
 }
 
 pub fn read_binary(bytes: &[u8], budget: &Budget) -> Result<Form> {
-    let (announced, mut mesh) = (announced(bytes).unwrap_or(0), MeshFile::new(3));
+    let (announced, mut mesh) = (announced(bytes).unwrap_or(0), empty_mesh());
     let (mut records, rest) = bytes[HEADER..].as_chunks::<RECORD>();
     let is_padding =
         |from: usize| from == records.len() || bytes[HEADER + RECORD * from..].iter().all(|&byte| byte == 0);
@@ -67,7 +72,7 @@ pub fn has_text_facet(bytes: &[u8]) -> bool {
 }
 
 pub fn read_text(text: &str, budget: &Budget) -> Result<Form> {
-    let (mut words, mut mesh, mut is_open) = (Words::new(text, budget), MeshFile::new(3), false);
+    let (mut words, mut mesh, mut is_open) = (Words::new(text, budget), empty_mesh(), false);
     while let Some(mut word) = words.any()? {
         let is_spaced_end = is_any(word, &["end"]);
         if is_spaced_end {

@@ -151,13 +151,14 @@ pub struct MeshFile {
     pub points: Points,
     pub rings: Lists<u32>,
     pub edges: Vec<[u32; 2]>,
+    pub single_precision: bool,
     pub warnings: Vec<String>,
 }
 
 impl MeshFile {
     pub fn new(dimension: usize) -> Self {
         let points = Points { dimension, coordinates: Vec::new() };
-        Self { points, rings: Lists::default(), edges: Vec::new(), warnings: Vec::new() }
+        Self { points, rings: Lists::default(), edges: Vec::new(), single_precision: false, warnings: Vec::new() }
     }
 
     /// Fewer than three corners make an edge, or nothing.
@@ -181,6 +182,7 @@ impl MeshFile {
             points: self.points,
             edges: (!self.edges.is_empty()).then_some(self.edges),
             loops: (!self.rings.is_empty()).then(|| Faces::from_rings(self.rings)),
+            single_precision: self.single_precision,
             warnings: self.warnings,
             ..Lar::default()
         }))
