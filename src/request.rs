@@ -49,6 +49,8 @@ pub struct Response {
     /// The bytes, in the pieces in which they were written.
     pub chunks: Vec<Bytes>,
     pub media_type: &'static str,
+    /// The answer's warnings, which some formats have no place for.
+    pub warnings: Vec<String>,
     pub parse: Duration,
     pub compute: Duration,
     pub encode: Duration,
@@ -119,10 +121,11 @@ impl Request {
                 })
             }
         };
-        reader.warnings.iter().for_each(|warning| answer.warn(warning));
+        operation::bounded(reader.warnings).iter().for_each(|warning| answer.warn(warning));
         for name in self.settings.named.iter().filter(|name| self.ignores(name)) {
             answer.warn(&format!("the option {name} has no effect on this route in this format"));
         }
+        let warnings = answer.warnings().to_vec();
         let document = presentation.prepare(answer, budget)?;
         let computed = Instant::now();
 
@@ -131,6 +134,7 @@ impl Request {
         Ok(Response {
             chunks,
             media_type,
+            warnings,
             parse: parsed - start,
             compute: computed - parsed,
             encode: computed.elapsed(),

@@ -1,14 +1,22 @@
 //! Arranges a scene in which some regions are given only by what they enclose.
 
 use super::enclosure::{Enclosure, Role, enclosure};
+use super::openings::judge_openings;
 use super::pooling::pooled_enclosures;
 use super::space::Outcome;
-use super::{Extract, Extraction, Holdings, Rule, Scene, Subdivision, Warning, subdivide};
-use crate::base::{Budget, Code, Error, Lists, NONE, Result};
+use super::{Dangling, Extract, Extraction, Holdings, Rule, Scene, Subdivision, Warning, subdivide};
+use crate::base::{Budget, Lists, NONE, Result};
 use rayon::prelude::*;
 
 /// Replaces the facets of each `enclosed` region by the oriented boundary of what they enclose, and subdivides.
-pub fn subdivide_resolved(scene: &Scene, enclosed: &[bool], tolerance: f64, budget: &Budget) -> Result<Outcome> {
+/// `unit` is the true size of a length of 1 in the scene, for messages.
+pub fn subdivide_resolved(
+    scene: &Scene,
+    enclosed: &[bool],
+    tolerance: f64,
+    unit: f64,
+    budget: &Budget,
+) -> Result<Outcome> {
     let is_enclosed = |region: u32| region != NONE && enclosed[region as usize];
     let owners = scene.bounded.iter().copied().zip(0..);
     let facets = Lists::grouped(enclosed.len(), owners.clone().filter(|&(region, _)| is_enclosed(region)));
@@ -43,7 +51,7 @@ pub fn subdivide_resolved(scene: &Scene, enclosed: &[bool], tolerance: f64, budg
     let flagged = resolved.regions.iter_mut().zip(enclosed).filter(|(_, enclosed)| **enclosed);
     flagged.for_each(|(region, _)| region.rule = Rule::NonZero);
 
-    let mut warnings = judge_openings(scene, &resolved, &enclosures)?;
+    let mut warnings = judge_openings(scene, &resolved, &enclosures, tolerance, unit, budget)?;
     warnings.extend(enclosures.iter().find_map(|(_, part)| part.warning.clone()));
     Ok(match subdivide(&resolved, tolerance, budget)? {
         Outcome::Cut(inner) => {
@@ -53,29 +61,6 @@ pub fn subdivide_resolved(scene: &Scene, enclosed: &[bool], tolerance: f64, budg
         }
         open => open,
     })
-}
-
-/// One warning for each operand that lost a part, or the error if it has nothing left.
-fn judge_openings(scene: &Scene, resolved: &Scene, enclosures: &[(usize, Enclosure)]) -> Result<Vec<Warning>> {
-    let operand_of = |region: usize| scene.regions[region].operand as usize;
-    let mut has_boundary = vec![false; (0..scene.regions.len()).map(operand_of).max().map_or(0, |last| last + 1)];
-    for &region in resolved.bounded.iter().filter(|&&region| region != NONE) {
-        has_boundary[operand_of(region as usize)] = true;
-    }
-    let mut openings: Vec<_> =
-        enclosures.iter().filter_map(|(region, part)| Some((operand_of(*region), part.opening.as_ref()?))).collect();
-    openings.dedup_by_key(|(operand, _)| *operand);
-    let judge = |(operand, point): (usize, &Vec<f64>)| {
-        let name = scene.operand_names.get(operand);
-        if has_boundary[operand] {
-            let subject = name.map_or(String::new(), |name| format!("operand {name:?}: "));
-            return Ok(Warning::new(subject + "parts that enclose nothing were dropped, one of them at ", point, ""));
-        }
-        let detail = format!("the model is open at {point:?} and encloses nothing; close the gap or raise `tolerance`");
-        let error = Error::new(Code::OpenBoundary, detail).at_point(point);
-        Err(if let Some(name) = name { error.in_operand(name) } else { error })
-    };
-    openings.into_iter().map(judge).collect()
 }
 
 /// The subdivision of a resolved scene, which answers in terms of the original one.
@@ -97,6 +82,12 @@ impl Subdivision for Resolved {
 
     fn warnings(&self) -> &[Warning] {
         &self.warnings
+    }
+
+    fn dangling(&self, budget: &Budget) -> Result<Dangling> {
+        let Dangling { loss, sources } = self.inner.dangling(budget)?;
+        let originals = sources.iter().filter_map(|&resolved| self.sources[resolved as usize].first());
+        Ok(Dangling { loss, sources: originals.copied().collect() })
     }
 
     fn extract(&self, extraction: &Extraction, budget: &Budget) -> Result<Extract> {

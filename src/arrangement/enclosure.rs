@@ -1,10 +1,12 @@
 //! What loose linework or sheets enclose, found by arranging them alone.
 
 use super::space::Outcome;
-use super::{Extract, Extraction, Region, Rule, Scene, Warning, each_atom_a_cell, subdivide};
+use super::{Dangling, Extract, Extraction, Loss, Region, Rule, Scene, Warning, each_atom_a_cell, subdivide};
 use crate::base::{Budget, Code, DisjointSets, Error, Lists, NONE, Result};
+use crate::complex::measures::area_vector;
 use crate::complex::{Cells, Complex, Signed};
 use crate::geometry::Points;
+use crate::geometry::vector::{length, sub};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// The facets of one region, cut and oriented.
@@ -13,9 +15,9 @@ pub struct Enclosure {
     pub scene: Scene,
     /// Per facet, the facets of the original scene that it lies on.
     pub sources: Lists<u32>,
-    /// Where some part was dropped since it encloses nothing, a point on its opening.
-    pub opening: Option<Vec<f64>>,
-    /// Of a [`Role::Member`], the facets that only dangle, in order. They are not in its `opening`.
+    /// The parts that enclose nothing. Their place is on an opening.
+    pub dropped: Dangling,
+    /// Of a [`Role::Member`], the facets that only dangle, in order. They are not among the `dropped`.
     pub spare: Vec<u32>,
     /// The first that arranging gave.
     pub warning: Option<Warning>,
@@ -82,8 +84,17 @@ pub fn enclosure(scene: &Scene, facets: &[u32], role: Role, tolerance: f64, budg
     }
     let is_inside = |cell: u32| cell != NONE && inside[cell as usize];
 
-    let opening =
-        opening(&complex, sides.len(), |facet| dangles(facet) && (spare.is_empty() || !lies_on(facet, &spare)));
+    let is_dropped = |facet: usize| dangles(facet) && (spare.is_empty() || !lies_on(facet, &spare));
+    let mut dropped = Dangling::default();
+    if let Some(place) = opening(&complex, sides.len(), is_dropped) {
+        dropped.loss = Loss { place, ..Loss::none(complex.cells.dimension - 1) };
+        for facet in (0..sides.len()).filter(|&facet| is_dropped(facet)) {
+            budget.tick(facet)?;
+            dropped.loss.count += 1;
+            dropped.loss.measure += facet_measure(&complex, facet);
+            dropped.sources.extend(sources[facet].first());
+        }
+    }
     let (mut kept, mut kept_sources) = (Scene::default(), Lists::default());
     for (facet, &[behind, before]) in (0..).zip(&sides) {
         budget.tick(facet as usize)?;
@@ -97,7 +108,7 @@ pub fn enclosure(scene: &Scene, facets: &[u32], role: Role, tolerance: f64, budg
     Ok(Enclosure {
         scene: kept,
         sources: kept_sources,
-        opening,
+        dropped,
         spare,
         warning: subdivision.warnings().first().cloned(),
     })
@@ -133,6 +144,15 @@ fn corners(cells: &Cells, facet: usize) -> impl Iterator<Item = u32> {
     let (ends, edges): (&[u32], &[Signed]) =
         if cells.dimension == 2 { (&cells.edges[facet], &[]) } else { (&[], cells.faces.items_of(facet)) };
     ends.iter().copied().chain(edges.iter().map(|&edge| cells.tail(edge)))
+}
+
+fn facet_measure(Complex { points, cells }: &Complex, facet: usize) -> f64 {
+    if cells.dimension == 2 {
+        let [from, to] = cells.edges[facet].map(|end| points.as_arrays::<2>()[end as usize]);
+        return length(sub(to, from));
+    }
+    let loops: Lists<u32> = cells.faces.loops_of(facet).map(|ring| ring.iter().map(|&edge| cells.tail(edge))).collect();
+    length(area_vector(loops.iter(), points.as_arrays()))
 }
 
 /// Per cell, whether an odd number of components lie round it. Dangling facets connect nothing.

@@ -2,7 +2,7 @@
 //!
 //! The factor is a power of two, so scaling rounds nothing.
 
-use super::{Extract, Extraction, Holdings, Scene, Subdivision, Warning, arrange_as_given};
+use super::{Dangling, Extract, Extraction, Holdings, Scene, Subdivision, Warning, arrange_as_given};
 use crate::base::{Budget, Error, Result};
 
 /// Products of seven coordinates, the most that a filter forms, are far from underflow down to here.
@@ -21,7 +21,7 @@ pub fn arrange(scene: &Scene, tolerance: f64, budget: &Budget) -> Result<Box<dyn
     let unit = f64::from_bits(scene.points.largest_coordinate().max(f64::MIN_POSITIVE).to_bits() >> 52 << 52);
     let mut large = scene.clone();
     large.points.coordinates.iter_mut().for_each(|x| *x /= unit);
-    let inner = arrange_as_given(&large, (tolerance / unit).min(WIDEST_TOLERANCE), budget)
+    let inner = arrange_as_given(&large, (tolerance / unit).min(WIDEST_TOLERANCE), unit, budget)
         .map_err(|error| error_at_true_size(error, unit))?;
     let warnings = inner.warnings().iter().map(|warning| warning.scaled(unit));
     Ok(Box::new(Magnified { warnings: warnings.collect(), inner, unit }))
@@ -44,6 +44,11 @@ impl Subdivision for Magnified {
 
     fn warnings(&self) -> &[Warning] {
         &self.warnings
+    }
+
+    fn dangling(&self, budget: &Budget) -> Result<Dangling> {
+        let Dangling { loss, sources } = self.inner.dangling(budget)?;
+        Ok(Dangling { loss: loss.scaled(self.unit), sources })
     }
 
     fn extract(&self, extraction: &Extraction, budget: &Budget) -> Result<Extract> {

@@ -2,8 +2,13 @@
 
 mod enclosed;
 mod enclosure;
+mod facets;
+mod gaps;
 mod holdings;
+mod loose_ends;
+mod loss;
 mod magnified;
+mod openings;
 mod plane;
 mod pooling;
 mod scene;
@@ -12,7 +17,9 @@ mod subdivision;
 mod warning;
 mod winding;
 
+pub use gaps::GapSearch;
 pub use holdings::{ENTRIES_PER_CELL, Holdings, Run};
+pub use loss::{Dangling, Loss};
 pub use scene::{Part, Region, Rule, Scene};
 pub use subdivision::{Extract, Extraction, OUTSIDE, Subdivision, each_atom_a_cell};
 pub use warning::Warning;
@@ -25,15 +32,16 @@ pub fn arrange(scene: &Scene, tolerance: f64, budget: &Budget) -> Result<Box<dyn
     if scene.points.is_smaller_than(magnified::TINY) {
         magnified::arrange(scene, tolerance, budget)
     } else {
-        arrange_as_given(scene, tolerance, budget)
+        arrange_as_given(scene, tolerance, 1.0, budget)
     }
 }
 
-fn arrange_as_given(scene: &Scene, tolerance: f64, budget: &Budget) -> Result<Box<dyn Subdivision>> {
+/// `unit` is the true size of a length of 1 in the scene, for messages.
+fn arrange_as_given(scene: &Scene, tolerance: f64, unit: f64, budget: &Budget) -> Result<Box<dyn Subdivision>> {
     let mut enclosed: Vec<bool> = scene.regions.iter().map(|region| region.rule == Rule::Enclosed).collect();
     loop {
         let outcome = if enclosed.contains(&true) {
-            enclosed::subdivide_resolved(scene, &enclosed, tolerance, budget)?
+            enclosed::subdivide_resolved(scene, &enclosed, tolerance, unit, budget)?
         } else {
             subdivide(scene, tolerance, budget)?
         };

@@ -1,8 +1,8 @@
 //! What the members of an assembly enclose that have loose ends: each alone, and then with ever more distant siblings.
 
-use super::Scene;
 use super::enclosure::{Enclosure, Role, enclosure};
 use super::scene::Part;
+use super::{Dangling, Scene};
 use crate::base::{Budget, Result};
 use rayon::prelude::*;
 
@@ -35,7 +35,7 @@ pub fn pooled_enclosures(scene: &Scene, parts: &[Part], tolerance: f64, budget: 
     if let Some(Pool { facets: spare, .. }) = pools.first().filter(|pool| !pool.facets.is_empty()) {
         let all: Vec<_> = parts.iter().flat_map(|part| part.facets.clone()).collect();
         // What seemed open may close now, and what does not is found again.
-        found.iter_mut().for_each(|enclosed| enclosed.opening = None);
+        found.iter_mut().for_each(|enclosed| enclosed.dropped = Dangling::default());
         found.push(enclosure(scene, &all, Role::Remainder(spare), tolerance, budget)?);
     }
     Ok(found)

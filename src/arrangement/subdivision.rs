@@ -1,6 +1,6 @@
 //! What the plane and space have in common once they are cut.
 
-use super::{Holdings, Warning};
+use super::{Dangling, Holdings, Warning};
 use crate::base::{Budget, Lists, NONE, Result};
 use crate::complex::Complex;
 
@@ -17,6 +17,9 @@ pub trait Subdivision: Send + Sync {
 
     /// What the user should know about how the input was read.
     fn warnings(&self) -> &[Warning];
+
+    /// What an extraction drops unless it keeps the dangling facets.
+    fn dangling(&self, budget: &Budget) -> Result<Dangling>;
 
     /// Builds the complex whose top cells are the given unions of atoms.
     fn extract(&self, extraction: &Extraction, budget: &Budget) -> Result<Extract>;

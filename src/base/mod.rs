@@ -18,7 +18,7 @@ pub use disjoint_sets::DisjointSets;
 pub use error::{Code, Error, Result};
 pub use lists::{Lists, all_steps};
 pub use shared::{Marks, Slots};
-pub use wording::{pointer_step, quoted, unknown_word};
+pub use wording::{approximate, counted, pointer_step, quoted, unknown_word};
 
 /// The index that stands for "no such element".
 pub const NONE: u32 = u32::MAX;

@@ -23,6 +23,16 @@ pub fn unknown_word(kind: &str, word: &str, known: &[impl AsRef<str>]) -> String
     }
 }
 
+/// "1 edge", or "3 edges".
+pub fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+/// The nearest number that is written with this many significant digits.
+pub fn approximate(number: f64, digits: usize) -> f64 {
+    format!("{number:.*e}", digits - 1).parse().unwrap_or(number)
+}
+
 /// The step of a JSON pointer that leads to `key`.
 pub fn pointer_step(key: &str) -> String {
     format!("/{}", key.replace('~', "~0").replace('/', "~1"))

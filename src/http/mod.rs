@@ -17,6 +17,7 @@ mod routes;
 mod server;
 mod token;
 mod upload;
+mod warning_header;
 mod web;
 mod work;
 

@@ -6,6 +6,7 @@ use super::observe::{REQUEST_ID, SERVER_TIMING, observe};
 use super::pool::Pool;
 use super::problem::{Kind, Problem};
 use super::token::Token;
+use super::warning_header::WARNING;
 use super::work::{self, Answer};
 use super::{openapi, web};
 use crate::request::Route;
@@ -112,7 +113,7 @@ fn cors(origins: &[HeaderValue]) -> CorsLayer {
         .allow_origin(if any { AllowOrigin::any() } else { AllowOrigin::list(origins.iter().cloned()) })
         .allow_methods([Method::GET, Method::POST])
         .allow_headers(AllowHeaders::mirror_request())
-        .expose_headers([SERVER_TIMING, REQUEST_ID, header::RETRY_AFTER])
+        .expose_headers([SERVER_TIMING, REQUEST_ID, WARNING, header::RETRY_AFTER])
         .max_age(Duration::from_secs(3600))
 }
 

@@ -4,7 +4,7 @@ use super::observe::{BodyWasRead, Timing};
 use super::pool::{Attempt, Claim};
 use super::problem::Problem;
 use super::routes::Service;
-use super::{gzip, multipart, upload};
+use super::{gzip, multipart, upload, warning_header};
 use crate::base::{Budget, Result};
 use crate::format;
 use crate::request::{Body, Request, Route};
@@ -71,7 +71,8 @@ impl Task {
             encode: written.encode + started.elapsed(),
         };
         let claim = attempt.keep(length(&chunks))?;
-        Ok(Answer { chunks, media_type: written.media_type, compressed, timing, claim })
+        let warnings = warning_header::values(&written.warnings).collect();
+        Ok(Answer { chunks, media_type: written.media_type, warnings, compressed, timing, claim })
     }
 
     /// Undoes the content encoding and splits a form.
@@ -88,6 +89,7 @@ impl Task {
 pub struct Answer {
     chunks: Vec<Bytes>,
     media_type: &'static str,
+    warnings: Vec<HeaderValue>,
     compressed: bool,
     timing: Timing,
     claim: Claim,
@@ -104,6 +106,9 @@ impl IntoResponse for Answer {
         headers.insert(header::CONTENT_TYPE, HeaderValue::from_static(self.media_type));
         headers.insert(header::CONTENT_LENGTH, content_length.into());
         headers.insert(header::VARY, HeaderValue::from_static("accept, accept-encoding"));
+        for warning in self.warnings {
+            headers.append(warning_header::WARNING, warning);
+        }
         if self.compressed {
             headers.insert(header::CONTENT_ENCODING, HeaderValue::from_static("gzip"));
         }

@@ -3,8 +3,10 @@
 use super::shape::Member;
 use super::tidy::tidy;
 use super::{Origin, Shape};
+use crate::arrangement::Loss;
 use crate::base::{Budget, Lists, NONE, Result};
-use crate::complex::{Complex, Merged, Mesh};
+use crate::complex::{Complex, Merged, Mesh, Signed};
+use crate::geometry::Points;
 use std::sync::Arc;
 
 /// Which input elements the cells of a complex are.
@@ -16,17 +18,29 @@ pub struct Provenance {
 
 impl Shape {
     /// Welds, drops what collapsed and derives the missing cells.
-    pub fn into_complex(self, tolerance: f64, budget: &Budget) -> Result<Complex> {
-        self.join(false, tolerance, budget).map(|(complex, _)| complex)
+    pub fn into_complex(self, tolerance: f64, warnings: &mut Vec<String>, budget: &Budget) -> Result<Complex> {
+        self.join(false, tolerance, warnings, budget).map(|(complex, _)| complex)
     }
 
     /// As [`Self::into_complex`], and says where the cells came from.
-    pub fn into_traced_complex(self, tolerance: f64, budget: &Budget) -> Result<(Complex, Provenance)> {
-        self.join(true, tolerance, budget)
+    pub fn into_traced_complex(
+        self,
+        tolerance: f64,
+        warnings: &mut Vec<String>,
+        budget: &Budget,
+    ) -> Result<(Complex, Provenance)> {
+        self.join(true, tolerance, warnings, budget)
     }
 
-    fn join(mut self, traced: bool, tolerance: f64, budget: &Budget) -> Result<(Complex, Provenance)> {
+    fn join(
+        mut self,
+        traced: bool,
+        tolerance: f64,
+        warnings: &mut Vec<String>,
+        budget: &Budget,
+    ) -> Result<(Complex, Provenance)> {
         self.make_cells(budget)?;
+        warnings.append(&mut self.filling_notes);
         let (mut points, members) = (self.points, if traced { self.members.clone() } else { Vec::new() });
         let (mut mesh, mut dangling, space) = (Mesh::default(), Vec::new(), points.dimension);
         for (step, Member { body, .. }) in self.members.into_iter().enumerate() {
@@ -37,7 +51,9 @@ impl Shape {
             }
             if step == 0 { mesh = Arc::unwrap_or_clone(body).mesh } else { mesh.append(&body.mesh) }
         }
+        let corners = first_corners(&mesh);
         let Merged { mut cells, numbers } = tidy(&mut points, mesh, tolerance, budget)?;
+        warnings.extend(collapsed(&corners, &numbers, &points));
         if cells.dimension == space {
             let follow = |[cell, facet]: [u32; 2]| [numbers[space][cell as usize], numbers[space - 1][facet as usize]];
             cells.dangling = dangling.into_iter().map(follow).filter(|pair| !pair.contains(&NONE)).collect();
@@ -54,6 +70,34 @@ impl Shape {
         }
         self.rebuild(|mut points, mut body| body.make_cells(&mut points, budget).map(|()| (points, body)))
     }
+}
+
+/// Per dimension from 1 up and cell, one of its vertices, or `NONE` if it has none.
+fn first_corners(mesh: &Mesh) -> Vec<Vec<u32>> {
+    let of_faces = (0..mesh.faces.len()).map(|face| mesh.faces.items_of(face).first().copied().unwrap_or(NONE));
+    let mut corners: Vec<Vec<_>> = vec![mesh.edges.iter().map(|ends| ends[0]).collect(), of_faces.collect()];
+    for (below, cells) in (1..).zip(&mesh.solids) {
+        let corner = |facets: &[Signed]| facets.first().map_or(NONE, |facet| corners[below][facet.cell()]);
+        corners.push(cells.iter().map(corner).collect());
+    }
+    corners
+}
+
+/// A warning for the highest dimension that lost cells, since those take their facets with them.
+fn collapsed(corners: &[Vec<u32>], numbers: &[Vec<u32>], welded: &Points) -> Option<String> {
+    let loss_of = |k: usize| {
+        let mut loss = Loss::none(k);
+        for (&corner, &number) in corners[k - 1].iter().zip(numbers.get(k)?) {
+            if number == NONE && corner != NONE {
+                loss.add(0.0, welded.get(numbers[0][corner as usize] as usize));
+            }
+        }
+        (!loss.is_empty()).then_some(loss)
+    };
+    let cells = (1..=corners.len()).rev().find_map(loss_of)?.describe();
+    Some(format!(
+        "cells that are flat or collapse in the weld were dropped: {cells}; a smaller `tolerance` keeps those that have a size"
+    ))
 }
 
 impl Provenance {

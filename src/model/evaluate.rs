@@ -13,7 +13,7 @@ pub fn evaluate(model: Model, fineness: Fineness, budget: &Budget) -> Result<Sha
     let (plan, root) = Plan::new(model, fineness, tolerance, budget)?;
     let mut builder = Builder { kept: vec![None; plan.nodes.len()], plan, tolerance, budget };
     let shape = builder.build(root)?;
-    Ok(Shape { warnings: builder.plan.warnings, ..shape })
+    Ok(Shape { warnings: builder.plan.warnings, filling_notes: builder.plan.filling_notes, ..shape })
 }
 
 struct Builder<'a> {

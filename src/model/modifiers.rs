@@ -27,7 +27,12 @@ impl Shape {
             }
             Ok(images)
         })?;
-        self.points = Points { dimension: formulas.len(), coordinates: images.concat() };
+        let images = Points { dimension: formulas.len(), coordinates: images.concat() };
+        if self.precision > 0.0 && longest_side(&self.points) > 0.0 {
+            // A formula has no one scale, so the errors are taken to grow as the whole does.
+            self.precision *= longest_side(&images) / longest_side(&self.points);
+        }
+        self.points = images;
         self.y_down &= formulas.len() == 2;
         self.refit(tolerance, budget).map(|()| self)
     }
@@ -95,6 +100,12 @@ fn no_coordinate(value: f64, point: &[f64]) -> Error {
          ±{MAX_COORDINATE:e}; change the formula or its domain"
     );
     Error::new(Code::BadCoordinate, detail).at_point(point)
+}
+
+fn longest_side(points: &Points) -> f64 {
+    let bounds = points.bounds().coordinates;
+    let (min, max) = bounds.split_at(bounds.len() / 2);
+    min.iter().zip(max).map(|(low, high)| high - low).fold(0.0, f64::max)
 }
 
 fn side(bounds: &Points, axis: usize, side: Side) -> f64 {

@@ -16,6 +16,10 @@ pub struct Shape {
     /// The vertices of each member in turn.
     pub points: Points,
     pub warnings: Vec<String>,
+    /// Warnings that hold only where its figures are filled.
+    pub filling_notes: Vec<String>,
+    /// The tolerance that it needs because its numbers were cut short, in its present units.
+    pub precision: f64,
     /// It came from SVG, whose y axis points down.
     pub y_down: bool,
     pub(super) members: Vec<Member>,
@@ -47,11 +51,6 @@ impl Shape {
     /// Of its top cells; 0 for bare points or nothing at all.
     pub fn cell_dimension(&self) -> usize {
         self.members.iter().map(|member| member.body.mesh.dimension()).max().unwrap_or(0)
-    }
-
-    /// Whether the top cells of any member are edges.
-    pub fn has_linework(&self) -> bool {
-        self.members.iter().any(|member| member.body.mesh.dimension() == 1)
     }
 
     /// About the number of its cells of all dimensions.
@@ -92,6 +91,7 @@ impl Shape {
 
     fn append(&mut self, other: Self) {
         self.y_down |= other.y_down;
+        self.precision = self.precision.max(other.precision);
         if self.members.is_empty() {
             (self.points, self.members) = (other.points, other.members);
         } else {

@@ -54,6 +54,10 @@ impl Placement {
             let detail = "the matrix sends part of this model through infinity; its last row should be 0, …, 0, 1";
             return Err(Error::new(Code::BadCoordinate, detail));
         }
+        if shape.precision > 0.0 {
+            let stretch = (0..last).map(|axis| matrix.view((0, axis), (last, 1)).norm()).fold(0.0, f64::max);
+            shape.precision *= stretch / image(last, shape.points.get(0)).abs();
+        }
         if *sign == Sign::Zero {
             shape.make_cells(budget)?;
         }

@@ -17,6 +17,20 @@ pub enum Answer {
 }
 
 impl Answer {
+    /// Those of a Boolean are the same in its arrangement and in each result.
+    pub fn warnings(&self) -> &[String] {
+        match self {
+            Self::Complex(Report { warnings, .. })
+            | Self::Chain(Chain { warnings, .. })
+            | Self::Locations(Locations { warnings, .. }) => warnings,
+            Self::Booleans(Booleans { atoms, results }) => {
+                let models = results.iter().filter_map(|result| result.model.as_ref());
+                let mut reports = atoms.iter().map(|(arrangement, _)| arrangement).chain(models);
+                reports.next().map_or(&[], |report| &report.warnings)
+            }
+        }
+    }
+
     /// Adds a warning to every list of them in the answer.
     pub fn warn(&mut self, warning: &str) {
         let add = |warnings: &mut Vec<String>| warnings.push(warning.to_owned());

@@ -8,8 +8,8 @@ use rayon::prelude::*;
 
 pub fn chains(query: ChainQuery, options: &Options, budget: &Budget) -> Result<Chain> {
     let ChainQuery { model, dimension, cells: listed, coefficients, apply } = query;
-    let (shape, annotations) = prepare(model, options, budget).map_err(|error| error.within("/model"))?;
-    let cells = shape.into_complex(annotations.tolerance, budget)?.cells;
+    let (shape, mut annotations) = prepare(model, options, budget).map_err(|error| error.within("/model"))?;
+    let cells = shape.into_complex(annotations.tolerance, &mut annotations.warnings, budget)?.cells;
     let mut chain = given_chain(&cells, dimension, listed, coefficients)?;
     // Per dimension, the boundary operator and its transpose, each made when it is first needed.
     let mut operators: Vec<[Option<Operator>; 2]> = vec![[None, None]; cells.dimension + 1];

@@ -11,13 +11,14 @@ pub fn locations(query: LocationQuery, options: &Options, budget: &Budget) -> Re
     let LocationQuery { model, points } = query;
     check_coordinates(&points, |point, axis| format!("/points/{point}/{axis}"))?;
     budget.admit_cells(points.len(), "the points")?;
-    let (shape, annotations) = prepare(model, options, budget).map_err(|error| error.within("/model"))?;
+    let (shape, mut annotations) = prepare(model, options, budget).map_err(|error| error.within("/model"))?;
     let (given, needed) = (points.dimension, shape.points.dimension);
     if given != needed && !points.is_empty() && !shape.points.is_empty() {
         let detail =
             format!("the points have {given} coordinates and the model has {needed}; give each point {needed}");
         return Err(Error::new(Code::DimensionMismatch, detail).at_pointer("/points/0"));
     }
-    let places = locate(&shape.into_complex(annotations.tolerance, budget)?, &points, budget)?;
+    let places =
+        locate(&shape.into_complex(annotations.tolerance, &mut annotations.warnings, budget)?, &points, budget)?;
     Ok(Locations { places, warnings: annotations.warnings })
 }

@@ -17,9 +17,9 @@ pub fn model(model: Model, options: &Options, budget: &Budget) -> Result<Report>
 /// The shape's own complex. Its `sources` and `parents`, if they are wanted, go to the annotations.
 pub fn assemble(shape: Shape, annotations: &mut Annotations, options: &Options, budget: &Budget) -> Result<Complex> {
     if !options.wants(Field::Sources) && !options.wants(Field::Parents) {
-        return shape.into_complex(annotations.tolerance, budget);
+        return shape.into_complex(annotations.tolerance, &mut annotations.warnings, budget);
     }
-    let (complex, provenance) = shape.into_traced_complex(annotations.tolerance, budget)?;
+    let (complex, provenance) = shape.into_traced_complex(annotations.tolerance, &mut annotations.warnings, budget)?;
     let origins = |field: Field, k: usize| {
         let found = options.wants(field).then(|| provenance.origins(&complex, k, budget)).transpose()?;
         Ok(found.map(|(lists, origins)| Value::Origins { lists, origins: Arc::new(origins), operands: Arc::default() }))

@@ -1,10 +1,10 @@
 //! The options that change what is computed.
 
-use crate::geometry::RELATIVE_TOLERANCE;
-
 #[derive(Clone, Debug, Default)]
 pub struct Options {
     pub tolerance: Option<f64>,
+    /// The tolerance is chosen from the input.
+    pub auto_tolerance: bool,
     pub flatness: Option<f64>,
     pub normalize: bool,
     pub keep_dangling: bool,
@@ -21,11 +21,6 @@ pub struct Options {
 impl Options {
     pub fn wants(&self, field: Field) -> bool {
         self.fields.contains(&field)
-    }
-
-    /// The user's tolerance, or the default for coordinates of this size.
-    pub fn tolerance_for(&self, largest_coordinate: f64) -> f64 {
-        self.tolerance.unwrap_or(RELATIVE_TOLERANCE * largest_coordinate)
     }
 }
 

@@ -1,12 +1,14 @@
 //! Shapes arranged together, from which complexes are reported with their sources and parents.
 
+use super::losses::{Arranged, before_arranging};
 use super::measures::require_measurable;
 use super::report::{Annotations, report};
-use super::{Field, Options, Report, Value};
+use super::{Field, Options, Report, Value, bounded};
 use crate::arrangement::{Extract, Extraction, Region, Subdivision, arrange};
 use crate::base::{Budget, Code, Error, Lists, NONE, Result};
 use crate::complex::Complex;
 use crate::model::{Origin, Purpose, Shape, Stage};
+use rayon::prelude::*;
 use std::sync::Arc;
 
 pub struct Overlay<'a> {
@@ -54,15 +56,29 @@ impl<'a> Overlay<'a> {
             parents: options.wants(Field::Parents),
             sources: options.wants(Field::Sources),
         };
-        if shapes.iter().any(|shape| shape.points.dimension == 3 && shape.has_linework()) {
-            annotations.warnings.push("edges do not cut space; give faces, or drop a coordinate with `embed`".into());
-        }
+        let left_out = |(operand, shape): (usize, &Shape)| {
+            let (name, own) = (names.get(operand), before_arranging(shape, purpose, !names.is_empty(), budget)?);
+            Ok(name.map_or(own.clone(), |name| own.iter().map(|text| format!("operand {name:?}: {text}")).collect()))
+        };
+        let warnings = shapes.par_iter().enumerate().map(left_out).collect::<Result<Vec<Vec<_>>>>()?.concat();
+        let has_lines_beside_region = region && names.is_empty() && shapes.iter().any(Shape::has_edges_beside_faces);
         let Stage { mut scene, facet_origins, region_origins } = stage(shapes, &names, purpose, budget)?;
         require_measurable(&scene.points, scene.points.dimension)?;
         scene.keep_dangling = options.keep_dangling;
         scene.operand_names = Arc::clone(&names);
         let subdivision = arrange(&scene, annotations.tolerance, budget)?;
-        annotations.warnings.extend(subdivision.warnings().iter().map(ToString::to_string));
+        annotations.warnings.extend(bounded(subdivision.warnings().iter().map(ToString::to_string)));
+        let arranged = Arranged { scene: &scene, subdivision: &*subdivision, tolerance: annotations.tolerance, budget };
+        let mut losses = if options.keep_dangling { Vec::new() } else { Vec::from_iter(arranged.dangling()?) };
+        if has_lines_beside_region {
+            losses.extend(arranged.outside_the_region()?);
+        }
+        if region {
+            losses.extend(arranged.collapsed_regions());
+        } else if options.tolerance.is_some() || options.auto_tolerance {
+            losses.extend(arranged.collapsed_rings());
+        }
+        annotations.warnings.extend(losses.into_iter().chain(bounded(warnings)));
 
         let (mut cell_origins, mut origin_of_region) = (Vec::new(), vec![NONE; scene.regions.len()]);
         for (place, origin) in origin_of_region.iter_mut().zip(region_origins) {

@@ -1,8 +1,9 @@
 //! The first step of every route: models are evaluated, put in their frame and given their tolerance.
 
-use super::Options;
 use super::report::Annotations;
+use super::{Options, bounded};
 use crate::base::{Budget, Code, Error, Result};
+use crate::geometry::RELATIVE_TOLERANCE;
 use crate::model::{Fineness, Model, Shape, evaluate};
 use rayon::prelude::*;
 
@@ -13,8 +14,9 @@ const INPUT_NOISE: f64 = 16.0 * f64::EPSILON;
 /// One model in its frame. Its warnings have moved to the annotations.
 pub fn prepare(model: Model, options: &Options, budget: &Budget) -> Result<(Shape, Annotations)> {
     let mut shape = evaluated(model, options, budget)?;
-    let warnings = std::mem::take(&mut shape.warnings);
-    let annotations = place(std::slice::from_mut(&mut shape), options);
+    let warnings = bounded(std::mem::take(&mut shape.warnings));
+    shape.filling_notes = bounded(std::mem::take(&mut shape.filling_notes));
+    let annotations = place(std::slice::from_mut(&mut shape), options, budget)?;
     Ok((shape, Annotations { warnings, ..annotations }))
 }
 
@@ -31,15 +33,22 @@ pub fn prepare_operands(
     // Collected in two steps, so that the first operand at fault is reported at every thread count.
     let mut shapes = outcomes.into_iter().collect::<Result<Vec<_>>>()?;
     require_one_dimension(names, &shapes)?;
-    let mut annotations = place(&mut shapes, options);
-    for (name, shape) in names.iter().zip(&mut shapes) {
-        annotations.warnings.extend(shape.warnings.drain(..).map(|warning| format!("operand {name:?}: {warning}")));
-    }
-    Ok((shapes, annotations))
+    let annotations = place(&mut shapes, options, budget)?;
+    let of_operands = names.iter().zip(&mut shapes);
+    let warnings =
+        bounded(of_operands.flat_map(|(name, shape)| {
+            shape.warnings.drain(..).map(move |warning| format!("operand {name:?}: {warning}"))
+        }));
+    Ok((shapes, Annotations { warnings, ..annotations }))
 }
 
 fn evaluated(model: Model, options: &Options, budget: &Budget) -> Result<Shape> {
-    let fineness = Fineness { flatness: options.flatness, tolerance: options.tolerance, normalized: options.normalize };
+    let fineness = Fineness {
+        flatness: options.flatness,
+        tolerance: options.tolerance,
+        normalized: options.normalize,
+        by_digits: options.auto_tolerance,
+    };
     evaluate(model, fineness, budget)
 }
 
@@ -56,15 +65,22 @@ fn require_one_dimension(names: &[String], shapes: &[Shape]) -> Result<()> {
     })
 }
 
-fn place(shapes: &mut [Shape], options: &Options) -> Annotations {
+fn place(shapes: &mut [Shape], options: &Options, budget: &Budget) -> Result<Annotations> {
     let largest = shapes.par_iter().map(|shape| shape.points.largest_coordinate()).reduce(|| 0.0, f64::max);
+    let precision = shapes.iter().map(|shape| shape.precision).fold(0.0, f64::max);
     let y_down = shapes.iter().any(|shape| shape.y_down);
-    if !options.normalize {
-        return Annotations { tolerance: options.tolerance_for(largest), y_down, ..Annotations::default() };
+    let default = if options.normalize {
+        RELATIVE_TOLERANCE.max(precision.max(INPUT_NOISE * largest) / normalize(shapes, y_down))
+    } else {
+        precision.max(RELATIVE_TOLERANCE * largest)
+    };
+    let mut tolerance = options.tolerance.unwrap_or(default);
+    if options.auto_tolerance {
+        // Each operand encloses its region alone, so only its own gaps count.
+        let of_gaps: Vec<_> = shapes.par_iter().map(|shape| shape.gap_tolerance(default, budget)).collect();
+        tolerance = of_gaps.into_iter().try_fold(default, |most, own| own.map(|own| most.max(own.unwrap_or(0.0))))?;
     }
-    let side = normalize(shapes, y_down);
-    let tolerance = options.tolerance.unwrap_or(options.tolerance_for(1.0).max(INPUT_NOISE * largest / side));
-    Annotations { tolerance, ..Annotations::default() }
+    Ok(Annotations { tolerance, y_down: y_down && !options.normalize, ..Annotations::default() })
 }
 
 /// Fits the shapes together into the unit box, and returns the length that became 1.

@@ -32,7 +32,7 @@ fn quality(options: &Options) -> Option<Quality> {
 }
 
 fn of_points(shape: Shape, annotations: &mut Annotations, options: &Options, budget: &Budget) -> Result<Complex> {
-    let points = shape.into_complex(annotations.tolerance, budget)?.points;
+    let points = shape.into_complex(annotations.tolerance, &mut annotations.warnings, budget)?.points;
     let mut complex = delaunay_within(points, annotations.tolerance, budget)?;
     let dimension = complex.cells.dimension;
     if dimension < complex.points.dimension {

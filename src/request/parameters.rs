@@ -25,6 +25,8 @@ pub enum Kind {
     Flag(fn(&mut Settings, bool)),
     /// A number within a range.
     Number((Bound<f64>, Bound<f64>), fn(&mut Settings, f64)),
+    /// The same, or the word `auto`, which is handed on as `None`.
+    NumberOrAuto((Bound<f64>, Bound<f64>), fn(&mut Settings, Option<f64>)),
     /// One of some words, handed on by its place among them.
     Choice(&'static [&'static str], fn(&mut Settings, usize)),
     /// Any of some words, with commas between them.
@@ -49,10 +51,15 @@ const POSITIVE: (Bound<f64>, Bound<f64>) = (Excluded(0.0), Bound::Unbounded);
 pub static PARAMETERS: [Parameter; 13] = [
     Parameter {
         name: "tolerance",
-        kind: Kind::Number((Included(0.0), Bound::Unbounded), |to, value| to.options.tolerance = Some(value.abs())),
+        kind: Kind::NumberOrAuto((Included(0.0), Bound::Unbounded), |to, value| {
+            to.options.tolerance = value.map(f64::abs);
+            to.options.auto_tolerance = value.is_none();
+        }),
         default: None,
         description: "Vertices closer than this become one, and a vertex this close to an edge or face lands on it: \
-                      gaps close and slivers go. 0 is exact. By default 1e-12 times the largest absolute coordinate.",
+                      gaps close and slivers go. 0 is exact. By default 1e-12 times the largest absolute coordinate, \
+                      or 1e-6 times that of a file in single precision, such as STL. `auto` chooses it from the \
+                      digits that the input was written with and from its gaps.",
         routes: EVERY_ROUTE,
     },
     Parameter {
@@ -202,11 +209,10 @@ impl Settings {
                 "false" => store(self, false),
                 _ => return Err(refuse("true or false")),
             },
-            Kind::Number(range, store) => {
-                // The plus sign of `1e+3` arrives as a space unless it was escaped.
-                let number = text.replace("e ", "e+").replace("E ", "e+").parse::<f64>().ok();
-                let number = number.filter(|number| number.is_finite() && range.contains(number));
-                store(self, number.ok_or_else(|| refuse(&describe(range)))?);
+            Kind::Number(range, store) => store(self, number(text, range).ok_or_else(|| refuse(&describe(range)))?),
+            Kind::NumberOrAuto(_, store) if text == "auto" => store(self, None),
+            Kind::NumberOrAuto(range, store) => {
+                store(self, Some(number(text, range).ok_or_else(|| refuse(&(describe(range) + " or auto")))?));
             }
             Kind::Choice(words, store) => {
                 let choice = words.iter().position(|word| *word == text);
@@ -227,6 +233,12 @@ impl Settings {
         }
         Ok(())
     }
+}
+
+fn number(text: &str, range: (Bound<f64>, Bound<f64>)) -> Option<f64> {
+    // The plus sign of `1e+3` arrives as a space unless it was escaped.
+    let number = text.replace("e ", "e+").replace("E ", "e+").parse::<f64>().ok();
+    number.filter(|number| number.is_finite() && range.contains(number))
 }
 
 fn describe((low, high): (Bound<f64>, Bound<f64>)) -> String {

@@ -205,7 +205,7 @@ fn cells_under_the_wrong_key_are_named_in_a_warning() {
     let warnings = |model| read::<Vec<String>>(&ask(Route::Models, "", &model), "warnings").concat();
     assert!(warnings(json!({"V": points, "CV": [[0, 1, 2]]})).contains("faces go in FV"));
     assert!(warnings(json!({"V": points, "FV": [[0, 1]]})).contains("edges go in EV"));
-    assert_eq!(warnings(json!({"V": points, "FV": [[0, 1], [0, 1, 2]]})), "");
+    assert!(warnings(json!({"V": points, "FV": [[0, 1], [0, 1, 2]]})).ends_with("1 face, the first with the index 0"));
 }
 
 #[test]

@@ -2,6 +2,7 @@
 
 mod assemblies;
 mod budget;
+mod chosen_tolerance;
 mod formats;
 mod lar;
 mod locations;
@@ -16,3 +17,4 @@ mod tiny_models;
 mod topology;
 mod touching_faces;
 mod triangulations;
+mod warnings;

@@ -173,7 +173,8 @@ fn what_encloses_nothing_is_dropped_with_a_warning_or_refused_with_its_opening()
     let spurred = json!({"segments": [[[0, 0], [2, 0]], [[2, 0], [0, 2]], [[0, 2], [0, -1]]]});
     let answer = booleans("", &[spurred], &["a"]);
     assert_eq!(measures(&answer), [2.0]);
-    let warning = "operand \"a\": parts that enclose nothing were dropped, one of them at [0.0, -1.0]";
+    let warning = "operand \"a\": parts that enclose nothing were dropped: 1 edge of length 1.0 at [0.0, -1.0]; \
+                   `dangling=keep` keeps those inside the region";
     assert_eq!(answer["complex"]["warnings"], json!([warning]));
 
     let open = json!({"segments": [[[0, 0], [2, 0]], [[2, 0], [0, 2]], [[0, 2], [0, 0.01]]]});

@@ -75,6 +75,7 @@ fn only_listed_origins_may_read_answers_and_their_timing() {
     let refusal = server.send("POST", "/v1/models", &[page], SQUARE);
     assert_eq!((refusal.status, refusal.header(ALLOWED)), (401, page.1));
     assert!(refusal.header("access-control-expose-headers").contains("server-timing"));
+    assert!(refusal.header("access-control-expose-headers").contains("larchain-warning"));
     assert_eq!(
         server.send("POST", "/v1/models", &[("origin", "https://stranger.example")], SQUARE).header(ALLOWED),
         ""

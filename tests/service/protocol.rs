@@ -1,6 +1,6 @@
 //! What any client sees: routes, headers, errors and encodings.
 
-use crate::support::{SQUARE, Server, gzip};
+use crate::support::{Reply, SQUARE, Server, gzip};
 use serde_json::json;
 use std::io::Read;
 
@@ -46,6 +46,29 @@ fn every_route_answers_with_its_timing() {
         assert_eq!(stages.iter().map(|stage| stage.0).collect::<Vec<_>>(), ["parse", "compute", "encode"]);
         assert!(stages[1].1.parse::<f64>().unwrap() > 0.0);
     }
+}
+
+#[test]
+fn an_answer_in_any_format_has_its_first_warnings_in_headers() {
+    let server = Server::start(&[]);
+    let headers = |reply: &Reply| -> Vec<String> {
+        reply.headers.get_all("larchain-warning").iter().map(|value| value.to_str().unwrap().to_owned()).collect()
+    };
+    let spurred = json!({"segments": [[[0, 0], [2, 0]], [[2, 0], [0, 2]], [[0, 2], [0, -1]]]});
+    let said = server.post("/v1/arrangements", spurred.to_string()).json()["warnings"].clone();
+    assert_eq!(said.as_array().unwrap().len(), 1);
+    for format in ["json", "svg", "geojson", "obj", "off", "stl", "glb"] {
+        let reply = server.post(&format!("/v1/arrangements?format={format}"), spurred.to_string());
+        assert_eq!(json!(headers(&reply)), said, "{format}");
+    }
+    assert_eq!(headers(&server.post("/v1/models", SQUARE)), [""; 0]);
+
+    let noted = json!({"svg": r#"<svg><rect width="1" height="1"/><text>a</text></svg>"#});
+    let definitions: serde_json::Map<_, _> =
+        (0..9).map(|at| (format!("é\r\nSet-Cookie: {at}"), noted.clone())).collect();
+    let reply = server.post("/v1/models", json!({"struct": [], "definitions": definitions}).to_string());
+    assert_eq!((headers(&reply).len(), reply.header("set-cookie")), (5, ""));
+    assert!(headers(&reply)[0].starts_with("/definitions/%C3%A9%0D%0ASet-Cookie: 0: text was skipped"));
 }
 
 #[test]

@@ -7,6 +7,7 @@ mod atoms;
 mod crossing;
 mod crowd;
 mod cycles;
+mod dangling;
 mod extract;
 mod graph;
 mod intake;
@@ -64,6 +65,10 @@ impl Subdivision for Plane {
 
     fn warnings(&self) -> &[Warning] {
         &self.warnings
+    }
+
+    fn dangling(&self, budget: &Budget) -> Result<super::Dangling> {
+        dangling::dangling(self, budget)
     }
 
     fn extract(&self, extraction: &Extraction, budget: &Budget) -> Result<Extract> {

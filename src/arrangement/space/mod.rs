@@ -8,6 +8,7 @@
 mod atoms;
 mod bucket;
 mod cut;
+mod dangling;
 mod extract;
 mod mesh;
 mod mosaic;
@@ -88,6 +89,10 @@ impl Subdivision for Space {
 
     fn warnings(&self) -> &[Warning] {
         &self.warnings
+    }
+
+    fn dangling(&self, budget: &Budget) -> Result<super::Dangling> {
+        dangling::dangling(self, budget)
     }
 
     fn extract(&self, extraction: &Extraction, budget: &Budget) -> Result<Extract> {

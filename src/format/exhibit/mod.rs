@@ -9,10 +9,11 @@ pub use parts::{Grouping, Parts};
 pub use single::SingleMesh;
 
 use crate::base::{Budget, Code, Error, Lists, Result};
-use crate::complex::{Faces, Signed};
+use crate::complex::{Faces, Signed, sides};
 use crate::geometry::Bounds;
 use crate::geometry::vector::{scale, sub};
 use crate::operation::{Field, Report, Value};
+use rustc_hash::FxHashSet;
 use std::array::from_fn;
 
 /// A Complex in space, with the fields that a format asked for. Points of the line and the plane have zeros added.
@@ -30,6 +31,8 @@ pub struct Exhibit {
     pub parents: Option<Value>,
     pub warnings: Vec<String>,
     pub y_down: bool,
+    /// `[edge, face]` for each edge that dangles inside a face, in rising order.
+    inner_edges: Vec<[u32; 2]>,
     middle: [f64; 3],
     explode: f64,
 }
@@ -66,15 +69,48 @@ impl Exhibit {
             }
         }
         exhibit.middle = Bounds::of(exhibit.points.iter().copied()).centre();
+        if dimension == 2 && exhibit.face_edges.len() == exhibit.faces.len() {
+            exhibit.separate_inner_edges(budget)?;
+        }
         Ok(exhibit)
+    }
+
+    /// `FE` lists the edges that dangle in a face after its sides. They are drawn as lines, since no loop has them.
+    fn separate_inner_edges(&mut self, budget: &Budget) -> Result<()> {
+        let undirected = |[a, b]: [u32; 2]| [a.min(b), a.max(b)];
+        let side_counts = budget.map(self.faces.len(), |face| {
+            let (listed, own_sides) =
+                (&self.face_edges[face], self.faces.loops_of(face).flat_map(sides).map(undirected));
+            let ends = |edge: &u32| undirected(self.edges[*edge as usize]);
+            if listed.last().is_none_or(|last| own_sides.clone().any(|side| side == ends(last))) {
+                return listed.len();
+            }
+            let own_sides: FxHashSet<_> = own_sides.collect();
+            listed.partition_point(|edge| own_sides.contains(&ends(edge)))
+        })?;
+        for (face, (listed, &count)) in (0..).zip(self.face_edges.iter().zip(&side_counts)) {
+            self.inner_edges.extend(listed[count..].iter().map(|&edge| [edge, face]));
+        }
+        if !self.inner_edges.is_empty() {
+            self.inner_edges.sort_unstable();
+            let bounding =
+                self.face_edges.iter().zip(side_counts).map(|(listed, count)| listed[..count].iter().copied());
+            self.face_edges = bounding.collect();
+        }
+        Ok(())
     }
 
     pub fn is_exploded(&self) -> bool {
         self.explode != 1.0
     }
 
-    /// How far `explode` moves a cell. Only top cells move.
+    /// How far `explode` moves a cell. Only top cells move, and with a face the edges inside it.
     pub fn shift(&self, dimension: usize, cell: usize) -> [f64; 3] {
+        if dimension == 1
+            && let Ok(at) = self.inner_edges.binary_search_by_key(&cell, |&[edge, _]| edge as usize)
+        {
+            return self.shift(2, self.inner_edges[at][1] as usize);
+        }
         match self.centroids.get(cell) {
             Some(&centre) if dimension == self.dimension => scale(sub(centre, self.middle), self.explode - 1.0),
             _ => [0.0; 3],

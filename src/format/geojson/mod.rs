@@ -1,5 +1,6 @@
 //! GeoJSON (RFC 7946).
 
+mod omissions;
 mod read;
 mod write;
 

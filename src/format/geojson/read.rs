@@ -1,6 +1,7 @@
 //! Reads any GeoJSON object as outlines.
 
-use crate::base::{Code, Lists, Result};
+use super::omissions::Omissions;
+use crate::base::{Code, Result};
 use crate::format::json::{Cursor, Rows};
 use crate::geometry::MAX_COORDINATE;
 use crate::model::{Figure, Fill, Form, Model, Outlines};
@@ -43,30 +44,38 @@ impl Kind {
     }
 }
 
-impl Rows for Outlines {
+#[derive(Default)]
+struct Found {
+    outlines: Outlines,
+    omissions: Omissions,
+}
+
+impl Rows for Found {
     fn join(&mut self, later: Self) -> bool {
-        self.append(later);
+        self.outlines.append(later.outlines);
+        self.omissions.join(&later.omissions);
         true
     }
 }
 
 pub fn read(cursor: &mut Cursor) -> Result<Model> {
-    let mut outlines = Box::<Outlines>::default();
-    let name = object(cursor, &mut outlines)?;
-    Ok(Model { name, form: Form::Outlines(outlines) })
+    let mut found = Found::default();
+    let name = object(cursor, &mut found)?;
+    let outlines = Outlines { warnings: found.omissions.warnings(), ..found.outlines };
+    Ok(Model { name, form: Form::Outlines(Box::new(outlines)) })
 }
 
 /// Adds an object's figures, and returns its name.
-fn object(cursor: &mut Cursor, outlines: &mut Outlines) -> Result<Option<String>> {
+fn object(cursor: &mut Cursor, found: &mut Found) -> Result<Option<String>> {
     let Some((_, mut value)) = cursor.find_key(&["type"])? else {
         cursor.object("a GeoJSON object", |cursor, _| cursor.skip().map(drop))?;
         return cursor.required(None, "type");
     };
     let kind = value.choice("GeoJSON type", &KINDS).map_err(|error| error.within("/type"))?;
-    let (first, mut content, mut name, mut id) = (outlines.figures.len(), None, None, None);
+    let (first, mut content, mut name, mut id) = (found.outlines.figures.len(), None, None, None);
     cursor.object("a GeoJSON object", |cursor, key| {
         match (key, cursor.peek()) {
-            _ if key == kind.content() => content = Some(cursor.optional(|c| geometry(c, kind, outlines))?),
+            _ if key == kind.content() => content = Some(cursor.optional(|c| geometry(c, kind, found))?),
             ("name", Some(b'"')) => name = Some(cursor.string("a name")?.into_owned()),
             ("id", _) => id = identifier(cursor)?.or(id.take()),
             ("properties", Some(b'{')) if id.is_none() => {
@@ -81,7 +90,7 @@ fn object(cursor: &mut Cursor, outlines: &mut Outlines) -> Result<Option<String>
     })?;
     cursor.required(content, kind.content())?;
     if id.is_some() && kind != Kind::FeatureCollection {
-        outlines.figures[first..].iter_mut().for_each(|figure| figure.id.clone_from(&id));
+        found.outlines.figures[first..].iter_mut().for_each(|figure| figure.id.clone_from(&id));
     }
     Ok(name)
 }
@@ -95,70 +104,77 @@ fn identifier(cursor: &mut Cursor) -> Result<Option<Arc<str>>> {
     })
 }
 
-fn geometry(cursor: &mut Cursor, kind: Kind, outlines: &mut Outlines) -> Result<()> {
-    let mut many = |what, brackets, row: fn(&mut Cursor, &mut Outlines) -> Result<()>| {
-        outlines.append(cursor.rows(what, brackets, row)?);
+fn geometry(cursor: &mut Cursor, kind: Kind, found: &mut Found) -> Result<()> {
+    let mut many = |what, brackets, row: fn(&mut Cursor, &mut Found) -> Result<()>| {
+        found.join(cursor.rows(what, brackets, row)?);
         Ok(())
     };
     match kind {
         Kind::MultiPoint => many("a list of positions", 1, point),
         Kind::MultiLineString => many("a list of lines", 2, line),
         Kind::MultiPolygon => many("a list of polygons", 3, polygon),
-        Kind::Point => point(cursor, outlines),
-        Kind::LineString => line(cursor, outlines),
-        Kind::Polygon => polygon(cursor, outlines),
-        Kind::Feature => object(cursor, outlines).map(drop),
-        Kind::GeometryCollection => cursor.array("a list of geometries", |c| object(c, outlines).map(drop)).map(drop),
-        Kind::FeatureCollection => features(cursor, outlines),
+        Kind::Point => point(cursor, found),
+        Kind::LineString => line(cursor, found),
+        Kind::Polygon => polygon(cursor, found),
+        Kind::Feature => object(cursor, found).map(drop),
+        Kind::GeometryCollection => cursor.array("a list of geometries", |c| object(c, found).map(drop)).map(drop),
+        Kind::FeatureCollection => features(cursor, found),
     }?;
-    cursor.budget().admit_cells(outlines.paths.items().len(), "the GeoJSON")
+    cursor.budget().admit_cells(found.outlines.paths.items().len(), "the GeoJSON")
 }
 
-fn features(cursor: &mut Cursor, outlines: &mut Outlines) -> Result<()> {
+fn features(cursor: &mut Cursor, found: &mut Found) -> Result<()> {
     let mut index = 0;
     cursor.array("a list of features", |cursor| {
-        let first = outlines.figures.len();
-        object(cursor, outlines)?;
-        outlines.figures[first..].iter_mut().for_each(|figure| figure.index = index);
+        let first = found.outlines.figures.len();
+        object(cursor, found)?;
+        found.outlines.figures[first..].iter_mut().for_each(|figure| figure.index = index);
+        if found.outlines.figures.len() == first {
+            found.omissions.empty_feature(index);
+        }
         index += 1;
         Ok(())
     })?;
     Ok(())
 }
 
-fn point(cursor: &mut Cursor, outlines: &mut Outlines) -> Result<()> {
-    figure(outlines, Fill::None, |paths| {
+fn point(cursor: &mut Cursor, found: &mut Found) -> Result<()> {
+    figure(found, Fill::None, |found| {
         let mut scout = cursor.clone();
         if scout.eat(b'[') && scout.eat(b']') {
             return cursor.skip().map(drop);
         }
-        position(cursor).map(|position| paths.push([position]))
+        position(cursor, &mut found.omissions).map(|position| found.outlines.paths.push([position]))
     })
 }
 
-fn line(cursor: &mut Cursor, outlines: &mut Outlines) -> Result<()> {
-    figure(outlines, Fill::None, |paths| path(cursor, paths, false))
+fn line(cursor: &mut Cursor, found: &mut Found) -> Result<()> {
+    figure(found, Fill::None, |found| path(cursor, found, false))
 }
 
-fn polygon(cursor: &mut Cursor, outlines: &mut Outlines) -> Result<()> {
-    figure(outlines, Fill::Polygon, |paths| cursor.array("a list of rings", |c| path(c, paths, true)).map(drop))
+fn polygon(cursor: &mut Cursor, found: &mut Found) -> Result<()> {
+    figure(found, Fill::Polygon, |found| cursor.array("a list of rings", |c| path(c, found, true)).map(drop))
 }
 
 /// Makes a figure of the paths that `read` adds, unless the geometry is empty.
-fn figure(outlines: &mut Outlines, fill: Fill, read: impl FnOnce(&mut Lists<[f64; 2]>) -> Result<()>) -> Result<()> {
-    let first = outlines.paths.len() as u32;
-    read(&mut outlines.paths)?;
-    let paths = first..outlines.paths.len() as u32;
+fn figure(found: &mut Found, fill: Fill, read: impl FnOnce(&mut Found) -> Result<()>) -> Result<()> {
+    let first = found.outlines.paths.len() as u32;
+    read(found)?;
+    let paths = first..found.outlines.paths.len() as u32;
     if !paths.is_empty() {
-        outlines.figures.push(Figure { paths, fill, index: 0, id: None });
+        found.outlines.figures.push(Figure { paths, fill, index: 0, id: None });
     }
     Ok(())
 }
 
 /// A ring that does not repeat its first position is closed all the same.
-fn path(cursor: &mut Cursor, paths: &mut Lists<[f64; 2]>, is_ring: bool) -> Result<()> {
+fn path(cursor: &mut Cursor, found: &mut Found, is_ring: bool) -> Result<()> {
+    let Found { outlines: Outlines { paths, .. }, omissions } = found;
     let start = paths.items().len();
-    if cursor.array("a list of positions", |cursor| position(cursor).map(|position| paths.push_item(position)))? > 0 {
+    if cursor
+        .array("a list of positions", |cursor| position(cursor, omissions).map(|position| paths.push_item(position)))?
+        > 0
+    {
         let first = paths.items()[start];
         if is_ring && paths.items().last() != Some(&first) {
             paths.push_item(first);
@@ -176,14 +192,18 @@ fn coordinate(cursor: &mut Cursor) -> Result<f64> {
     }
 }
 
-/// Heights and measures are passed over.
+/// A height is noted, and what follows it is passed over.
 #[inline]
-fn position(cursor: &mut Cursor) -> Result<[f64; 2]> {
-    let mut position = [0.0; 2];
-    let mut axes = position.iter_mut();
-    let count = cursor.array("a position, as [x, y]", |cursor| match axes.next() {
-        Some(axis) => coordinate(cursor).map(|value| *axis = value),
-        None => cursor.skip().map(drop),
+fn position(cursor: &mut Cursor, omissions: &mut Omissions) -> Result<[f64; 2]> {
+    let (mut position, mut axis) = ([0.0; 2], 0);
+    let count = cursor.array("a position, as [x, y]", |cursor| {
+        match axis {
+            0 | 1 => position[axis] = coordinate(cursor)?,
+            2 => omissions.height(position, fast_float2::parse(cursor.skip()?).unwrap_or(0.0)),
+            _ => drop(cursor.skip()?),
+        }
+        axis += 1;
+        Ok(())
     })?;
     if count < 2 {
         return Err(cursor.error(Code::Malformed, format!("a position has at least two numbers, not {count}")));

@@ -56,6 +56,8 @@ struct Context {
     /// It, or an element round it, has an `opacity` of 0, which no child can undo.
     faded: bool,
     rule: Fill,
+    stroked: bool,
+    stroke_width: f64,
     markers: [bool; 3],
     /// Inside a `use`, with the id that tells this copy from the others.
     copy: Option<Option<Arc<str>>>,
@@ -71,6 +73,8 @@ impl Context {
         opaque: true,
         faded: false,
         rule: Fill::NonZero,
+        stroked: false,
+        stroke_width: 1.0,
         markers: [false; 3],
         copy: None,
     };
@@ -80,9 +84,12 @@ impl Context {
         if style.get("visibility").is_some() {
             child.visible = !style.is("visibility", "hidden") && !style.is("visibility", "collapse");
         }
-        if let Some(paint) = style.get("fill") {
-            child.painted = !style.is("fill", "none") && !paint.parse().is_ok_and(|colour: Color| colour.alpha == 0);
-        }
+        let paints = |name| {
+            let is_clear = style.get(name)?.parse().is_ok_and(|colour: Color| colour.alpha == 0);
+            Some(!is_clear && !style.is(name, "none"))
+        };
+        child.painted = paints("fill").unwrap_or(self.painted);
+        child.stroked = paints("stroke").unwrap_or(self.stroked);
         let is_positive = |name| Some(number_and_unit(style.get(name)?).ok()?.0 > 0.0);
         child.opaque = is_positive("fill-opacity").unwrap_or(self.opaque);
         child.faded |= is_positive("opacity") == Some(false);
@@ -92,6 +99,8 @@ impl Context {
         if let Some(size) = style.get("font-size") {
             child.units = self.units.with_font_size(size);
         }
+        let width = style.get("stroke-width").and_then(|width| child.units.length(width, Axis::Diagonal).ok());
+        child.stroke_width = width.unwrap_or(self.stroke_width);
         let all = style.has("marker");
         child.markers = std::array::from_fn(|end| style.has(MARKERS[end]).or(all).unwrap_or(self.markers[end]));
         child
@@ -231,13 +240,14 @@ impl<'a> Walker<'a> {
             shape.tree.children(shape.element).filter_map(|child| skipped_kind(shape.tree.element(child).name));
         animations.take(1).for_each(|note| self.note(note, shape.element));
         let fill = if context.painted && context.opaque && !context.faded { context.rule } else { Fill::None };
+        let stroke_width = if context.stroked && !context.faded { context.stroke_width } else { 0.0 };
         let id = context.copy.flatten().or(own_id);
         // A browser draws nothing under a transform that flattens the plane, and the path would be a stray line here.
         let [a, b, c, d, ..] = context.transform.as_coeffs();
         // Numbers beyond the range of the predicate are left to the check of the coordinates.
         let in_range = [a, b, c, d].iter().all(|x| x.abs() <= MAX_COORDINATE);
         if !in_range || orient2d([0.0; 2], [a, b], [c, d]) != Sign::Zero {
-            self.drawing.outlines.push(Outline { path, transform: context.transform, fill, id });
+            self.drawing.outlines.push(Outline { path, transform: context.transform, fill, stroke_width, id });
         }
         Ok(())
     }

@@ -22,6 +22,8 @@ fn matters(property: &str) -> bool {
             | "fill"
             | "fill-rule"
             | "fill-opacity"
+            | "stroke"
+            | "stroke-width"
             | "font-size"
             | "overflow"
             | "opacity"
@@ -81,7 +83,9 @@ impl<'a> Style<'a> {
         let has_variable = |value: &str| {
             value.ends_with(')') && value.as_bytes().windows(4).any(|word| word.eq_ignore_ascii_case(b"var("))
         };
-        if all.any(|(name, value)| has_variable(value) && name != "color" && matters(name)) {
+        if all.any(|(name, value)| {
+            has_variable(value) && !matches!(name, "color" | "stroke" | "stroke-width") && matters(name)
+        }) {
             return Some("CSS variables were not resolved");
         }
         let is_clear = self.get("color")?.parse().is_ok_and(|colour: Color| colour.alpha == 0);

@@ -135,6 +135,7 @@ fn query_parameter(option: &Parameter) -> ParameterBuilder {
     match option.kind {
         Kind::Flag(_) => parameter.schema(Some(of_type(Type::Boolean).default(literal))),
         Kind::Number(range, _) => parameter.schema(Some(number_within(range).default(literal))),
+        Kind::NumberOrAuto(range, _) => parameter.schema(Some(any_of([number_within(range).into(), word(["auto"])]))),
         Kind::Choice(words, _) => {
             let choice = of_type(Type::String).enum_values(Some(words.iter().copied()));
             parameter.schema(Some(choice.default(option.default.map(Value::from))))
@@ -196,7 +197,14 @@ fn success(schema: &str, has_formats: bool) -> Response {
     let response = ResponseBuilder::new()
         .description("The answer. The same request gives the same bytes on every run.")
         .header("Server-Timing", header("`parse;dur=…, compute;dur=…, encode;dur=…`, in milliseconds."))
-        .header("X-Request-Id", header("The request's own `X-Request-Id`, or a new one. The log has it too."));
+        .header("X-Request-Id", header("The request's own `X-Request-Id`, or a new one. The log has it too."))
+        .header(
+            "Larchain-Warning",
+            header(
+                "One header for each of the first five warnings, in any format. It is percent-encoded where it is \
+                 not printable ASCII, and cut at 500 bytes.",
+            ),
+        );
     let formats = Format::ALL.into_iter().filter(|&format| has_formats || format == Format::Json);
     let with_format = |response: ResponseBuilder, format: Format| {
         let content = match format {

@@ -5,6 +5,7 @@ mod curve;
 mod flatten;
 
 use super::Fill;
+use super::precision::Digits;
 use crate::base::Lists;
 use kurbo::{Affine, Rect};
 use std::ops::Range;
@@ -18,6 +19,8 @@ pub struct Fineness {
     pub tolerance: Option<f64>,
     /// The tolerance is a share of the longer side.
     pub normalized: bool,
+    /// The tolerance is to follow from the digits of the input.
+    pub by_digits: bool,
 }
 
 /// The bounds on a chord, in the drawing's units. Where they conflict, `flatness` yields.
@@ -51,6 +54,8 @@ pub struct Outline {
     pub path: u32,
     pub transform: Affine,
     pub fill: Fill,
+    /// Before the transform; 0 if it has no stroke.
+    pub stroke_width: f64,
     pub id: Option<Arc<str>>,
 }
 
@@ -70,6 +75,20 @@ pub struct Drawing {
     pub windows: Vec<Window>,
     /// What the reader skipped.
     pub warnings: Vec<String>,
+}
+
+impl Drawing {
+    /// Judged by the ends of the steps as they were written, and scaled as the typical outline is.
+    pub(super) fn digits(&self) -> Option<Digits> {
+        let ends = self.paths.items().iter().filter_map(|step| match *step {
+            Step::Move(end) | Step::Line(end) | Step::Arc { end, .. } => Some(end),
+            Step::Quadratic([.., end]) | Step::Cubic([.., end]) => Some(end),
+            Step::Close => None,
+        });
+        let mut scales: Vec<_> = self.outlines.iter().map(|own| own.transform.determinant().abs().sqrt()).collect();
+        scales.sort_by(f64::total_cmp);
+        Some(Digits::of(&ends.flatten().collect::<Vec<_>>())?.scaled(*scales.get(scales.len() / 2)?))
+    }
 }
 
 /// The cosine and sine of an angle, exact at the quarter turns, so that what is flush stays flush.

@@ -82,8 +82,14 @@ impl Tables {
     pub fn misplaced(&self) -> impl Iterator<Item = String> {
         let kinds = [(&self.faces, 3, "face", "edges go in EV"), (&self.solids, 4, "solid", "faces go in FV")];
         kinds.into_iter().filter_map(|(table, least, kind, advice)| {
-            let Table { pointer, .. } =
-                table.as_ref().filter(|table| table.lists.iter().all(|list| list.len() < least))?;
+            let Table { pointer, lists } = table.as_ref()?;
+            let advice = if lists.iter().all(|list| list.len() < least) {
+                advice
+            } else if lists.items().iter().all(|&vertex| vertex < 2) {
+                "list the indices of the vertices, not the rows of a characteristic matrix"
+            } else {
+                return None;
+            };
             Some(format!("{pointer} was ignored: no list in it has the {least} vertices of a {kind}; {advice}"))
         })
     }

@@ -14,12 +14,13 @@ mod solids;
 pub(super) use rings::is_cell;
 
 use super::body::Body;
+use super::precision::SINGLE_PRECISION;
 use super::shape::check_coordinates;
 use super::tidy::default_tolerance;
 use super::welding::clusters;
 use super::{Lar, Shape};
-use crate::base::{Budget, Code, Error, Lists, Result};
-use crate::complex::{MOST_AXES, Mesh, sides};
+use crate::base::{Budget, Code, Error, Lists, Result, counted};
+use crate::complex::{Faces, MOST_AXES, Mesh, sides};
 use crate::geometry::Points;
 use indices::Tables;
 use std::collections::BTreeSet;
@@ -45,6 +46,7 @@ pub(super) fn read(mut lar: Lar, tolerance: Option<f64>, budget: &Budget) -> Res
             Error::new(Code::TooComplex, format!("a point has at most {MOST_AXES} coordinates")).at_pointer("/V/0")
         );
     }
+    let precision = if lar.single_precision { SINGLE_PRECISION * points.largest_coordinate() } else { 0.0 };
     let tables = Tables::checked(lar, &points)?;
     warnings.extend(tables.misplaced());
     let reader = Reader { points: &points, tolerance: tolerance.unwrap_or(0.0), saved_measure, budget };
@@ -53,21 +55,22 @@ pub(super) fn read(mut lar: Lar, tolerance: Option<f64>, budget: &Budget) -> Res
     let body = reader.body(tables, &mut warnings).or_else(|error| {
         let mut tables =
             spare.filter(|_| matches!(error.code(), Code::OpenBoundary | Code::AmbiguousCell)).ok_or(error.clone())?;
-        let tolerance = tolerance.unwrap_or_else(|| default_tolerance(&points));
+        let tolerance = tolerance.unwrap_or_else(|| default_tolerance(&points).max(precision));
         tables.renumber_vertices(&clusters(&points, tolerance, budget)?.ok_or(error)?);
         reader.body(tables, &mut warnings)
     })?;
     warnings.dedup();
     warnings.extend(stated_measure.and_then(|stated| saved::check_measure(stated, &body.mesh, &points)));
-    Ok(Shape { warnings, ..Shape::new(points, body) })
+    Ok(Shape { warnings, precision, ..Shape::new(points, body) })
 }
 
 impl Reader<'_> {
     fn body(self, mut tables: Tables, warnings: &mut Vec<String>) -> Result<Body> {
         let faces = self.faces(&mut tables, warnings)?;
+        warnings.extend(collapsed_faces(&faces));
         let edges = std::mem::take(&mut tables.edges);
         let mut body = Body::from(Mesh { vertex_count: self.points.len(), edges, faces, solids: Vec::new() });
-        self.solids(&tables, &mut body)?;
+        self.solids(&tables, &mut body, warnings)?;
         let (mesh, budget) = (&body.mesh, self.budget);
         body.dangling = match (self.points.dimension, &tables.face_edges, &tables.solid_faces) {
             (2, Some(table), _) if table.lists.len() == mesh.faces.len() => {
@@ -87,6 +90,16 @@ impl Reader<'_> {
         }
         Ok(body)
     }
+}
+
+/// A table in which no face is left has a warning of its own, or was meant for another key.
+fn collapsed_faces(faces: &Faces<u32>) -> Option<String> {
+    if !faces.has_one_without_loops() || faces.loops.is_empty() {
+        return None;
+    }
+    let mut collapsed = (0..faces.len()).filter(|&face| faces.loop_range(face).is_empty());
+    let (first, count) = (collapsed.next()?, counted(1 + collapsed.count(), "face"));
+    Some(format!("lists of fewer than three vertices were ignored: {count}, the first with the index {first}"))
 }
 
 /// `[cell, facet]` for each listed facet whose `key` is not in the cell's boundary, of which `size` is the length.

@@ -4,7 +4,8 @@ use super::Reader;
 use super::hull::{Hull, distance_to_plane};
 use super::indices::Table;
 use super::rings::NOISE;
-use crate::base::{Code, Lists, Result};
+use super::sets::sorted_set;
+use crate::base::{Code, Lists, Result, counted};
 use crate::complex::measures::signed_volume;
 use crate::complex::{Faces, Signed, reverse_ring};
 use crate::geometry::predicates::orient3d;
@@ -25,16 +26,26 @@ const HEXAHEDRON: [[usize; 4]; 6] =
 
 impl Reader<'_> {
     /// Gives each solid of the table that has no boundary in the body yet the faces that its vertices determine.
-    pub(super) fn polyhedra(self, table: &Table, body: &mut Body) -> Result<()> {
+    pub(super) fn polyhedra(self, table: &Table, body: &mut Body, warnings: &mut Vec<String>) -> Result<()> {
         let known = body.mesh.solids.pop().unwrap_or_default();
         let is_known = |solid: usize| solid < known.len() && !known[solid].is_empty();
         let read = |solid| if is_known(solid) { Ok(Lists::default()) } else { self.polyhedron(table, solid) };
         let mut solids = Lists::default();
         let join = |batch: std::ops::Range<usize>| {
-            let polyhedra = batch.map(read).collect::<Result<Vec<_>>>()?;
-            Ok((polyhedra.iter().map(|faces| faces.len() as u32).collect::<Vec<_>>(), Lists::concatenated(&polyhedra)))
+            let polyhedra = batch.clone().map(read).collect::<Result<Vec<_>>>()?;
+            let dents = batch
+                .zip(&polyhedra)
+                .filter_map(|(solid, faces)| Some((solid, self.dent(&table.lists[solid], faces)?)));
+            let dents: Vec<_> = dents.collect();
+            Ok((
+                polyhedra.iter().map(|faces| faces.len() as u32).collect::<Vec<_>>(),
+                Lists::concatenated(&polyhedra),
+                dents,
+            ))
         };
-        for (sizes, rings) in self.budget.in_batches(table.lists.len(), join)? {
+        let mut dented = Vec::new();
+        for (sizes, rings, dents) in self.budget.in_batches(table.lists.len(), join)? {
+            dented.extend(dents);
             let mut next = body.mesh.faces.len() as u32;
             body.mesh.faces.append(&Faces::from_rings(rings));
             for size in sizes {
@@ -43,6 +54,15 @@ impl Reader<'_> {
                 next += size;
             }
         }
+        if let Some(&(solid, vertex)) = dented.first() {
+            warnings.push(format!(
+                "the convex hull was taken for {} with a vertex that is no corner of it, first {}/{solid} at {:?}; \
+                 give the faces in FV to keep the shape",
+                counted(dented.len(), "solid"),
+                table.pointer,
+                self.points.get(vertex as usize)
+            ));
+        }
         let listed_faces = body.mesh.faces.len() + known.items().len() - solids.items().len();
         body.mesh.solids.push(solids);
         body.merge_equal_cells(self.budget)?;
@@ -50,6 +70,17 @@ impl Reader<'_> {
             body.labels.set(2, Vec::new());
         }
         Ok(())
+    }
+
+    /// A listed vertex at which none of the faces has a corner. It shows that the solid was not meant to be convex.
+    fn dent(self, list: &[u32], faces: &Lists<u32>) -> Option<u32> {
+        if list.len() <= 4 || faces.is_empty() || self.points.dimension != 3 {
+            return None;
+        }
+        let place = |vertex: u32| self.points.as_arrays::<3>()[vertex as usize].map(|x| (x + 0.0).to_bits());
+        let mut corners: Vec<_> = sorted_set(faces.items()).into_iter().map(place).collect();
+        corners.sort_unstable();
+        list.iter().copied().find(|&vertex| corners.binary_search(&place(vertex)).is_err())
     }
 
     /// The faces of one solid, which in space point outwards. None if it has collapsed.

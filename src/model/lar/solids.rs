@@ -12,12 +12,12 @@ use rustc_hash::FxHashSet;
 
 impl Reader<'_> {
     /// Adds the solids to a body that has its faces. Each keeps its number, and is empty if it has collapsed.
-    pub(super) fn solids(self, tables: &Tables, body: &mut Body) -> Result<()> {
+    pub(super) fn solids(self, tables: &Tables, body: &mut Body, warnings: &mut Vec<String>) -> Result<()> {
         let faces = &body.mesh.faces;
         match (&tables.solid_faces, &tables.solids) {
             (Some(table), _) => body.mesh.solids.push(self.solids_of_faces(table, faces)?),
-            (None, Some(table)) if faces.is_empty() => self.polyhedra(table, body)?,
-            (None, Some(table)) => self.solids_among_faces(table, body)?,
+            (None, Some(table)) if faces.is_empty() => self.polyhedra(table, body, warnings)?,
+            (None, Some(table)) => self.solids_among_faces(table, body, warnings)?,
             (None, None) => {}
         }
         if let Some(table) = tables.higher.first().filter(|_| body.mesh.solids.is_empty()) {
@@ -74,7 +74,7 @@ impl Reader<'_> {
 
     /// A solid that the listed faces do not close is read from its vertices alone, as where only the skin of a mesh
     /// of tetrahedra is listed.
-    fn solids_among_faces(self, table: &Table, body: &mut Body) -> Result<()> {
+    fn solids_among_faces(self, table: &Table, body: &mut Body, warnings: &mut Vec<String>) -> Result<()> {
         let faces = &body.mesh.faces;
         let among = CellsAmong::new(self.points.len(), (0..faces.len()).map(|face| faces.items_of(face)));
         let candidates = |solid: usize| {
@@ -100,7 +100,7 @@ impl Reader<'_> {
             }
         }
         body.mesh.solids.push(solids);
-        if open.is_empty() { Ok(()) } else { self.polyhedra(table, body) }
+        if open.is_empty() { Ok(()) } else { self.polyhedra(table, body, warnings) }
     }
 
     fn cells_among_facets(self, table: &Table, mesh: &Mesh) -> Result<Lists<Signed>> {

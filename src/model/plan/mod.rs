@@ -2,10 +2,12 @@
 
 mod assembly;
 
+use super::filling_notes::filling_notes;
 use super::formula::Formula;
+use super::precision::Digits;
 use super::primitive::Recipe;
 use super::transform::Placement;
-use super::{Alignment, Fineness, Form, Model, Shape, lar};
+use super::{Alignment, Drawing, Fineness, Form, Model, Shape, lar};
 use crate::base::{Budget, Code, Error, Result};
 use crate::complex::MOST_AXES;
 use assembly::Scope;
@@ -19,6 +21,7 @@ const DEEPEST: usize = 128;
 pub(super) struct Plan {
     pub nodes: Vec<Node>,
     pub warnings: Vec<String>,
+    pub filling_notes: Vec<String>,
     /// Places in the request, each as the place above it and the steps from there. The first is the root.
     places: Vec<(usize, String)>,
 }
@@ -118,13 +121,10 @@ impl Planner<'_> {
     fn step(&mut self, form: Form, context: Context) -> Result<(Step, Extent)> {
         let budget = self.budget;
         match form {
-            Form::Lar(lar) => self.read(lar::read(*lar, self.tolerance, budget), context),
-            Form::Segments(points) => self.read(Shape::from_segments(points), context),
-            Form::Outlines(outlines) => self.read(Shape::from_outlines(*outlines, false), context),
-            Form::Drawing(drawing) => {
-                let outlines = drawing.flatten(self.fineness, budget);
-                self.read(outlines.and_then(|outlines| Shape::from_outlines(outlines, true)), context)
-            }
+            Form::Lar(lar) => self.read(self.by_own_digits(lar::read(*lar, self.tolerance, budget)), context),
+            Form::Segments(points) => self.read(self.by_own_digits(Shape::from_segments(points)), context),
+            Form::Outlines(outlines) => self.read(self.by_own_digits(Shape::from_outlines(*outlines, false)), context),
+            Form::Drawing(drawing) => self.read(self.drawn(&drawing), context),
             Form::Primitive { kind, parameters } => {
                 let recipe = self.at(context, Recipe::new(&kind, parameters))?;
                 let extent = Extent { cells: recipe.cell_count(), dimension: recipe.dimension(), depth: 0 };
@@ -153,13 +153,37 @@ impl Planner<'_> {
         }
     }
 
+    fn drawn(&self, drawing: &Drawing) -> Result<Shape> {
+        let outlines = drawing.flatten(self.fineness, self.budget)?;
+        let filling_notes = filling_notes(drawing, &outlines);
+        let shape = Shape { filling_notes, ..Shape::from_outlines(outlines, true)? };
+        Ok(self.by_digits(shape, |_| drawing.digits()))
+    }
+
+    /// For a shape whose points are the numbers that were written.
+    fn by_own_digits(&self, shape: Result<Shape>) -> Result<Shape> {
+        Ok(self.by_digits(shape?, |shape| Digits::of(&shape.points.coordinates)))
+    }
+
+    fn by_digits(&self, mut shape: Shape, digits: impl FnOnce(&Shape) -> Option<Digits>) -> Shape {
+        if self.fineness.by_digits
+            && let Some(digits) = digits(&shape)
+        {
+            shape.precision = shape.precision.max(digits.tolerance_for(&shape));
+        }
+        shape
+    }
+
     fn read(&mut self, shape: Result<Shape>, context: Context) -> Result<(Step, Extent)> {
         let mut shape = self.at(context, shape)?;
-        for warning in shape.warnings.drain(..) {
-            let placed =
-                if context.place == 0 { warning } else { format!("{}: {warning}", self.plan.pointer(context.place)) };
-            self.plan.warnings.push(placed);
-        }
+        let placed = |warnings: &mut Vec<String>| -> Vec<_> {
+            let place =
+                |text| if context.place == 0 { text } else { format!("{}: {text}", self.plan.pointer(context.place)) };
+            warnings.drain(..).map(place).collect()
+        };
+        let (warnings, filling_notes) = (placed(&mut shape.warnings), placed(&mut shape.filling_notes));
+        self.plan.warnings.extend(warnings);
+        self.plan.filling_notes.extend(filling_notes);
         let extent = Extent { cells: shape.size(), dimension: shape.points.dimension, depth: 0 };
         self.cells_read += extent.cells;
         self.at(context, self.budget.admit_cells(self.cells_read, "the model"))?;

@@ -19,5 +19,5 @@ fn a_paint_that_is_not_resolved_is_warned_of() {
     let warned = |attributes: &str| warnings(&answer(Route::Models, "", svg(&format!("<g {attributes}>{SMALL}</g>"))));
     assert!(warned(r#"style="--f: none; fill: var(--f)""#).contains("CSS variables"));
     assert!(warned(r#"color="transparent" fill="currentColor""#).contains("currentColor"));
-    assert_eq!(warned(r#"color="red" fill="currentColor" stroke="var(--s)""#), "");
+    assert_eq!(warned(r#"color="red" fill="currentColor" stroke="var(--s)" stroke-width=".01""#), "");
 }

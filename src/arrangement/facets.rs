@@ -1,0 +1,113 @@
+//! Sizes of the facets of a scene, and distances to them. These are rounded, and decide nothing about the cells.
+
+use super::Scene;
+use crate::complex::measures::area_vector;
+use crate::complex::sides;
+use crate::geometry::Bounds;
+use crate::geometry::vector::{dot, drop_axis, length, lerp, major_axis, scale, squared_distance, sub, wedge};
+use std::ops::Range;
+
+/// A point of the plane has z = 0, so that one search serves the plane and space.
+pub type Point = [f64; 3];
+
+impl Scene {
+    pub fn facet_count(&self) -> usize {
+        self.segments.len().max(self.faces.len())
+    }
+
+    #[inline]
+    pub(super) fn point(&self, vertex: u32) -> Point {
+        let point = self.points.get(vertex as usize);
+        [point[0], point[1], point.get(2).copied().unwrap_or(0.0)]
+    }
+
+    /// The vertices of a segment, or of all the loops of a face.
+    #[inline]
+    pub fn corners(&self, facet: u32) -> &[u32] {
+        if self.faces.is_empty() { &self.segments[facet as usize] } else { self.faces.items_of(facet as usize) }
+    }
+
+    #[inline]
+    pub fn facet_bounds(&self, facet: u32) -> Bounds<3> {
+        Bounds::of(self.corners(facet).iter().map(|&vertex| self.point(vertex)))
+    }
+
+    /// The length of a segment, or the area of a face.
+    pub fn facet_measure(&self, facet: u32) -> f64 {
+        if self.faces.is_empty() {
+            let [from, to] = self.segments[facet as usize];
+            return length(sub(self.point(to), self.point(from)));
+        }
+        length(self.area_vector(facet))
+    }
+
+    /// The area or volume that some facets wind round, without its sign, and their own length or area.
+    pub fn enclosed_and_boundary(&self, facets: impl Iterator<Item = u32>) -> (f64, f64) {
+        let (mut apex, mut enclosed, mut boundary) = (None, 0.0, 0.0);
+        for facet in facets {
+            let corner = self.point(self.corners(facet)[0]);
+            let offset = sub(corner, *apex.get_or_insert(corner));
+            enclosed += if self.faces.is_empty() {
+                let along = sub(self.point(self.corners(facet)[1]), corner);
+                wedge(drop_axis(offset, 2), drop_axis(along, 2)) / 2.0
+            } else {
+                dot(offset, self.area_vector(facet)) / 3.0
+            };
+            boundary += self.facet_measure(facet);
+        }
+        (enclosed.abs(), boundary)
+    }
+
+    /// The runs of three or more segments that follow each other back to their start.
+    pub fn rings(&self) -> impl Iterator<Item = Range<u32>> {
+        let end = |segment: u32, side: usize| self.point(self.segments[segment as usize][side]);
+        let mut start = 0;
+        (0..self.segments.len() as u32).filter_map(move |segment| {
+            if segment > start && end(segment - 1, 1) != end(segment, 0) {
+                start = segment;
+            }
+            let is_closed = end(segment, 1) == end(start, 0);
+            let ring = is_closed.then(|| std::mem::replace(&mut start, segment + 1)..segment + 1);
+            ring.filter(|ring| ring.len() > 2)
+        })
+    }
+
+    pub(super) fn area_vector(&self, face: u32) -> Point {
+        area_vector(self.faces.loops_of(face as usize), self.points.as_arrays())
+    }
+
+    /// The sides of all the loops of a face.
+    pub(super) fn face_sides(&self, face: u32) -> impl Iterator<Item = [Point; 2]> + Clone {
+        self.faces.loops_of(face as usize).flat_map(sides).map(|side| side.map(|vertex| self.point(vertex)))
+    }
+
+    /// The point of a facet that is nearest to `from`.
+    pub(super) fn nearest_point(&self, facet: u32, from: Point) -> Point {
+        if self.faces.is_empty() {
+            return nearest_on_segment(from, self.segments[facet as usize].map(|end| self.point(end)));
+        }
+        let (up, corner) = (self.area_vector(facet), self.point(self.corners(facet)[0]));
+        if dot(up, up) > 0.0 {
+            let foot = sub(from, scale(up, dot(sub(from, corner), up) / dot(up, up)));
+            let project = |point| drop_axis(sub(point, foot), major_axis(up));
+            let passes_right =
+                |[a, b]: &[[f64; 2]; 2]| (a[1] > 0.0) != (b[1] > 0.0) && (wedge(*a, *b) > 0.0) == (b[1] > 0.0);
+            if self.face_sides(facet).map(|side| side.map(project)).filter(passes_right).count() % 2 == 1 {
+                return foot;
+            }
+        }
+        let on_sides = self.face_sides(facet).map(|side| nearest_on_segment(from, side));
+        on_sides.min_by(|&a, &b| squared_distance(a, from).total_cmp(&squared_distance(b, from))).unwrap_or(corner)
+    }
+}
+
+fn nearest_on_segment(from: Point, [a, b]: [Point; 2]) -> Point {
+    let (along, squared_length) = (dot(sub(from, a), sub(b, a)), squared_distance(a, b));
+    if along <= 0.0 {
+        a
+    } else if along >= squared_length {
+        b
+    } else {
+        lerp(a, b, along / squared_length)
+    }
+}

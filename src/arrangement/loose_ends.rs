@@ -1,0 +1,148 @@
+//! The loose ends of linework and the open edges of surfaces, and how far each is from what it might have met.
+
+use super::Scene;
+use super::facets::Point;
+use crate::base::{Budget, Result};
+use crate::geometry::vector::{add, cross, dot, length, lerp, scale, sub};
+use crate::geometry::{Bounds, BoxTree};
+use rayon::prelude::*;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
+/// The search gives up after about this many steps for each facet and end, since it serves only a hint.
+const PATIENCE: usize = 256;
+
+/// The end of a polyline, or the middle of an edge that only one face has. It may yet prove to lie on another facet.
+#[derive(Clone, Copy)]
+pub struct LooseEnd {
+    facet: u32,
+    pub at: Point,
+    /// A point well within its facet, straight behind the end.
+    inner: Point,
+    /// The length of the polyline, or about the width of the face.
+    pub size: f64,
+    /// Beyond this, nothing is near it.
+    reach: f64,
+}
+
+/// Those of the given facets, which are distinct.
+pub fn loose_ends(scene: &Scene, facets: &[u32], budget: &Budget) -> Result<Vec<LooseEnd>> {
+    if scene.faces.is_empty() { polyline_ends(scene, facets, budget) } else { open_edges(scene, facets, budget) }
+}
+
+/// A polyline is a run of segments of which each starts where the one before ends.
+fn polyline_ends(scene: &Scene, segments: &[u32], budget: &Budget) -> Result<Vec<LooseEnd>> {
+    let end = |segment: u32, side: usize| scene.point(scene.segments[segment as usize][side]);
+    let neighbour = |segment: u32, side: usize| {
+        let next = if side == 0 { segment.checked_sub(1)? } else { segment + 1 };
+        ((next as usize) < scene.segments.len() && end(next, 1 - side) == end(segment, side)).then_some(next)
+    };
+    let mut ends = Vec::new();
+    for (step, &segment) in segments.iter().enumerate() {
+        budget.tick(step + 1)?;
+        for side in (0..2).filter(|&side| neighbour(segment, side).is_none()) {
+            let run = || std::iter::successors(Some(segment), |&last| neighbour(last, 1 - side));
+            let (size, last) = run().fold((0.0, segment), |(sum, _), own| (sum + scene.facet_measure(own), own));
+            let at = end(segment, side);
+            if let Some(facet) = run().find(|&own| end(own, 1 - side) != at).filter(|_| end(last, 1 - side) != at) {
+                let inner = lerp(at, end(facet, 1 - side), 0.5);
+                ends.push(LooseEnd { facet, at, inner, size, reach: size / 2.0 });
+            }
+        }
+    }
+    Ok(ends)
+}
+
+fn open_edges(scene: &Scene, faces: &[u32], budget: &Budget) -> Result<Vec<LooseEnd>> {
+    let key = |side: [Point; 2]| {
+        let [a, b] = side.map(|point| point.map(|x| (x + 0.0).to_bits()));
+        [a.min(b), a.max(b)]
+    };
+    let mut keys = Vec::new();
+    for (step, &face) in faces.iter().enumerate() {
+        budget.tick(step + 1)?;
+        keys.extend(scene.face_sides(face).map(|side| fingerprint(key(side))));
+    }
+    keys.par_sort_unstable();
+    let single: Vec<_> = keys.chunk_by(u64::eq).filter(|equals| equals.len() == 1).map(|equals| equals[0]).collect();
+    let mut ends = Vec::new();
+    for (step, &face) in faces.iter().enumerate().filter(|_| !single.is_empty()) {
+        budget.tick(step + 1)?;
+        let is_open = |side: &[Point; 2]| side[0] != side[1] && single.binary_search(&fingerprint(key(*side))).is_ok();
+        let mut open = scene.face_sides(face).filter(is_open).peekable();
+        if open.peek().is_none() {
+            continue;
+        }
+        let up = scene.area_vector(face);
+        let width = 2.0 * length(up) / scene.face_sides(face).map(|[a, b]| length(sub(b, a))).sum::<f64>();
+        for [a, b] in open {
+            let (at, span, inwards) = (lerp(a, b, 0.5), length(sub(b, a)), cross(up, sub(b, a)));
+            if length(inwards) > 0.0 {
+                let inner = add(at, scale(inwards, width / length(inwards)));
+                ends.push(LooseEnd { facet: face, at, inner, size: span.min(4.0 * width), reach: span / 4.0 });
+            }
+        }
+    }
+    Ok(ends)
+}
+
+/// Stands for an edge in a sixth of the memory. A collision only hides an open edge from the hint.
+fn fingerprint(ends: [[u64; 3]; 2]) -> u64 {
+    // The low bits of a whole number are zero, and a multiplicative hash would keep them so.
+    std::hash::BuildHasher::hash_one(&rustc_hash::FxBuildHasher, ends.map(|end| end.map(|bits| bits ^ bits >> 32)))
+}
+
+/// Per end, the distance to the nearest of the `facets` ahead of it: 0 if it is within the `tolerance` of one, and
+/// infinite if none is within `reach`. `None` if the facets are too crowded to tell.
+pub fn gap_widths(
+    scene: &Scene,
+    ends: &[LooseEnd],
+    facets: &[u32],
+    reach: f64,
+    tolerance: f64,
+    budget: &Budget,
+) -> Result<Option<Vec<f64>>> {
+    let reach_of = |end: &LooseEnd| end.reach.min(reach).max(tolerance);
+    let tree = BoxTree::new(ends.len(), |end| Bounds::at(ends[end].at).grown(reach_of(&ends[end])));
+    // The bits of floats that are not negative sort as the floats do.
+    let widths: Vec<_> = ends.iter().map(|_| AtomicU64::new(f64::INFINITY.to_bits())).collect();
+    let finished = budget.in_batches(facets.len(), |batch| {
+        let most_steps = PATIENCE * (batch.len() + ends.len() * batch.len() / facets.len() + 1024);
+        let mut steps = 0;
+        for &facet in &facets[batch] {
+            let (bounds, before) = (scene.facet_bounds(facet), steps);
+            tree.visit(&bounds, |index| {
+                let (end, least) = (&ends[index as usize], &widths[index as usize]);
+                steps += scene.corners(facet).len();
+                let near = Bounds::at(end.at).grown(f64::from_bits(least.load(Relaxed)) * 1.001 + tolerance);
+                if steps <= most_steps && end.facet != facet && near.overlaps(&bounds) {
+                    let width = end.gap_to(scene, facet, tolerance).filter(|&width| width <= reach_of(end));
+                    least.fetch_min(width.unwrap_or(f64::INFINITY).to_bits(), Relaxed);
+                }
+            });
+            budget.check_if_heavy(steps - before)?;
+            if steps > most_steps {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    })?;
+    Ok((!finished.contains(&false)).then(|| widths.into_iter().map(|bits| f64::from_bits(bits.into_inner())).collect()))
+}
+
+impl LooseEnd {
+    /// `None` for a facet that this end was not drawn to meet.
+    fn gap_to(&self, scene: &Scene, facet: u32, tolerance: f64) -> Option<f64> {
+        let distance_from = |point| length(sub(scene.nearest_point(facet, point), point));
+        let (offset, ahead) = (sub(scene.nearest_point(facet, self.at), self.at), sub(self.at, self.inner));
+        let (width, depth) = (length(offset), length(ahead));
+        let runs_alongside = || depth > 4.0 * width && distance_from(self.inner) <= 2.0 * width.max(tolerance);
+        if width <= tolerance {
+            // A copy of the end's own facet stops where it does, and leaves it as loose as before.
+            let is_copy = runs_alongside() && distance_from(add(self.at, ahead)) > 0.999 * depth;
+            return (!is_copy).then_some(0.0);
+        }
+        // Behind the end are its own polyline and whatever it has overshot. Alongside is the next line of a hatching.
+        let is_behind = dot(offset, ahead) < -0.5 * width * depth;
+        (!is_behind && !runs_alongside()).then_some(width)
+    }
+}

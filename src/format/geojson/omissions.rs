@@ -1,0 +1,54 @@
+//! What GeoJSON holds and outlines cannot.
+
+use crate::base::{approximate, counted};
+
+#[derive(Default)]
+pub struct Omissions {
+    /// The number of positions whose height is not 0.
+    heights: usize,
+    /// The one of them that is furthest from 0, and its height.
+    peak: ([f64; 2], f64),
+    empty_features: usize,
+    first_empty_feature: u32,
+}
+
+impl Omissions {
+    pub fn height(&mut self, position: [f64; 2], height: f64) {
+        self.heights += usize::from(height != 0.0);
+        if height.abs() > self.peak.1.abs() {
+            self.peak = (position, height);
+        }
+    }
+
+    pub fn empty_feature(&mut self, index: u32) {
+        if self.empty_features == 0 {
+            self.first_empty_feature = index;
+        }
+        self.empty_features += 1;
+    }
+
+    /// Takes in the heights of later positions. Features are not read in parts.
+    pub fn join(&mut self, later: &Self) {
+        self.heights += later.heights;
+        if later.peak.1.abs() > self.peak.1.abs() {
+            self.peak = later.peak;
+        }
+    }
+
+    pub fn warnings(&self) -> Vec<String> {
+        let mut warnings = Vec::new();
+        if self.heights > 0 {
+            let (positions, (place, height)) = (counted(self.heights, "position"), self.peak);
+            warnings.push(format!(
+                "the heights of {positions} were dropped, as much as {:?} at {place:?}; GeoJSON is read in the plane, \
+                 so send LAR with three coordinates to keep them",
+                approximate(height, 4)
+            ));
+        }
+        if self.empty_features > 0 {
+            let (features, first) = (counted(self.empty_features, "feature"), self.first_empty_feature);
+            warnings.push(format!("{features} without geometry, the first at /features/{first}, gave no cells"));
+        }
+        warnings
+    }
+}

@@ -1,0 +1,47 @@
+//! The tolerance that closes the gaps of a shape.
+
+use super::{Purpose, Shape, Stage};
+use crate::arrangement::{GapSearch, Scene};
+use crate::base::{Budget, Result};
+
+impl Shape {
+    /// `None` unless there are gaps wider than `closed` that stand out from the real features.
+    pub fn gap_tolerance(&self, closed: f64, budget: &Budget) -> Result<Option<f64>> {
+        if !matches!(self.points.dimension, 2 | 3) {
+            return Ok(None);
+        }
+        let scene = &self.facets(budget)?;
+        let facets: Vec<_> = (0..scene.facet_count() as u32).collect();
+        let search = GapSearch { scene, facets: &facets, tolerance: closed, thinnest: thinnest(scene, closed), budget };
+        Ok(search.everywhere()?.filter(|gaps| gaps.stand_out).map(|gaps| gaps.short_tolerance()))
+    }
+
+    /// What would cut in an arrangement, or else the linework in space.
+    fn facets(&self, budget: &Budget) -> Result<Scene> {
+        let (mut stage, purpose) =
+            (Stage::default(), Purpose { region: false, inner_walls: true, parents: false, sources: false });
+        self.clone().enter(&mut stage, 0, purpose, budget)?;
+        let (mut scene, mut shift) = (stage.scene, 0);
+        if scene.facet_count() == 0 {
+            for mesh in self.members.iter().map(|member| &member.body.mesh) {
+                scene.segments.extend(mesh.edges.iter().map(|ends| ends.map(|end| end + shift)));
+                shift += mesh.vertex_count as u32;
+            }
+        }
+        Ok(scene)
+    }
+}
+
+/// The width of the closed outlines in the plane, but for the thinnest tenth, which may be accidents themselves.
+fn thinnest(scene: &Scene, closed: f64) -> f64 {
+    if scene.points.dimension != 2 {
+        return f64::INFINITY;
+    }
+    let widths = scene.rings().map(|ring| {
+        let (area, perimeter) = scene.enclosed_and_boundary(ring);
+        2.0 * area / perimeter
+    });
+    let mut widths: Vec<_> = widths.filter(|&width| width > closed).collect();
+    widths.sort_by(f64::total_cmp);
+    widths.get(widths.len() / 10).copied().unwrap_or(f64::INFINITY)
+}
