@@ -37,6 +37,7 @@ const ASSETS: &[File] = embed!("web/" at "/web/":
     "playground/layout.css",
     "playground/main.js",
     "playground/notices.js",
+    "playground/places.js",
     "playground/panel.css",
     "playground/session.js",
     "playground/settings.js",

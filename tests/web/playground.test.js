@@ -97,6 +97,49 @@ test("the tolerance slider closes the rooms", async (t) => {
   await shows(page, "#summary strong", /^12 faces/);
 });
 
+test("Auto chooses the tolerance, and says which it took", async (t) => {
+  const page = await playground(t, "gaps");
+  await page.getByLabel("Tolerance slider").fill("0");
+  await shows(page, "#summary strong", /^2 faces/);
+  await page.getByRole("button", { name: "Auto", pressed: false }).click();
+  await shows(page, "#summary", /^12 faces.*tolerance 0\.29 /);
+  await page.getByRole("button", { name: "Auto", pressed: true }).click();
+  await shows(page, "#summary strong", /^2 faces/);
+});
+
+/** The middle of all that is drawn over the picture, in shares of its width and height, or null if nothing is. */
+function middleOfMarks(page) {
+  return page.evaluate(async () => {
+    await new Promise(requestAnimationFrame);
+    const overlay = document.getElementById("overlay");
+    const { data, width, height } = overlay.getContext("2d").getImageData(0, 0, overlay.width, overlay.height);
+    const drawn = [...Array(width * height).keys()].filter((pixel) => data[4 * pixel + 3] > 0);
+    const mean = (value) => drawn.reduce((sum, pixel) => sum + value(pixel), 0) / drawn.length;
+    return drawn.length > 0 ? [mean((pixel) => pixel % width) / width, mean((pixel) => pixel / width) / height] : null;
+  });
+}
+
+test("a warning's place is marked, also beyond what is left, and goes with the warning", async (t) => {
+  const page = await playground(t);
+  await paste(page, '{"segments": [[[0, 0], [2, 0]], [[2, 0], [0, 2]], [[0, 2], [0, -3]]]}');
+  await shows(page, "#summary summary", "1 warning");
+  const [right, down] = await middleOfMarks(page);
+  assert.ok(right > 0.2 && right < 0.45 && down > 0.75 && down < 1, `${right}, ${down}`);
+  await page.getByLabel("Keep dangling").check();
+  await page.locator("#summary summary").waitFor({ state: "detached" });
+  assert.equal(await middleOfMarks(page), null);
+});
+
+test("where nothing is enclosed, the input is drawn under the marks", async (t) => {
+  const page = await playground(t);
+  await paste(page, "v 0 0 0\nv 2 0 0\nv 2 2 0\nv 0 2 0\nf 1 2 3 4\n");
+  await shows(page, "#summary", "Nothing is enclosed");
+  assert.ok((await coverage(page)) > 0.04);
+  assert.notEqual(await middleOfMarks(page), null);
+  await clickPicture(page);
+  assert.ok(await page.locator("#inspector").isHidden());
+});
+
 test("an expression lights up its atoms, and a bad one is marked", async (t) => {
   const page = await playground(t, "bar");
   await shows(page, "#summary", "1 of 4 atoms · volume 6 ");

@@ -12,17 +12,20 @@ const LONGEST_EXCERPT = 160;
 /**
  * @param {Answer | null} answer
  * @param {number | null} milliseconds
+ * @param {boolean} withTolerance For one that the service chose.
  */
-export function showSummary(answer, milliseconds) {
+export function showSummary(answer, milliseconds, withTolerance = false) {
   const box = byId("summary", HTMLElement);
   if (!answer) return fill(box);
-  const { dimension, counts, measure, warnings } = answer.complex;
+  const { dimension, counts, measure, tolerance, warnings } = answer.complex;
   const result = answer.results?.[0];
   const cells = counts.map(cellCount).reverse();
   const atoms = result && `${result.chain.length.toLocaleString("en")} of ${counts[dimension].toLocaleString("en")}`;
   const headline = result ? `${atoms} atoms${result.unbounded ? " and the outside" : ""}` : cells[0];
   const total = ` · ${measureName(dimension)} ${rounded(result?.measure ?? measure)} `;
-  const facts = [...cells.slice(1), ...(milliseconds === null ? [] : [`computed in ${rounded(milliseconds, 2)} ms`])];
+  const facts = cells.slice(1);
+  if (withTolerance) facts.push(`tolerance ${rounded(tolerance, 2)}`);
+  if (milliseconds !== null) facts.push(`computed in ${rounded(milliseconds, 2)} ms`);
   fill(
     box,
     element("p", {}, element("strong", {}, headline), total, element("small", {}, facts.join(" · "))),
@@ -32,7 +35,7 @@ export function showSummary(answer, milliseconds) {
         "details",
         {},
         element("summary", {}, warnings.length === 1 ? "1 warning" : `${warnings.length} warnings`),
-        element("ul", {}, ...warnings.map((warning) => element("li", {}, warning))),
+        element("ol", {}, ...warnings.map((warning) => element("li", {}, warning))),
       ),
   );
 }

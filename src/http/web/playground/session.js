@@ -9,6 +9,7 @@ import { callFor, placeOf } from "./calls.js";
 import { pointsDown } from "./files.js";
 import { hideCell, showCell } from "./inspector.js";
 import { hideProblem, showProblem, showSummary } from "./notices.js";
+import { flagsOf } from "./places.js";
 
 /** @import { Answer } from "../shared/complex.js" */
 /** @import { Problem } from "../shared/service.js" */
@@ -105,16 +106,21 @@ export class Session {
     /** @type {Answer} */
     const answer = route === "booleans" ? body : { complex: body };
     answer.complex = known ?? answer.complex;
+    const flags = flagsOf(answer.complex.warnings);
+    // Marks would mean nothing in an empty picture.
+    const isBlank = !known && flags.length > 0 && answer.complex.counts[0] === 0;
+    const drawn = isBlank ? await asGiven(inputs, signal) : answer.complex;
+    signal.throwIfAborted();
 
     this.#shown = { answer, revision, address, expression };
     this.#clearProblem();
-    if (!known) this.viewer.show(answer.complex, { yDown: inputs.some(pointsDown), keepView: sameInputs });
+    if (!known) this.viewer.show(drawn, { yDown: inputs.some(pointsDown), keepView: sameInputs, flags });
     this.viewer.light(answer.results?.[0].chain ?? null);
     this.#inspect(this.viewer.selected);
     // Where nothing is enclosed, the default tolerance still tells the size of the coordinates.
     const sizeByTolerance = query.has("tolerance") ? 0 : answer.complex.tolerance * 1e12;
     if (!sameInputs) this.#settings.scaleTo(this.viewer.scene.extent || sizeByTolerance);
-    showSummary(answer, computeTime(response));
+    showSummary(answer, computeTime(response), query.get("tolerance") === "auto");
     if (!this.viewer.canDraw)
       this.#report({ code: "no_webgl", detail: "Pictures need WebGL 2. Downloads still work." });
   }
@@ -168,7 +174,7 @@ export class Session {
 
   /** @param {number} cell */
   #inspect(cell) {
-    if (cell < 0 || !this.#shown) return hideCell();
+    if (cell < 0 || this.#shown?.answer.complex !== this.viewer.scene.complex) return hideCell();
     showCell(this.#shown.answer, cell, this.viewer.scene.colours.subarray(4 * cell, 4 * cell + 3), () => {
       this.viewer.select(-1);
       byId("overlay", HTMLElement).focus();
@@ -189,7 +195,7 @@ export class Session {
 }
 
 /**
- * The inputs with nothing intersected, as a background for the mark of an error.
+ * The inputs with nothing intersected, as a background for the marks of an error or of warnings.
  * @param {Input[]} inputs
  * @param {AbortSignal} signal
  */

@@ -10,6 +10,7 @@ export class Settings {
   #form = byId("settings", HTMLFormElement);
   #slider = byId("tolerance-slider", HTMLInputElement);
   #tolerance = byId("tolerance", HTMLInputElement);
+  #auto = byId("tolerance-auto", HTMLButtonElement);
   #modelSize = 1;
 
   /** @param {(typing: boolean) => void} onChange */
@@ -18,6 +19,11 @@ export class Settings {
       if (target === this.#slider) this.#followSlider();
       else this.#refresh();
       onChange(target instanceof HTMLInputElement && target.type === "text");
+    });
+    this.#auto.addEventListener("click", () => {
+      this.#tolerance.value = this.#isAuto() ? "" : "auto";
+      this.#refresh();
+      onChange(false);
     });
     this.#form.addEventListener("submit", (event) => {
       event.preventDefault();
@@ -72,14 +78,23 @@ export class Settings {
     const along = this.#slider.valueAsNumber / Number(this.#slider.max);
     const tolerance = this.#modelSize * FINEST_SHARE * (COARSEST_SHARE / FINEST_SHARE) ** along;
     this.#tolerance.value = along > 0 ? String(Number(tolerance.toPrecision(2))) : "";
+    this.#describeTolerance();
+  }
+
+  #isAuto() {
+    return this.#tolerance.value.trim() === "auto";
+  }
+
+  #describeTolerance() {
     this.#slider.ariaValueText = this.#tolerance.value || "default";
+    this.#auto.ariaPressed = String(this.#isAuto());
   }
 
   #refresh() {
     const share = Number(this.#tolerance.value) / this.#modelSize;
     const along = Math.log(share / FINEST_SHARE) / Math.log(COARSEST_SHARE / FINEST_SHARE);
     this.#slider.valueAsNumber = along > 0 ? Math.min(along, 1) * Number(this.#slider.max) : 0;
-    this.#slider.ariaValueText = this.#tolerance.value || "default";
+    this.#describeTolerance();
     for (const part of document.querySelectorAll("[data-for]")) {
       part.toggleAttribute("hidden", !part.getAttribute("data-for")?.split(" ").includes(this.route));
     }

@@ -1,4 +1,4 @@
-// What is written over the picture: the cells' numbers and the mark of an error's place.
+// What is written over the picture: the cells' numbers, and the places of an error and of warnings.
 
 /** @import { Camera } from "./camera.js" */
 /** @import { Scene } from "./scene.js" */
@@ -8,10 +8,16 @@
  * @typedef {{ index: number, at: number[], cell: number, size: number }} Label
  */
 
+/**
+ * A point of the model, and the number of the warning that names it.
+ * @typedef {{ at: number[], number: number }} Flag
+ */
+
 /** One number to a box of this many pixels, so that they stay legible and their cost is bounded by the screen. */
 const BOX = { width: 44, height: 20 };
 /** A cell that is smaller on the screen, in pixels, has no room for its number. */
 const SMALLEST_LABELLED = 14;
+const FLAG_COLOUR = "#b45309";
 
 /**
  * The labels of all cells of one dimension, the largest first.
@@ -80,6 +86,24 @@ export function drawMark(context, [x, y]) {
   context.arc(x, y, 2, 0, 2 * Math.PI);
   Object.assign(context, { lineWidth: 6, strokeStyle: "#ffffff" }).stroke();
   Object.assign(context, { lineWidth: 3, strokeStyle: "#e11d48" }).stroke();
+}
+
+/**
+ * A ring, so that the place itself stays in sight, with the warning's number beside it.
+ * @param {CanvasRenderingContext2D} context
+ * @param {number[]} pixel
+ * @param {number} number
+ */
+export function drawFlag(context, [x, y], number) {
+  context.beginPath();
+  context.arc(x, y, 10, 0, 2 * Math.PI);
+  Object.assign(context, { lineWidth: 6, strokeStyle: "#ffffff" }).stroke();
+  Object.assign(context, { lineWidth: 3, strokeStyle: FLAG_COLOUR }).stroke();
+  context.beginPath();
+  context.arc(x + 13, y - 13, 8, 0, 2 * Math.PI);
+  Object.assign(context, { fillStyle: FLAG_COLOUR }).fill();
+  Object.assign(context, { textAlign: "center", textBaseline: "middle", font: "700 11px system-ui, sans-serif" });
+  Object.assign(context, { fillStyle: "#ffffff" }).fillText(String(number), x + 13, y - 12.5);
 }
 
 /**

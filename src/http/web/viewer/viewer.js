@@ -2,12 +2,12 @@
 
 import { Camera } from "./camera.js";
 import { connectGestures } from "./gestures.js";
-import { drawLabels, drawMark, labelsOf } from "./overlay.js";
+import { drawFlag, drawLabels, drawMark, labelsOf } from "./overlay.js";
 import { Renderer } from "./renderer.js";
 import { Scene } from "./scene.js";
 
 /** @import { Complex } from "../shared/complex.js" */
-/** @import { Label } from "./overlay.js" */
+/** @import { Flag, Label } from "./overlay.js" */
 /** @import { Look } from "./renderer.js" */
 
 /** @type {Complex} */
@@ -28,6 +28,8 @@ export class Viewer {
   #labels = [];
   /** @type {number[] | null} */
   #mark = null;
+  /** @type {Flag[]} */
+  #flags = [];
   #moved = false;
   #drawPending = false;
   #picture;
@@ -61,9 +63,10 @@ export class Viewer {
 
   /**
    * @param {Complex} complex
-   * @param {{ yDown: boolean, keepView: boolean }} how
+   * @param {{ yDown: boolean, keepView: boolean, flags?: Flag[] }} how
    */
-  show(complex = NOTHING, { yDown, keepView } = { yDown: false, keepView: false }) {
+  show(complex = NOTHING, { yDown, keepView, flags = [] } = { yDown: false, keepView: false }) {
+    this.#flags = flags;
     const frame = keepView && this.scene.extent > 0 ? this.scene.frame : null;
     this.scene = new Scene(complex, yDown, frame);
     this.#renderer?.load(this.scene);
@@ -118,7 +121,13 @@ export class Viewer {
   }
 
   fit() {
-    this.#camera.fit(this.scene.points, this.scene.inSpace);
+    // What a warning is about has often been dropped, and lies beyond the rest.
+    const { points, inSpace } = this.scene;
+    const flagged = this.#flags.flatMap(({ at }) => this.scene.place(at));
+    const all = new Float32Array(points.length + flagged.length);
+    all.set(points);
+    all.set(flagged, points.length);
+    this.#camera.fit(all, inSpace);
     this.#moved = false;
     this.redraw();
   }
@@ -166,6 +175,10 @@ export class Viewer {
     context.reset();
     context.scale(devicePixelRatio, devicePixelRatio);
     drawLabels(context, this.#labels, this.scene, this.#camera, this.#look.explode);
+    for (const { at, number } of this.#flags) {
+      const [x, y, z] = this.scene.place(at);
+      drawFlag(context, this.#camera.project(x, y, z), number);
+    }
     if (this.#mark) {
       const [x, y, z] = this.scene.place(this.#mark);
       drawMark(context, this.#camera.project(x, y, z));

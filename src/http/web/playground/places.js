@@ -1,0 +1,19 @@
+// The places that warnings name.
+
+/** @import { Flag } from "../viewer/overlay.js" */
+
+const NUMBER = String.raw`-?\d+(?:\.\d+)?(?:e[-+]?\d+)?`;
+const POINT = new RegExp(String.raw`\[${NUMBER}(?:, ${NUMBER}){1,2}\]`, "g");
+
+/**
+ * @param {string[]} warnings Each writes a place as `[x, y]` or `[x, y, z]`.
+ * @returns {Flag[]}
+ */
+export function flagsOf(warnings) {
+  return warnings.flatMap((warning, index) =>
+    [...new Set(warning.match(POINT))].map((point) => ({
+      at: point.slice(1, -1).split(",").map(Number),
+      number: index + 1,
+    })),
+  );
+}
