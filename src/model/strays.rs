@@ -1,11 +1,12 @@
-//! The cells of a shape that are part of no higher cell, and that some routes therefore leave out.
+//! The parts of a shape that some routes leave out: cells that are part of no higher cell, and shells too thin to last.
 
 use super::Shape;
 use crate::arrangement::Loss;
 use crate::base::{Budget, Result};
-use crate::complex::Mesh;
-use crate::complex::measures::area_vector;
-use crate::geometry::vector::length;
+use crate::complex::measures::{area_vector, signed_volume};
+use crate::complex::{Faces, Mesh, Signed};
+use crate::geometry::Bounds;
+use crate::geometry::vector::{add, dot, length, scale};
 
 impl Shape {
     /// The vertices of no edge and no face.
@@ -60,6 +61,28 @@ impl Shape {
         })
     }
 
+    /// The closed surfaces in space, and if wanted the solids, that lie within `tolerance` of a plane.
+    pub fn thin_shells(&self, tolerance: f64, with_solids: bool, budget: &Budget) -> Result<Loss> {
+        self.tally(3, budget, |mesh, coordinates, loss| {
+            let points = coordinates.as_chunks().0;
+            let mut judge = |shell: &[Signed]| {
+                if is_thin(shell, &mesh.faces, points, tolerance) {
+                    let corner = shell.iter().flat_map(|face| mesh.faces.items_of(face.cell())).next();
+                    loss.add(
+                        signed_volume(shell, &mesh.faces, points).abs(),
+                        &points[corner.map_or(0, |&at| at as usize)],
+                    );
+                }
+                budget.check_if_heavy(shell.len())
+            };
+            match mesh.dimension() {
+                2 => judge(&Vec::from_iter((0..mesh.faces.len() as u32).map(|face| Signed::new(face, true)))),
+                3 if with_solids => mesh.solids[0].iter().try_for_each(judge),
+                _ => Ok(()),
+            }
+        })
+    }
+
     /// Whether some member has both edges and faces.
     pub fn has_edges_beside_faces(&self) -> bool {
         self.members.iter().any(|member| !member.body.mesh.edges.is_empty() && !member.body.mesh.faces.is_empty())
@@ -81,4 +104,20 @@ impl Shape {
         }
         Ok(loss)
     }
+}
+
+/// Whether the faces are closed, and no thicker than `tolerance` across the largest of them.
+fn is_thin(shell: &[Signed], faces: &Faces<u32>, points: &[[f64; 3]], tolerance: f64) -> bool {
+    let (mut sum, mut largest) = ([0.0; 3], [0.0; 3]);
+    for face in shell {
+        let normal = area_vector(faces.loops_of(face.cell()), points);
+        sum = add(sum, scale(normal, f64::from(face.coefficient())));
+        if length(normal) > length(largest) {
+            largest = normal;
+        }
+    }
+    let corners = shell.iter().flat_map(|face| faces.items_of(face.cell()));
+    let heights = Bounds::of(corners.map(|&corner| [dot(points[corner as usize], largest)]));
+    // The normals of a closed surface cancel, and those of a sheet add up.
+    length(sum) < length(largest) / 2.0 && heights.longest_side() <= tolerance * length(largest)
 }

@@ -7,8 +7,15 @@ use crate::geometry::Bounds;
 use crate::geometry::vector::{length, sub};
 use crate::model::{Purpose, Shape};
 
-/// For the parts of a shape that never reach the arrangement.
-pub fn before_arranging(shape: &Shape, purpose: Purpose, is_operand: bool, budget: &Budget) -> Result<Vec<String>> {
+/// For the parts of a shape that never reach the arrangement. Only a `coarse_tolerance`, one that was asked for, is
+/// worth a search for what it flattens.
+pub fn before_arranging(
+    shape: &Shape,
+    purpose: Purpose,
+    is_operand: bool,
+    coarse_tolerance: Option<f64>,
+    budget: &Budget,
+) -> Result<Vec<String>> {
     let in_space = shape.points.dimension == 3;
     // A drawing in space was filled on its way there.
     let mut warnings = if purpose.region || in_space { shape.filling_notes.clone() } else { Vec::new() };
@@ -33,6 +40,10 @@ pub fn before_arranging(shape: &Shape, purpose: Purpose, is_operand: bool, budge
             let what = "unfilled outlines and lines beside filled shapes are no part of the region";
             warn(shape.loose_edges(2, budget)?, what, advice);
         }
+    }
+    if let Some(tolerance) = coarse_tolerance.filter(|_| in_space) {
+        // Solids that are a region are judged by what becomes of them.
+        warnings.extend(collapsed(&shape.thin_shells(tolerance, !purpose.region, budget)?, "shape"));
     }
     Ok(warnings)
 }

@@ -56,8 +56,11 @@ impl<'a> Overlay<'a> {
             parents: options.wants(Field::Parents),
             sources: options.wants(Field::Sources),
         };
+        let coarse_tolerance =
+            (options.tolerance > Some(0.0) || options.auto_tolerance).then_some(annotations.tolerance);
         let left_out = |(operand, shape): (usize, &Shape)| {
-            let (name, own) = (names.get(operand), before_arranging(shape, purpose, !names.is_empty(), budget)?);
+            let (name, own) =
+                (names.get(operand), before_arranging(shape, purpose, !names.is_empty(), coarse_tolerance, budget)?);
             Ok(name.map_or(own.clone(), |name| own.iter().map(|text| format!("operand {name:?}: {text}")).collect()))
         };
         let warnings = shapes.par_iter().enumerate().map(left_out).collect::<Result<Vec<Vec<_>>>>()?.concat();
@@ -75,7 +78,7 @@ impl<'a> Overlay<'a> {
         }
         if region {
             losses.extend(arranged.collapsed_regions());
-        } else if options.tolerance.is_some() || options.auto_tolerance {
+        } else if coarse_tolerance.is_some() {
             losses.extend(arranged.collapsed_rings());
         }
         annotations.warnings.extend(losses.into_iter().chain(bounded(warnings)));

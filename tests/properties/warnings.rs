@@ -195,6 +195,13 @@ fn what_a_weld_collapses_is_named() {
     assert_warns(Route::Models, "tolerance=0.1", &speck, "1 face at [6.0");
     assert_warns(Route::Arrangements, "tolerance=0.1", &speck, "1 outline of area 0.0001 at [6.0");
     assert_warns(Route::Booleans, "tolerance=0.1", &speck, "1 shape of area 0.0001 at [6.0");
+    let foil = json!({"struct": [cuboid([0.0; 3], [1.0; 3]), cuboid([2.0, 0.0, 0.0], [4.0, 2.0, 0.01])]});
+    for route in [Route::Arrangements, Route::Booleans] {
+        assert!(warnings(route, "tolerance=0.1", &foil).concat().contains("1 shape of volume 0.04 at [2.0"));
+        assert_quiet(route, "tolerance=0.001", &foil);
+    }
+    let flat = json!({"V": [[0, 0, 0], [1, 0, 0], [0, 1, 0], [0, 0, 1]], "CV": [[0, 1, 2, 3], [0, 1, 2]]});
+    assert_warns(Route::Models, "", &flat, "1 solid, the first at /CV/1");
     let matrix = json!({"V": [[0, 0], [4, 0], [4, 5], [0, 5]], "FV": [[1, 1, 1, 0], [1, 0, 1, 1]]});
     assert!(warnings(Route::Models, "", &matrix)[0].contains("characteristic matrix"));
 }

@@ -16,7 +16,7 @@ pub fn dangling(Plane { graph, rings, atoms, .. }: &Plane, budget: &Budget) -> R
             let length = squared_distance(from, to).sqrt();
             found.loss.count += 1;
             found.loss.measure += length;
-            found.sources.extend(graph.segments_along(graph.edges[edge].strand).take(1).map(|own| own.cell() as u32));
+            found.sources.extend(graph.segments_along(graph.edges[edge].strand).next().map(|own| own.cell() as u32));
             if length >= longest.0 {
                 longest = (length, edge as u32);
             }

@@ -92,9 +92,8 @@ impl Reader<'_> {
     }
 }
 
-/// A table in which no face is left has a warning of its own, or was meant for another key.
 fn collapsed_faces(faces: &Faces<u32>) -> Option<String> {
-    if !faces.has_one_without_loops() || faces.loops.is_empty() {
+    if !faces.has_one_without_loops() {
         return None;
     }
     let mut collapsed = (0..faces.len()).filter(|&face| faces.loop_range(face).is_empty());

@@ -63,6 +63,11 @@ impl Reader<'_> {
                 self.points.get(vertex as usize)
             ));
         }
+        let mut flat = (0..solids.len()).filter(|&solid| solids[solid].is_empty() && !table.lists[solid].is_empty());
+        if let Some(first) = flat.next() {
+            let (count, pointer) = (counted(1 + flat.count(), "solid"), &table.pointer);
+            warnings.push(format!("lists that span no volume were ignored: {count}, the first at {pointer}/{first}"));
+        }
         let listed_faces = body.mesh.faces.len() + known.items().len() - solids.items().len();
         body.mesh.solids.push(solids);
         body.merge_equal_cells(self.budget)?;
