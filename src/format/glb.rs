@@ -2,14 +2,12 @@
 
 use super::chunks::{Buffer, Chunks};
 use super::exhibit::{Parts, SingleMesh, colour};
+use super::mesh::FAR;
 use crate::base::{Budget, Code, Error, Lists, Result};
 use crate::geometry::Bounds;
 use crate::geometry::vector::{length, sub};
 
 const MATERIALS: usize = 36;
-/// A cell that is this many times its size from the origin gets an origin of its own, which keeps 16 of the 24 bits of
-/// `f32` for its shape. Nearer cells keep their coordinates, and so share their vertices exactly.
-const FAR: f64 = 256.0;
 
 struct Node {
     name: String,
@@ -46,6 +44,7 @@ impl Asset {
 
     fn add(&mut self, parts: &Parts, part: usize, budget: &Budget) -> Result<()> {
         let bounds = Bounds::of(parts.points[part].iter().copied());
+        // A far cell gets an origin of its own. Nearer cells keep their coordinates, and so share their vertices exactly.
         let translation =
             if length(bounds.centre()) > FAR * bounds.longest_side() { bounds.centre() } else { [0.0; 3] };
         let points: Vec<_> = parts.points[part].iter().map(|&point| sub(point, translation)).collect();

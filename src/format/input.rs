@@ -1,6 +1,6 @@
 //! Recognises a body's format from its bytes, and hands it to its reader.
 
-use super::mesh::{Words, obj, off, stl};
+use super::mesh::{Words, gltf, obj, off, ply, stl};
 use super::{gzip, json, svg, text};
 use crate::base::{Budget, Code, Error, Result, quoted};
 use crate::model::{Form, Model};
@@ -12,19 +12,17 @@ use std::collections::HashSet;
 const PARSED_BYTES_PER_BYTE: usize = 2;
 const EMPTY: &str = "the body is empty; send a model, as in curl --data-binary @plan.svg";
 const ONE_LINE: &str = "the file has no line breaks (curl -d strips them; use --data-binary)";
+const EXTENSIONS: [&str; 7] = [".svg", "json", ".obj", ".off", ".stl", ".ply", ".glb"];
 
 /// Formats that are sent by mistake, by their first bytes.
-const FOREIGN_FORMATS: [(&[u8], &str); 12] = [
+const FOREIGN_FORMATS: [(&[u8], &str); 9] = [
     (b"\x89PNG", "a PNG image"),
     (b"\xFF\xD8\xFF", "a JPEG image"),
     (b"GIF8", "a GIF image"),
     (b"%PDF", "a PDF or Illustrator document"),
     (b"%!PS", "PostScript"),
     (b"PK\x03\x04", "a ZIP archive"),
-    (b"glTF", "glTF"),
     (b"AC10", "a DWG drawing"),
-    (b"ply\n", "a PLY mesh"),
-    (b"ply\r", "a PLY mesh"),
     (b"ISO-10303", "a STEP file"),
     (b"\0\0\x27\x0A", "a shapefile"),
 ];
@@ -48,6 +46,12 @@ impl<'a> Reader<'a> {
         let unnamed = |form| Model { name: None, form };
         if stl::has_binary_size(&bytes) {
             return stl::read_binary(&bytes, self.budget).map(unnamed);
+        }
+        if gltf::is_binary(&bytes) {
+            return gltf::read(&bytes, self.budget).map(unnamed);
+        }
+        if let Some((header, rows)) = ply::split_binary(&bytes) {
+            return ply::read_binary(header, rows, self.budget).map(unnamed);
         }
         if let Some((_, name)) = FOREIGN_FORMATS.iter().find(|(magic, _)| bytes.starts_with(magic)) {
             return Err(unknown_format(name));
@@ -83,6 +87,8 @@ impl<'a> Reader<'a> {
         let line: Vec<_> = [first].into_iter().chain(std::iter::from_fn(|| words.in_line())).take(4).collect();
         if stl::is_start(first) {
             stl::read_text(text, self.budget).map_err(hint)
+        } else if ply::is_start(first) {
+            ply::read_text(text, self.budget).map_err(hint)
         } else if off::split_header(first).is_some()
             || line.len() == 3 && line.iter().all(|word| word.parse::<u32>().is_ok())
         {
@@ -97,7 +103,7 @@ impl<'a> Reader<'a> {
             json::read_model(text, self.budget).map(|model| model.form)
         } else if text.lines().take(4).any(|line| line.trim() == "SECTION") {
             Err(unknown_format("a DXF drawing"))
-        } else if text.len() < 256 && [".svg", "json", ".obj", ".off", ".stl"].iter().any(|end| text.ends_with(end)) {
+        } else if text.len() < 256 && EXTENSIONS.iter().any(|end| text.ends_with(end)) {
             Err(unknown_format("the name of a file (curl sends its content with --data-binary @FILE)"))
         } else {
             Err(unknown_format(&format!("text that starts with {}", quoted(first))))
@@ -164,5 +170,5 @@ impl<'a> Reader<'a> {
 }
 
 fn unknown_format(what: &str) -> Error {
-    Error::new(Code::UnknownFormat, format!("the body is {what}; send JSON, SVG, GeoJSON, OBJ, OFF or STL"))
+    Error::new(Code::UnknownFormat, format!("the body is {what}; send JSON, SVG, GeoJSON, OBJ, OFF, STL, PLY or glb"))
 }

@@ -1,10 +1,16 @@
-//! Mesh files: OBJ, OFF and STL.
+//! Mesh files: OBJ, OFF, STL, PLY and binary glTF.
 
+mod file;
+pub mod gltf;
 pub mod obj;
 pub mod off;
+pub mod ply;
+mod scalar;
 pub mod stl;
 mod words;
 mod write;
 
+pub use file::FAR;
+use file::MeshFile;
 pub use words::Words;
 pub use write::{Facets, write_obj, write_off};

@@ -1,6 +1,7 @@
 //! Wavefront OBJ.
 
-use super::words::{MeshFile, Words, whole_number};
+use super::MeshFile;
+use super::words::{Words, whole_number};
 use crate::base::{Budget, Code, Error, Result, quoted};
 use crate::model::Form;
 

@@ -1,6 +1,7 @@
 //! The Object File Format, with Geomview's prefixes.
 
-use super::words::{MeshFile, Words, whole_number};
+use super::MeshFile;
+use super::words::{Words, whole_number};
 use crate::base::{Budget, Code, Result};
 use crate::geometry::MAX_COORDINATE;
 use crate::model::Form;
@@ -83,11 +84,10 @@ fn body<'a>(mut words: Words<'a>, header: Header, by_line: bool, budget: &Budget
         }
         mesh.admit(budget)?;
     }
-    for _ in 0..header.faces {
-        let word = next(&mut words, true)?;
+    let mut face = |words: &mut Words<'a>, first: Option<&str>| {
         corners.clear();
-        for _ in 0..words.count("a face, with the number of its corners first", word)? {
-            let word = next(&mut words, false)?;
+        for _ in 0..words.count("a face, with the number of its corners first", first)? {
+            let word = next(words, false)?;
             let index = word.and_then(whole_number).ok_or_else(|| words.expected("an index", word))?;
             if !(0..header.vertices as i64).contains(&index) {
                 let detail = format!("there is no vertex {index}: the file has {}, counted from 0", header.vertices);
@@ -96,15 +96,28 @@ fn body<'a>(mut words: Words<'a>, header: Header, by_line: bool, budget: &Budget
             corners.push(index as u32);
         }
         mesh.add_face(&corners);
-        mesh.admit(budget)?;
+        mesh.admit(budget)
+    };
+    for _ in 0..header.faces {
+        let first = next(&mut words, true)?;
+        face(&mut words, first)?;
     }
-    // A list of the edges may follow, two indices on a line.
-    while next(&mut words, true)?.is_some() {
-        if !by_line || words.in_line().is_none() || words.in_line().is_some() {
-            let Header { vertices, faces, .. } = header;
+    // A list of the edges may follow, two indices on a line. Some programs also write more faces than they announce.
+    let (Header { vertices, faces, .. }, mut extra) = (header, 0);
+    while let Some(first) = next(&mut words, true)? {
+        let mut ahead = words.clone();
+        let further_words = std::iter::from_fn(|| ahead.in_line()).take(3).count();
+        if by_line && further_words == 3 && whole_number(first).is_some_and(|corners| corners >= 3) {
+            face(&mut words, Some(first))?;
+            extra += 1;
+        } else if !by_line || further_words != 1 {
             let detail = format!("the file goes on after the {vertices} vertices and {faces} faces that it announces");
             return Err(words.error(Code::Malformed, detail));
         }
+    }
+    if extra > 0 {
+        mesh.warnings
+            .push(format!("the OFF announces {faces} faces and holds {}, all of which were read", faces + extra));
     }
     Ok(words.finish(mesh))
 }

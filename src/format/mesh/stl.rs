@@ -1,6 +1,6 @@
 //! STL, text and binary. Corners are read as they stand and welded later; normals are ignored.
 
-use super::words::{MeshFile, Words};
+use super::{MeshFile, Words};
 use crate::base::{Budget, Code, Error, Lists, Result};
 use crate::model::Form;
 

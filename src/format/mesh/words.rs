@@ -1,10 +1,10 @@
 //! The words and lines of a mesh file.
 
-use crate::base::{Budget, Code, Error, Lists, Result, quoted};
-use crate::complex::Faces;
+use super::MeshFile;
+use crate::base::{Budget, Code, Error, Result, quoted};
 use crate::format::text::line_at;
-use crate::geometry::{MAX_COORDINATE, Points};
-use crate::model::{Form, Lar};
+use crate::geometry::MAX_COORDINATE;
+use crate::model::Form;
 
 #[derive(Clone)]
 pub struct Words<'a> {
@@ -144,47 +144,4 @@ impl<'a> Words<'a> {
 pub fn whole_number(word: &str) -> Option<i64> {
     let from_float = || word.parse::<f64>().ok().filter(|value| value.fract() == 0.0).map(|value| value as i64);
     word.parse().ok().or_else(from_float)
-}
-
-/// What a mesh file holds.
-pub struct MeshFile {
-    pub points: Points,
-    pub rings: Lists<u32>,
-    pub edges: Vec<[u32; 2]>,
-    pub single_precision: bool,
-    pub warnings: Vec<String>,
-}
-
-impl MeshFile {
-    pub fn new(dimension: usize) -> Self {
-        let points = Points { dimension, coordinates: Vec::new() };
-        Self { points, rings: Lists::default(), edges: Vec::new(), single_precision: false, warnings: Vec::new() }
-    }
-
-    /// Fewer than three corners make an edge, or nothing.
-    #[inline]
-    pub fn add_face(&mut self, corners: &[u32]) {
-        match *corners {
-            [] | [_] => {}
-            [from, to] => self.edges.push([from, to]),
-            _ => self.rings.push(corners.iter().copied()),
-        }
-    }
-
-    #[inline]
-    pub fn admit(&self, budget: &Budget) -> Result<()> {
-        budget
-            .admit_cells((self.points.coordinates.len() + self.rings.items().len()) / 6 + self.edges.len(), "the mesh")
-    }
-
-    pub fn into_form(self) -> Form {
-        Form::Lar(Box::new(Lar {
-            points: self.points,
-            edges: (!self.edges.is_empty()).then_some(self.edges),
-            loops: (!self.rings.is_empty()).then(|| Faces::from_rings(self.rings)),
-            single_precision: self.single_precision,
-            warnings: self.warnings,
-            ..Lar::default()
-        }))
-    }
 }

@@ -5,7 +5,7 @@ use larchain::{Code, Route};
 const TRIANGLE: &str = "v 0 0 0\nv 1.5 0 0\nv 0 2 -1\nf 1 2 3\n";
 
 #[track_caller]
-fn assert_triangle(body: impl AsRef<[u8]>, warning: &str) {
+pub fn assert_triangle(body: impl AsRef<[u8]>, warning: &str) {
     let complex = answer(Route::Models, "fields=V,loops", body);
     assert_eq!(read::<Vec<[f64; 3]>>(&complex, "V"), [[0.0; 3], [1.5, 0.0, 0.0], [0.0, 2.0, -1.0]]);
     assert_eq!(complex["loops"], serde_json::json!([[[0, 1, 2]]]));
@@ -47,6 +47,11 @@ fn the_dialects_of_off_agree() {
 }
 
 #[test]
+fn an_off_with_more_faces_than_it_announces_is_read_with_a_warning() {
+    assert_triangle("OFF\n3 0 0\n0 0 0\n1.5 0 0\n0 2 -1\n3 0 1 2\n0 1", "announces 0 faces and holds 1");
+}
+
+#[test]
 fn the_dialects_of_stl_agree() {
     let facet =
         "facet normal -1.#IND nan 0\nouter loop\nvertex 0 0 0\nvertex 1.5 0 0\nvertex 0 2 -1\nendloop\nendfacet\n";
@@ -80,7 +85,7 @@ fn a_faulty_mesh_is_an_error_with_its_line() {
         ("v 0 0 0\nf 1 1", Code::Malformed, "cut short", 2),
         ("OFF\n999999999999 1 0\n0 0 0", Code::Malformed, "cut short", 3),
         ("OFF\n1 1 0\n0 0 0\n3 0 0 1", Code::BadIndex, "no vertex 1", 4),
-        ("OFF\n1 0 0\n0 0 0\n3 0 0 0", Code::Malformed, "goes on", 4),
+        ("OFF\n1 0 0\n0 0 0\n1 0 0", Code::Malformed, "goes on", 4),
         (r#"{"obj": "part.obj"}"#, Code::Malformed, "has no vertex", 1),
         ("solid ground", Code::Malformed, "cut short", 1),
         ("OFF BINARY\n", Code::UnknownFormat, "binary OFF", 1),

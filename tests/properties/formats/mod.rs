@@ -2,8 +2,10 @@
 
 mod encodings;
 mod json;
+mod mesh_glb;
 mod mesh_input;
 mod mesh_output;
+mod mesh_ply;
 mod options;
 mod pictures;
 mod posted_back;

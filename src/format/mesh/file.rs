@@ -1,0 +1,76 @@
+//! What a mesh file holds, whatever its format.
+
+use crate::base::{Budget, Lists, Result};
+use crate::complex::Faces;
+use crate::geometry::Points;
+use crate::model::{Form, Lar};
+
+/// A shape that is this many times its size from the origin keeps under 16 of the 24 bits of `f32` for itself.
+pub const FAR: f64 = 256.0;
+
+pub struct MeshFile {
+    pub points: Points,
+    pub rings: Lists<u32>,
+    pub edges: Vec<[u32; 2]>,
+    pub single_precision: bool,
+    pub warnings: Vec<String>,
+}
+
+impl MeshFile {
+    pub fn new(dimension: usize) -> Self {
+        let points = Points { dimension, coordinates: Vec::new() };
+        Self { points, rings: Lists::default(), edges: Vec::new(), single_precision: false, warnings: Vec::new() }
+    }
+
+    /// Fewer than three corners make an edge, or nothing.
+    #[inline]
+    pub fn add_face(&mut self, corners: &[u32]) {
+        match *corners {
+            [] | [_] => {}
+            [from, to] => self.edges.push([from, to]),
+            _ => self.rings.push(corners.iter().copied()),
+        }
+    }
+
+    /// Adds the triangles of a strip. Those that repeat a corner only join one strip to the next.
+    pub fn add_strip(&mut self, corners: &[u32], budget: &Budget) -> Result<()> {
+        self.admit_more(3 * corners.len(), budget)?;
+        for (place, three) in corners.windows(3).enumerate() {
+            let (a, b, c) = (three[0], three[1], three[2]);
+            if a != b && b != c && c != a {
+                self.rings.push(if place % 2 == 0 { [a, b, c] } else { [b, a, c] });
+            }
+        }
+        Ok(())
+    }
+
+    #[inline]
+    pub fn admit(&self, budget: &Budget) -> Result<()> {
+        self.admit_more(0, budget)
+    }
+
+    /// Admits the mesh as it will be with `numbers` more coordinates and corners.
+    #[inline]
+    pub fn admit_more(&self, numbers: usize, budget: &Budget) -> Result<()> {
+        let numbers = numbers.saturating_add(self.points.coordinates.len() + self.rings.items().len());
+        budget.admit_cells(numbers / 6 + self.edges.len(), "the mesh")
+    }
+
+    pub fn is_far_from_origin(&self) -> bool {
+        let corners = self.points.bounds();
+        let (min, max) = corners.coordinates.split_at(corners.coordinates.len() / 2);
+        let size = min.iter().zip(max).fold(0.0, |size: f64, (min, max)| size.max(max - min));
+        corners.largest_coordinate() > FAR * size
+    }
+
+    pub fn into_form(self) -> Form {
+        Form::Lar(Box::new(Lar {
+            points: self.points,
+            edges: (!self.edges.is_empty()).then_some(self.edges),
+            loops: (!self.rings.is_empty()).then(|| Faces::from_rings(self.rings)),
+            single_precision: self.single_precision,
+            warnings: self.warnings,
+            ..Lar::default()
+        }))
+    }
+}
