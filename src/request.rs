@@ -88,7 +88,7 @@ impl Request {
     pub fn run(&self, body: Body, budget: &Budget) -> Result<Response> {
         let presentation = &self.settings.presentation;
         let mut options = self.settings.options.clone();
-        presentation.adapt(&mut options);
+        presentation.adapt(&mut options, self.route == Route::Booleans && !self.settings.named.contains(&"simplify"));
         let options = &options;
 
         let start = Instant::now();
@@ -126,7 +126,9 @@ impl Request {
             answer.warn(&format!("the option {name} has no effect on this route in this format"));
         }
         let warnings = answer.warnings().to_vec();
-        let document = presentation.prepare(answer, budget)?;
+        let is_arranged = matches!(self.route, Route::Arrangements | Route::Booleans);
+        let document = presentation.prepare(answer, is_arranged, budget)?;
+        let warnings = document.mesh_warnings().map_or(warnings, <[_]>::to_vec);
         let computed = Instant::now();
 
         let chunks = document.write(budget)?;

@@ -1,11 +1,11 @@
 //! The formats of an answer.
 
 use super::chunks::Chunks;
-use super::exhibit::{Exhibit, Grouping, Parts};
+use super::exhibit::{Exhibit, Grouping, Parts, Precision};
 use super::geojson::Features;
 use super::glb::Asset;
 use super::json;
-use super::mesh::{Facets, write_obj, write_off};
+use super::mesh::{fit_stl, write_obj, write_off, write_stl};
 use super::svg::Picture;
 use crate::base::{Budget, Code, Error, Result};
 use crate::operation::{Answer, Field, Options, Output, Report};
@@ -69,13 +69,14 @@ pub enum Document {
     GeoJson(Features),
     Obj(Parts),
     Off(Parts),
-    Stl(Facets),
-    Glb(Asset),
+    Stl(Parts),
+    Glb(Parts),
 }
 
 impl Presentation {
-    /// Asks the computation for what the format needs, and no more.
-    pub fn adapt(&self, options: &mut Options) {
+    /// Asks the computation for what the format needs, and no more. `may_simplify` holds for a Boolean whose query does
+    /// not name `simplify`.
+    pub fn adapt(&self, options: &mut Options, may_simplify: bool) {
         if self.format == Format::Json {
             return;
         }
@@ -88,23 +89,30 @@ impl Presentation {
             (Field::Measures, is_map),
             (Field::Parents, is_map && options.wants(Field::Parents)),
         ];
+        // STL is often fed back for the next step, and would otherwise keep the seams of all the steps before.
+        options.simplify |= may_simplify && self.format == Format::Stl;
         options.output = Output::Models;
         options.fields = vec![Field::Points, Field::Incidence(1, 0), Field::Incidence(2, 1), Field::Loops];
         options.fields.extend(optional.into_iter().filter(|&(_, wanted)| wanted).map(|(field, _)| field));
     }
 
-    pub fn prepare(&self, answer: Answer, budget: &Budget) -> Result<Document> {
+    /// An answer `is_arranged` if it was cut from an arrangement, so that its cells do not cross.
+    pub fn prepare(&self, answer: Answer, is_arranged: bool, budget: &Budget) -> Result<Document> {
         let exhibit = |answer, axes| Exhibit::new(shown(answer)?, self.explode, self.format.name(), axes, budget);
         let parts = |answer, grouping, most_corners| Parts::new(&exhibit(answer, 3)?, grouping, most_corners, budget);
+        let as_text = |parts: Parts| parts.rounded(Precision::Double, is_arranged, budget);
         Ok(match self.format {
             Format::Json => Document::Json(answer),
             Format::Svg => Document::Svg(Picture::new(&exhibit(answer, 2)?, self.labels, budget)?),
             Format::GeoJson => Document::GeoJson(Features::new(exhibit(answer, 2)?, budget)?),
-            Format::Obj => Document::Obj(parts(answer, Grouping::Solids, usize::MAX)?),
+            Format::Obj => Document::Obj(as_text(parts(answer, Grouping::Solids, usize::MAX)?)?),
             // Some readers of OFF, such as trimesh, fail on a face of five corners or more.
-            Format::Off => Document::Off(parts(answer, Grouping::Skin, 4)?),
-            Format::Stl => Document::Stl(Facets::new(&parts(answer, Grouping::Skin, 3)?, budget)?),
-            Format::Glb => Document::Glb(Asset::new(parts(answer, Grouping::SolidsAndFaces, 3)?, budget)?),
+            Format::Off => Document::Off(as_text(parts(answer, Grouping::Skin, 4)?)?),
+            Format::Stl => Document::Stl(fit_stl(parts(answer, Grouping::Skin, 3)?, is_arranged, budget)?),
+            Format::Glb => {
+                let parts = parts(answer, Grouping::SolidsAndFaces, 3)?.with_own_origins();
+                Document::Glb(parts.rounded(Precision::Single, is_arranged, budget)?)
+            }
         })
     }
 }
@@ -125,6 +133,14 @@ fn shown(answer: Answer) -> Result<Report> {
 }
 
 impl Document {
+    /// The warnings of a mesh file: those of its answer, and then what the file could not keep.
+    pub fn mesh_warnings(&self) -> Option<&[String]> {
+        match self {
+            Self::Obj(parts) | Self::Off(parts) | Self::Stl(parts) | Self::Glb(parts) => Some(&parts.warnings),
+            Self::Json(_) | Self::Svg(_) | Self::GeoJson(_) => None,
+        }
+    }
+
     pub fn write(&self, budget: &Budget) -> Result<Vec<Bytes>> {
         let mut out = Chunks::new(budget);
         match self {
@@ -133,8 +149,8 @@ impl Document {
             Self::GeoJson(features) => features.write(&mut out),
             Self::Obj(parts) => write_obj(parts, &mut out),
             Self::Off(parts) => write_off(parts, &mut out),
-            Self::Stl(facets) => facets.write(&mut out),
-            Self::Glb(scene) => scene.write(&mut out),
+            Self::Stl(parts) => write_stl(parts, &mut out),
+            Self::Glb(parts) => Asset::new(parts).write(&mut out),
         }?;
         Ok(out.finish())
     }

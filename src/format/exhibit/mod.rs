@@ -2,11 +2,11 @@
 
 mod colour;
 mod parts;
-mod single;
+mod rounding;
 
 pub use colour::colour;
 pub use parts::{Grouping, Parts};
-pub use single::SingleMesh;
+pub use rounding::Precision;
 
 use crate::base::{Budget, Code, Error, Lists, Result};
 use crate::complex::{Faces, Signed, sides};

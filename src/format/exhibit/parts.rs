@@ -4,9 +4,10 @@ use super::Exhibit;
 use crate::base::{Budget, Lists, NONE, Result};
 use crate::complex::measures::area_vector;
 use crate::complex::{Faces, Signed, cancel_opposites, reverse_ring};
-use crate::geometry::Sign;
+use crate::format::mesh::FAR;
 use crate::geometry::predicates::orient2d;
 use crate::geometry::vector::{add, dot, drop_axis, length, major_axis, sub};
+use crate::geometry::{Bounds, Sign};
 
 /// Which cells are meshes of their own. When exploded, all top cells are.
 #[derive(Clone, Copy, PartialEq)]
@@ -23,6 +24,8 @@ pub struct Parts {
     pub cells: Vec<u32>,
     /// Whether each part is the closed boundary of solids.
     pub closed: Vec<bool>,
+    /// Per part, the point from which its coordinates count.
+    pub origins: Vec<[f64; 3]>,
     pub points: Lists<[f64; 3]>,
     /// Per part its convex polygons, or its segments, or its points, by the part's own vertices.
     pub elements: Faces<u32>,
@@ -41,10 +44,7 @@ impl Parts {
         };
         let mut parts = Self { warnings: exhibit.warnings.clone(), ..Self::default() };
         for batch in budget.in_batches(apart, |cells| cutter.top_cells(cells))? {
-            parts.cells.extend(batch.cells);
-            parts.closed.extend(batch.closed);
-            parts.points.append(&batch.points);
-            parts.elements.append(&batch.elements);
+            parts.append(batch);
         }
         let is_left = |dimension: usize| apart == 0 || dimension != exhibit.dimension;
         if is_left(3) {
@@ -83,6 +83,45 @@ impl Parts {
         }
     }
 
+    /// Gives each part that is far from the origin one of its own. The others keep their coordinates, and so share their
+    /// vertices exactly.
+    pub fn with_own_origins(mut self) -> Self {
+        for part in 0..self.len() {
+            let bounds = Bounds::of(self.points[part].iter().copied());
+            if length(bounds.centre()) > FAR * bounds.longest_side() {
+                self.origins[part] = bounds.centre();
+                self.points[part].iter_mut().for_each(|point| *point = sub(*point, bounds.centre()));
+            }
+        }
+        self
+    }
+
+    /// Leaves out the segments and points, whose parts come last.
+    pub fn only_faces(mut self) -> Self {
+        let count = (0..self.len()).take_while(|&part| self.width(part) >= 3).count();
+        if count < self.len() {
+            let place = self.points[count][0];
+            self.warnings.push(format!(
+                "edges and vertices that are part of no face were left out, the first at {place:?}; obj and glb keep them"
+            ));
+            self.cells.truncate(count);
+            self.closed.truncate(count);
+            self.origins.truncate(count);
+            self.elements.starts.truncate(count + 1);
+            self.elements.loops = first_lists(&self.elements.loops, self.elements.starts[count] as usize);
+            self.points = first_lists(&self.points, count);
+        }
+        self
+    }
+
+    pub(super) fn append(&mut self, other: Self) {
+        self.cells.extend(other.cells);
+        self.closed.extend(other.closed);
+        self.origins.extend(other.origins);
+        self.points.append(&other.points);
+        self.elements.append(&other.elements);
+    }
+
     /// Adds a part, unless it is empty. Its vertices keep their order.
     fn add(&mut self, exhibit: &Exhibit, cell: u32, closed: bool, mut elements: Lists<u32>) {
         if elements.is_empty() {
@@ -105,10 +144,16 @@ impl Parts {
         let shift = exhibit.shift(exhibit.dimension, cell as usize);
         self.cells.push(cell);
         self.closed.push(closed);
+        self.origins.push([0.0; 3]);
         self.points.push(vertices.iter().map(|&vertex| add(exhibit.points[vertex as usize], shift)));
         self.elements.loops.append(&elements);
         self.elements.close();
     }
+}
+
+fn first_lists<T: Copy>(lists: &Lists<T>, count: usize) -> Lists<T> {
+    let offsets = &lists.offsets()[..=count];
+    Lists::from_parts(offsets.to_vec(), lists.items()[..offsets[count] as usize].to_vec())
 }
 
 /// Cuts faces into the polygons that every program reads alike.

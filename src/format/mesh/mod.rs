@@ -13,4 +13,4 @@ mod write;
 pub use file::FAR;
 use file::MeshFile;
 pub use words::Words;
-pub use write::{Facets, write_obj, write_off};
+pub use write::{fit_stl, write_obj, write_off, write_stl};

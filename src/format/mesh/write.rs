@@ -2,8 +2,8 @@
 
 use crate::base::{Budget, Code, Error, Result};
 use crate::format::chunks::{Buffer, Chunks};
-use crate::format::exhibit::{Parts, SingleMesh};
-use crate::geometry::vector::{length, normal};
+use crate::format::exhibit::{Parts, Precision};
+use crate::geometry::vector::{length, normal, scale};
 
 /// An object for each part.
 pub fn write_obj(parts: &Parts, out: &mut Chunks) -> Result<()> {
@@ -56,34 +56,27 @@ fn corners<'a>(corners: &[u32], first: u32, out: &'a mut Buffer) -> &'a mut Buff
     out.text(" ").separated(" ", corners, |out, corner| out.integer(first + corner)).text("\n")
 }
 
-/// Per triangle, its normal and its corners.
-pub struct Facets(Vec<[[f32; 3]; 4]>);
-
-impl Facets {
-    pub fn new(parts: &Parts, budget: &Budget) -> Result<Self> {
-        // Parts with triangles come first.
-        let count = (0..parts.len()).take_while(|&part| parts.width(part) == 3).count();
-        if count == 0 && parts.len() > 0 {
-            let detail = "stl holds only triangles, and this answer has no faces; ask for obj, glb or json";
-            return Err(Error::new(Code::DimensionMismatch, detail));
-        }
-        let offsets = parts.points.offsets();
-        let shifted = |part: usize| parts.elements.items_of(part).iter().map(move |corner| offsets[part] + corner);
-        let corners: Vec<u32> = (0..count).flat_map(shifted).collect();
-        let (points, closed) =
-            (&parts.points.items()[..offsets[count] as usize], !parts.closed[..count].contains(&false));
-        let mesh = SingleMesh::of_triangles(points, &corners, closed, budget)?;
-        let facets = budget.map(mesh.corners.len() / 3, |triangle| {
-            let [a, b, c] = mesh.corners.as_chunks().0[triangle].map(|vertex: u32| mesh.points[vertex as usize]);
-            let up = normal([a, b, c].map(|point| point.map(f64::from)));
-            [up.map(|x| (x / length(up).max(f64::MIN_POSITIVE)) as f32 + 0.0), a, b, c]
-        })?;
-        Ok(Self(facets))
+/// The parts as STL holds them. See [`Parts::rounded`] for `is_arranged`.
+pub fn fit_stl(parts: Parts, is_arranged: bool, budget: &Budget) -> Result<Parts> {
+    if parts.len() > 0 && parts.width(0) < 3 {
+        let detail = "stl holds only triangles, and this answer has no faces; ask for obj, glb or json";
+        return Err(Error::new(Code::DimensionMismatch, detail));
     }
+    let parts = parts.only_faces();
+    parts.check_size()?;
+    parts.rounded(Precision::Single, is_arranged, budget)
+}
 
-    pub fn write(&self, out: &mut Chunks) -> Result<()> {
-        out.text(&format!("{:80}", "Binary STL from larchain")).bytes(&(self.0.len() as u32).to_le_bytes());
-        out.rows(self.0.len(), "", |out, row| out.singles(self.0[row].as_flattened()).bytes(&[0; 2]))?;
-        Ok(())
-    }
+/// The parts have been through [`fit_stl`].
+pub fn write_stl(parts: &Parts, out: &mut Chunks) -> Result<()> {
+    let triangles = parts.elements.loops.items().as_chunks::<3>().0;
+    out.text(&format!("{:80}", "Binary STL from larchain")).bytes(&(triangles.len() as u32).to_le_bytes());
+    out.rows(triangles.len(), "", |out, row| {
+        let points = &parts.points[part_of(parts, row)];
+        let [a, b, c] = triangles[row].map(|vertex| points[vertex as usize]);
+        let up = normal([a, b, c]);
+        let record = [scale(up, 1.0 / length(up).max(f64::MIN_POSITIVE)), a, b, c];
+        out.singles(record.map(|vector| vector.map(|x| x as f32 + 0.0)).as_flattened()).bytes(&[0; 2])
+    })?;
+    Ok(())
 }

@@ -1,10 +1,8 @@
+use super::mesh_crossings::{Triangle, first_fault, watertight_volume};
 use super::{answer, bytes, refusal};
 use crate::support::{Random, assert_close, measure, read};
 use larchain::{Code, Route};
 use serde_json::{Value, json};
-use std::collections::HashSet;
-
-type Triangle = [[f32; 3]; 3];
 
 fn extruded(rings: Value, height: f64) -> Value {
     json!({"extrude": height, "model": {"type": "Polygon", "coordinates": rings}})
@@ -22,49 +20,38 @@ fn placed(transform: Value, model: Value) -> Value {
     json!({"struct": [transform, model]})
 }
 
-fn singles(bytes: &[u8]) -> Vec<[f32; 3]> {
+fn singles(bytes: &[u8]) -> Vec<[f64; 3]> {
     bytes
         .as_chunks::<12>()
         .0
         .iter()
-        .map(|point| [0, 1, 2].map(|k| f32::from_le_bytes(point.as_chunks().0[k])))
+        .map(|point| [0, 1, 2].map(|k| f32::from_le_bytes(point.as_chunks().0[k]).into()))
         .collect()
 }
 
 fn stl(query: &str, model: &Value) -> Vec<Triangle> {
-    let file = bytes(Route::Models, &format!("format=stl&{query}"), model.to_string());
+    stl_triangles(&bytes(Route::Models, &format!("format=stl&{query}"), model.to_string()))
+}
+
+pub fn stl_triangles(file: &[u8]) -> Vec<Triangle> {
     assert_eq!(file.len(), 84 + 50 * u32::from_le_bytes(file[80..84].try_into().unwrap()) as usize);
     file[84..].chunks(50).map(|record| singles(&record[12..48]).try_into().unwrap()).collect()
 }
 
-/// Asserts that, by coordinates alone, each edge is run along once in each direction.
-#[track_caller]
-fn closed_volume(triangles: &[Triangle]) -> f64 {
-    let mut edges = HashSet::new();
-    for &[a, b, c] in triangles {
-        for edge in [[a, b], [b, c], [c, a]] {
-            assert!(edge[0] != edge[1] && edges.insert(edge.map(|end| end.map(f32::to_bits))), "pinched at {edge:?}");
-        }
-    }
-    assert!(edges.iter().all(|&[from, to]| edges.contains(&[to, from])), "the surface is open");
-    let cone = |triangle: &Triangle| {
-        let [a, b, c] = triangle.map(|point| [0, 1, 2].map(|k| f64::from(point[k]) - f64::from(triangles[0][0][k])));
-        (0..3).map(|k| a[k] * (b[(k + 1) % 3] * c[(k + 2) % 3] - b[(k + 2) % 3] * c[(k + 1) % 3])).sum::<f64>() / 6.0
-    };
-    triangles.iter().map(cone).sum()
+fn glb(query: &str, model: &Value) -> (Value, Vec<Vec<Triangle>>) {
+    glb_triangles(&bytes(Route::Models, &format!("format=glb&{query}"), model.to_string()))
 }
 
 /// The description, and each node's triangles.
-fn glb(query: &str, model: &Value) -> (Value, Vec<Vec<Triangle>>) {
-    let file = bytes(Route::Models, &format!("format=glb&{query}"), model.to_string());
+pub fn glb_triangles(file: &[u8]) -> (Value, Vec<Vec<Triangle>>) {
     let word = |bytes: &[u8], at: usize| u32::from_le_bytes(bytes[at..at + 4].try_into().unwrap()) as usize;
-    assert!(file.starts_with(b"glTF") && word(&file, 8) == file.len() && word(&file, 12) % 4 == 0);
-    let scene: Value = serde_json::from_slice(&file[20..20 + word(&file, 12)]).unwrap();
+    assert!(file.starts_with(b"glTF") && word(file, 8) == file.len() && word(file, 12) % 4 == 0);
+    let scene: Value = serde_json::from_slice(&file[20..20 + word(file, 12)]).unwrap();
     let data = |accessor: &Value, size: usize| {
         let accessor = &scene["accessors"][accessor.as_u64().unwrap() as usize];
         let view = &scene["bufferViews"][read::<usize>(accessor, "bufferView")];
         let start = view["byteOffset"].as_u64().unwrap_or(0) as usize + read::<usize>(accessor, "byteOffset");
-        &file[28 + word(&file, 12) + start..][..size * read::<usize>(accessor, "count")]
+        &file[28 + word(file, 12) + start..][..size * read::<usize>(accessor, "count")]
     };
     let triangles = |mesh: &Value| {
         let primitive = &mesh["primitives"][0];
@@ -81,17 +68,17 @@ fn a_solid_with_holes_in_its_faces_comes_back_from_every_mesh_format() {
         let file = bytes(Route::Models, &format!("format={format}"), frame().to_string());
         let again = answer(Route::Models, "", &file);
         assert_close(measure(&again), 48.0);
-        assert_eq!(closed_volume(&stl("", &again)), 12.0, "{format}");
+        assert_eq!(watertight_volume(&stl("", &again)), 12.0, "{format}");
     }
-    assert_eq!(closed_volume(&glb("", &frame()).1[0]), 12.0);
+    assert_eq!(watertight_volume(&glb("", &frame()).1[0]), 12.0);
 }
 
 #[test]
 fn cells_that_touch_are_one_body_in_stl_unless_they_are_exploded() {
     let (whole, apart) = (stl("", &two_cubes()), stl("explode=1.5", &two_cubes()));
     assert_eq!((whole.len(), apart.len()), (20, 24));
-    assert!([&whole, &apart].iter().all(|facets| (closed_volume(facets) - 2.0).abs() < 1e-12));
-    assert_eq!(apart.as_flattened().iter().map(|point| point[0]).reduce(f32::max), Some(2.25));
+    assert!([&whole, &apart].iter().all(|facets| (watertight_volume(facets) - 2.0).abs() < 1e-12));
+    assert_eq!(apart.as_flattened().iter().map(|point| point[0]).reduce(f64::max), Some(2.25));
 }
 
 #[test]
@@ -101,7 +88,7 @@ fn obj_has_an_object_and_glb_a_node_for_each_cell() {
     assert_eq!(text.lines().filter(|line| line.starts_with("f ") && line.split(' ').count() == 5).count(), 12);
     let (scene, meshes) = glb("explode=1.2", &two_cubes());
     assert_eq!(scene["nodes"][1]["name"], "cell_1");
-    assert!(meshes.len() == 2 && meshes.iter().all(|mesh| (closed_volume(mesh) - 1.0).abs() < 1e-6));
+    assert!(meshes.len() == 2 && meshes.iter().all(|mesh| (watertight_volume(mesh) - 1.0).abs() < 1e-6));
 }
 
 #[test]
@@ -116,11 +103,12 @@ fn features_finer_than_f32_leave_the_surface_closed() {
         for rings in [&chamfer, &waist, &fin] {
             let model = placed(turn.clone(), extruded(rings.clone(), 1.0));
             for triangles in [stl("", &model), glb("", &model).1.remove(0)] {
-                assert!((closed_volume(&triangles) - 2.0).abs() < 1e-4, "{model}");
+                assert!((watertight_volume(&triangles) - 2.0).abs() < 1e-4, "{model}");
+                assert_eq!(first_fault(&triangles), None, "{model}");
             }
         }
         let foil = extruded(json!([[[1, 1], [2, 1], [2, 2], [1, 2]]]), hair);
-        assert!(closed_volume(&stl("", &placed(turn, foil))) > 0.0);
+        assert!(watertight_volume(&stl("", &placed(turn, foil))) > 0.0);
     }
     assert_eq!(stl("", &extruded(chamfer, 1.0)).len(), 12);
 }
@@ -130,7 +118,7 @@ fn far_from_the_origin_glb_keeps_the_shape_and_stl_says_that_it_cannot() {
     let far = placed(json!({"translate": [5e8, 0, 0]}), frame());
     let (scene, meshes) = glb("", &far);
     assert_eq!(
-        (&scene["nodes"][0]["translation"], closed_volume(&meshes[0])),
+        (&scene["nodes"][0]["translation"], watertight_volume(&meshes[0])),
         (&json!([500_000_002.0, 2.0, 0.5]), 12.0)
     );
     refusal(Route::Models, "format=stl", far.to_string(), Code::BadCoordinate, "distance from the origin");

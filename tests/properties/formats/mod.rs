@@ -2,10 +2,12 @@
 
 mod encodings;
 mod json;
+mod mesh_crossings;
 mod mesh_glb;
 mod mesh_input;
 mod mesh_output;
 mod mesh_ply;
+mod mesh_rounding;
 mod options;
 mod pictures;
 mod posted_back;

@@ -1,0 +1,32 @@
+//! The numbers that a file can hold.
+
+use super::Point;
+use crate::geometry::vector::largest_magnitude;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Precision {
+    /// `f32`, as in STL and glb.
+    Single,
+    /// `f64`, as in OBJ and OFF.
+    Double,
+}
+
+impl Precision {
+    /// The nearest point that the file can hold. It has no negative zero, which readers that weld by bits would miss.
+    #[inline]
+    pub fn round(self, point: Point) -> Point {
+        match self {
+            Self::Single => point.map(|x| f64::from(x as f32) + 0.0),
+            Self::Double => point,
+        }
+    }
+
+    /// The spacing of the numbers at the largest coordinate. Every distance in mending is a number of these steps.
+    pub fn step(self, points: &[Point]) -> f64 {
+        let largest = largest_magnitude(points.as_flattened());
+        match self {
+            Self::Single => f64::from((largest as f32).next_up() - largest as f32),
+            Self::Double => largest.next_up() - largest,
+        }
+    }
+}
