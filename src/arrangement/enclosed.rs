@@ -4,7 +4,7 @@ use super::enclosure::{Enclosure, Role, enclosure};
 use super::openings::judge_openings;
 use super::pooling::pooled_enclosures;
 use super::space::Outcome;
-use super::{Dangling, Extract, Extraction, Holdings, Rule, Scene, Subdivision, Warning, subdivide};
+use super::{Dangling, Extract, Extraction, Holdings, Rule, Scene, Subdivision, Warning, subdivide, traced_back};
 use crate::base::{Budget, Lists, NONE, Result};
 use rayon::prelude::*;
 
@@ -34,7 +34,7 @@ pub fn subdivide_resolved(
     let enclosures: Vec<_> = enclosures.into_iter().flatten().collect();
 
     let (points, regions) = (scene.points.clone(), scene.regions.clone());
-    let mut resolved = Scene { points, regions, ..Scene::default() };
+    let mut resolved = Scene { points, regions, drift: scene.drift.clone(), ..Scene::default() };
     let mut sources = Lists::default();
     for (region, facet) in owners.filter(|&(region, _)| !is_enclosed(region)) {
         resolved.copy_facet(scene, facet as usize, |vertex| vertex);
@@ -42,8 +42,7 @@ pub fn subdivide_resolved(
         sources.push([facet]);
     }
     for (region, Enclosure { scene: part, sources: part_sources, .. }) in &enclosures {
-        let shift = resolved.points.len() as u32;
-        resolved.points.coordinates.extend_from_slice(&part.points.coordinates);
+        let shift = resolved.append_points(&part.points, &part.drift);
         (0..part.bounded.len()).for_each(|facet| resolved.copy_facet(part, facet, |vertex| vertex + shift));
         resolved.bounded.extend(part.bounded.iter().map(|&own| if own == NONE { NONE } else { *region as u32 }));
         sources.append(part_sources);
@@ -91,12 +90,7 @@ impl Subdivision for Resolved {
     }
 
     fn extract(&self, extraction: &Extraction, budget: &Budget) -> Result<Extract> {
-        let Extract { complex, sources } = self.inner.extract(extraction, budget)?;
-        let sources = Lists::par_build_within(sources.len(), budget, |facet, list| {
-            list.extend(sources[facet].iter().flat_map(|&resolved| &self.sources[resolved as usize]));
-            list.sort_unstable();
-            list.dedup();
-        })?;
-        Ok(Extract { complex, sources })
+        let extract = self.inner.extract(extraction, budget)?;
+        Ok(Extract { sources: traced_back(&extract.sources, &self.sources, budget)?, ..extract })
     }
 }

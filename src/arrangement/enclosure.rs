@@ -5,9 +5,8 @@ use super::{Dangling, Extract, Extraction, Loss, Region, Rule, Scene, Warning, e
 use crate::base::{Budget, Code, DisjointSets, Error, Lists, NONE, Result};
 use crate::complex::measures::area_vector;
 use crate::complex::{Cells, Complex, Signed};
-use crate::geometry::Points;
 use crate::geometry::vector::{length, sub};
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
 /// The facets of one region, cut and oriented.
 pub struct Enclosure {
@@ -35,7 +34,7 @@ pub enum Role<'a> {
 }
 
 pub fn enclosure(scene: &Scene, facets: &[u32], role: Role, tolerance: f64, budget: &Budget) -> Result<Enclosure> {
-    let mut alone = excerpt(scene, facets);
+    let mut alone = Scene { is_intermediate: true, ..scene.excerpt(facets) };
     let Outcome::Cut(mut subdivision) = subdivide(&alone, tolerance, budget)? else {
         return Err(Error::new(Code::Internal, "a scene without regions had an open one"));
     };
@@ -57,7 +56,7 @@ pub fn enclosure(scene: &Scene, facets: &[u32], role: Role, tolerance: f64, budg
         simplify: false,
         with_sources: true,
     };
-    let Extract { complex, sources } = subdivision.extract(&extraction, budget)?;
+    let Extract { complex, sources, drift } = subdivision.extract(&extraction, budget)?;
     let sources = sources.map(|&source| facets[source as usize]);
     let sides = sides(&complex.cells);
     let mut inside = wound.unwrap_or_else(|| inside_cells(&complex.cells, &sides));
@@ -99,12 +98,12 @@ pub fn enclosure(scene: &Scene, facets: &[u32], role: Role, tolerance: f64, budg
     for (facet, &[behind, before]) in (0..).zip(&sides) {
         budget.tick(facet as usize)?;
         if is_inside(behind) || is_inside(before) || is_breakline[facet as usize] {
-            push_facet(&mut kept, &complex.cells, Signed::new(facet, is_inside(behind)));
+            kept.push_facet(&complex.cells, Signed::new(facet, is_inside(behind)));
             kept.bounded.push(if is_inside(behind) == is_inside(before) { NONE } else { 0 });
             kept_sources.push(sources[facet as usize].iter().copied());
         }
     }
-    kept.points = complex.points;
+    (kept.points, kept.drift) = (complex.points, drift);
     Ok(Enclosure {
         scene: kept,
         sources: kept_sources,
@@ -112,22 +111,6 @@ pub fn enclosure(scene: &Scene, facets: &[u32], role: Role, tolerance: f64, budg
         spare,
         warning: subdivision.warnings().first().cloned(),
     })
-}
-
-/// The given facets with just their points, bounding nothing.
-fn excerpt(scene: &Scene, facets: &[u32]) -> Scene {
-    let mut points = Points { dimension: scene.points.dimension, coordinates: Vec::new() };
-    let mut numbers = FxHashMap::default();
-    let mut part = Scene { bounded: vec![NONE; facets.len()], ..Scene::default() };
-    for &facet in facets {
-        part.copy_facet(scene, facet as usize, |vertex| {
-            *numbers.entry(vertex).or_insert_with(|| {
-                points.coordinates.extend_from_slice(scene.points.get(vertex as usize));
-                points.len() as u32 - 1
-            })
-        });
-    }
-    Scene { points, ..part }
 }
 
 /// Per facet, the cell that it bounds forwards and the one that it bounds backwards, or `NONE`.
@@ -190,17 +173,6 @@ fn inside_cells(cells: &Cells, sides: &[[u32; 2]]) -> Vec<bool> {
         }
     }
     depths[..outside as usize].iter().map(|depth| depth % 4 == 2).collect()
-}
-
-fn push_facet(scene: &mut Scene, cells: &Cells, facet: Signed) {
-    if cells.dimension == 2 {
-        return scene.segments.push([cells.tail(facet), cells.head(facet)]);
-    }
-    for ring in cells.faces.loops_of(facet.cell()) {
-        let vertices = ring.iter().map(|&edge| cells.tail(edge));
-        if facet.is_forward() { scene.faces.loops.push(vertices) } else { scene.faces.loops.push(vertices.rev()) }
-    }
-    scene.faces.close();
 }
 
 /// If facets are `dropped`: a free end or the middle of an edge with one face, or failing that any point of their rim.

@@ -10,6 +10,18 @@ pub const ENTRIES_PER_CELL: usize = 8;
 /// The first place in the order, and the one after the last.
 pub type Run = [u32; 2];
 
+/// Makes any runs disjoint and rising.
+pub fn unite(runs: &mut Vec<Run>) {
+    runs.sort_unstable();
+    runs.dedup_by(|next, last| {
+        let joins = next[0] <= last[1];
+        if joins {
+            last[1] = last[1].max(next[1]);
+        }
+        joins
+    });
+}
+
 pub struct Holdings {
     /// Per atom, its place in the order.
     places: Vec<u32>,
@@ -44,6 +56,10 @@ impl Holdings {
         &self.runs
     }
 
+    pub fn set_runs(&mut self, runs: Lists<Run>) {
+        self.runs = runs;
+    }
+
     pub fn atoms_of(&self, set: usize) -> impl Iterator<Item = u32> + Clone {
         let atoms = self.runs[set].iter().flat_map(|&[start, end]| &self.order[start as usize..end as usize]);
         atoms.copied().filter(|&atom| atom != NONE)
@@ -76,14 +92,7 @@ impl Holdings {
         let groups = Lists::grouped(count, pairs);
         let runs = Lists::par_build(count, |group, runs: &mut Vec<Run>| {
             runs.extend_from_slice(&groups[group]);
-            runs.sort_unstable();
-            runs.dedup_by(|next, last| {
-                let joins = next[0] <= last[1];
-                if joins {
-                    last[1] = last[1].max(next[1]);
-                }
-                joins
-            });
+            unite(runs);
         });
         Self { places: self.places.clone(), order: self.order.clone(), runs }
     }

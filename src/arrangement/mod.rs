@@ -1,5 +1,6 @@
 //! Cuts the plane along segments, or space along faces, into atoms.
 
+mod bound;
 mod enclosed;
 mod enclosure;
 mod facets;
@@ -11,6 +12,7 @@ mod magnified;
 mod openings;
 mod plane;
 mod pooling;
+mod pruning;
 mod scene;
 mod space;
 mod subdivision;
@@ -20,8 +22,11 @@ mod winding;
 pub use gaps::GapSearch;
 pub use holdings::{ENTRIES_PER_CELL, Holdings, Run};
 pub use loss::{Dangling, Loss};
+pub use pruning::{Class, Pruned, Pruning, prune};
 pub use scene::{Part, Region, Rule, Scene};
-pub use subdivision::{Extract, Extraction, OUTSIDE, Subdivision, each_atom_a_cell};
+pub use subdivision::{
+    Extract, Extraction, OUTSIDE, Subdivision, connected_pieces, each_atom_a_cell, joined_atoms, traced_back,
+};
 pub use warning::Warning;
 
 use crate::base::{Budget, Code, Error, Result};

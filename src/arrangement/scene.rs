@@ -1,7 +1,9 @@
 //! What an arrangement is made from.
 
-use crate::complex::Faces;
+use crate::base::{Lists, NONE};
+use crate::complex::{Cells, Faces, Signed};
 use crate::geometry::Points;
+use rustc_hash::FxHashMap;
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -9,6 +11,11 @@ use std::sync::Arc;
 #[derive(Clone, Debug, Default)]
 pub struct Scene {
     pub points: Points,
+    /// Per point, how far earlier arrangements have taken it, and the facets at it, from the input. Points past the
+    /// end of this list have not moved.
+    pub drift: Vec<f64>,
+    /// What is drawn from it will be arranged again, so it must say how far it has drifted.
+    pub is_intermediate: bool,
     /// A segment has its region on the left.
     pub segments: Vec<[u32; 2]>,
     /// Loops of vertices, holes against the outer loop. A face has its region behind it.
@@ -25,6 +32,67 @@ pub struct Scene {
 }
 
 impl Scene {
+    #[inline]
+    pub(super) fn drift_of(&self, point: u32) -> f64 {
+        self.drift.get(point as usize).copied().unwrap_or(0.0)
+    }
+
+    /// Per region its facets, and last those that bound none.
+    pub(super) fn facets_by_region(&self) -> Lists<u32> {
+        let count = self.regions.len();
+        Lists::grouped(count + 1, self.bounded.iter().map(|&region| region.min(count as u32)).zip(0..))
+    }
+
+    /// The ranges of regions that make one shape: a polygon with its rings, or any other region alone.
+    pub(super) fn shapes(&self) -> impl Iterator<Item = Range<usize>> {
+        let sizes = self.regions.chunk_by(|_, next| next.rule == Rule::Ring).map(<[Region]>::len);
+        sizes.scan(0, |start, size| Some(std::mem::replace(start, *start + size)..*start))
+    }
+
+    /// Adds points with their drift, and returns the number of the first.
+    pub(super) fn append_points(&mut self, points: &Points, drift: &[f64]) -> u32 {
+        let first = self.points.len();
+        if !drift.is_empty() {
+            self.drift.resize(first, 0.0);
+            self.drift.extend_from_slice(drift);
+        }
+        self.points.dimension = points.dimension;
+        self.points.coordinates.extend_from_slice(&points.coordinates);
+        first as u32
+    }
+
+    /// The given facets with just their points, bounding nothing.
+    pub(super) fn excerpt(&self, facets: &[u32]) -> Self {
+        let (mut numbers, mut used) = (FxHashMap::default(), Vec::new());
+        let mut part = Self { bounded: vec![NONE; facets.len()], ..Self::default() };
+        for &facet in facets {
+            part.copy_facet(self, facet as usize, |vertex| {
+                *numbers.entry(vertex).or_insert_with(|| {
+                    used.push(vertex);
+                    used.len() as u32 - 1
+                })
+            });
+        }
+        let coordinates = used.iter().flat_map(|&vertex| self.points.get(vertex as usize)).copied().collect();
+        part.points = Points { dimension: self.points.dimension, coordinates };
+        if !self.drift.is_empty() {
+            part.drift = used.iter().map(|&vertex| self.drift_of(vertex)).collect();
+        }
+        part
+    }
+
+    /// Appends the outline of a facet of a complex.
+    pub(super) fn push_facet(&mut self, cells: &Cells, facet: Signed) {
+        if cells.dimension == 2 {
+            return self.segments.push([cells.tail(facet), cells.head(facet)]);
+        }
+        for ring in cells.faces.loops_of(facet.cell()) {
+            let vertices = ring.iter().map(|&edge| cells.tail(edge));
+            if facet.is_forward() { self.faces.loops.push(vertices) } else { self.faces.loops.push(vertices.rev()) }
+        }
+        self.faces.close();
+    }
+
     /// Appends the outline of another scene's facet, with its vertices numbered anew.
     pub(super) fn copy_facet(&mut self, from: &Self, facet: usize, mut renumber: impl FnMut(u32) -> u32) {
         if from.points.dimension != 3 {
@@ -59,8 +127,12 @@ pub enum Rule {
     NonZero,
     /// The facets are a closed chain, and hold what they wind round an odd number of times.
     EvenOdd,
-    /// The facets are a closed chain, and hold what they wind round positively: holes that overlap stay holes.
+    /// The facets are a closed chain, and hold what they wind round positively.
     Positive,
+    /// The first ring of a polygon in the plane. Once arranged, it holds what the whole polygon does.
+    Polygon,
+    /// A further ring of the polygon before. Once arranged, it holds nothing.
+    Ring,
     /// Linework or sheets in any direction, which hold all that they enclose, with nested components as holes.
     Enclosed,
     /// Faces that are `NonZero` if they prove closed and consistently oriented, else `Enclosed`.

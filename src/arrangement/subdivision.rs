@@ -1,7 +1,7 @@
 //! What the plane and space have in common once they are cut.
 
 use super::{Dangling, Holdings, Warning};
-use crate::base::{Budget, Lists, NONE, Result};
+use crate::base::{Budget, DisjointSets, Lists, NONE, Result};
 use crate::complex::Complex;
 
 /// The unbounded atom.
@@ -43,8 +43,52 @@ pub fn each_atom_a_cell(subdivision: &dyn Subdivision) -> (Vec<u32>, usize) {
     (std::iter::once(NONE).chain(0..count as u32).collect(), count)
 }
 
+/// As [`each_atom_a_cell`], for the pieces that the `chosen` atoms make where walls connect them.
+pub fn connected_pieces(walls: &[[u32; 2]], atom_count: usize, chosen: impl Fn(u32) -> bool) -> (Vec<u32>, usize) {
+    joined_atoms(walls, atom_count, &chosen, |a, b| chosen(a) && chosen(b))
+}
+
+/// Atoms that are not `kept`, or end up `joined` to the outside, get `NONE`.
+pub fn joined_atoms(
+    walls: &[[u32; 2]],
+    atom_count: usize,
+    kept: impl Fn(u32) -> bool,
+    joined: impl Fn(u32, u32) -> bool,
+) -> (Vec<u32>, usize) {
+    let mut sets = DisjointSets::new(atom_count);
+    for &[a, b] in walls {
+        if joined(a, b) {
+            sets.union(a, b);
+        }
+    }
+    let (mut cells, mut count) = (sets.into_roots(), 0);
+    for atom in 0..cells.len() {
+        let root = cells[atom];
+        cells[atom] = if root == OUTSIDE || !kept(root) {
+            NONE
+        } else if root as usize == atom {
+            count += 1;
+            count - 1
+        } else {
+            cells[root as usize]
+        };
+    }
+    (cells, count as usize)
+}
+
 pub struct Extract {
     pub complex: Complex,
     /// Per facet of the complex, the facets of the scene that it lies on, in rising order. Empty unless asked for.
     pub sources: Lists<u32>,
+    /// Per vertex, as [`Scene::drift`](super::Scene::drift). Empty unless the scene is intermediate.
+    pub drift: Vec<f64>,
+}
+
+/// Per list of `sources`, the `earlier` sources of those, in rising order.
+pub fn traced_back(sources: &Lists<u32>, earlier: &Lists<u32>, budget: &Budget) -> Result<Lists<u32>> {
+    Lists::par_build_within(sources.len(), budget, |facet, list| {
+        list.extend(sources[facet].iter().flat_map(|&source| &earlier[source as usize]));
+        list.sort_unstable();
+        list.dedup();
+    })
 }

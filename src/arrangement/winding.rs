@@ -7,6 +7,12 @@ use super::{ENTRIES_PER_CELL, Holdings, OUTSIDE, Rule, Run, Scene};
 use crate::base::{Budget, DisjointSets, Lists, NONE, Result};
 use crate::complex::Signed;
 
+pub struct Flood {
+    pub regions: Holdings,
+    /// The rings of polygons that have more than two winding numbers, as no simple ring has. In rising order.
+    pub self_crossing: Vec<u32>,
+}
+
 /// Which regions hold which atoms. `changes(wall)` gives regions, each with how much more it winds round the wall's
 /// first atom than round its second. The walls must connect all the atoms.
 pub fn flood<I: Iterator<Item = (u32, i32)>>(
@@ -15,9 +21,10 @@ pub fn flood<I: Iterator<Item = (u32, i32)>>(
     walls: &[[u32; 2]],
     changes: impl Fn(usize) -> I + Sync,
     budget: &Budget,
-) -> Result<Holdings> {
+) -> Result<Flood> {
     if scene.regions.is_empty() {
-        return Ok(Holdings::new((0..atom_count as u32).collect(), Lists::default()));
+        let regions = Holdings::new((0..atom_count as u32).collect(), Lists::default());
+        return Ok(Flood { regions, self_crossing: Vec::new() });
     }
     let tour = tour(atom_count, walls, budget)?;
     let overlaps = budget.tally("the overlaps of the boundaries");
@@ -35,10 +42,15 @@ pub fn flood<I: Iterator<Item = (u32, i32)>>(
         budget.tick(count)?;
         budget.check_if_heavy(steps[count].len())?;
         steps[count].iter().for_each(|&(region, change)| windings.add(region, change, order.len() as u32));
+        steps[count].iter().for_each(|&(region, _)| windings.tallies[region as usize].note_range());
         order.extend((step.first_visit != NONE).then_some(step.first_visit));
     }
     let runs = windings.runs.iter().copied().filter(|(_, [start, end])| start < end);
-    Ok(Holdings::new(order, Lists::grouped(scene.regions.len(), runs)))
+    let crosses =
+        |tally: &Tally| matches!(tally.rule, Rule::Polygon | Rule::Ring) && tally.range[1] - tally.range[0] > 1;
+    let self_crossing =
+        (0..).zip(&windings.tallies).filter(|(_, tally)| crosses(tally)).map(|(ring, _)| ring).collect();
+    Ok(Flood { regions: Holdings::new(order, Lists::grouped(scene.regions.len(), runs)), self_crossing })
 }
 
 struct Step {
@@ -77,6 +89,8 @@ fn tour(atom_count: usize, walls: &[[u32; 2]], budget: &Budget) -> Result<Vec<St
 #[derive(Clone, Copy)]
 struct Tally {
     winding: i32,
+    /// The least and the greatest so far.
+    range: [i32; 2],
     rule: Rule,
     /// Its latest in `runs`, or `NONE`.
     run: u32,
@@ -91,6 +105,11 @@ impl Tally {
             _ => self.winding != 0,
         }
     }
+
+    #[inline]
+    fn note_range(&mut self) {
+        self.range = [self.range[0].min(self.winding), self.range[1].max(self.winding)];
+    }
 }
 
 struct Windings {
@@ -100,7 +119,11 @@ struct Windings {
 
 impl Windings {
     fn new(scene: &Scene) -> Self {
-        let tallies = scene.regions.iter().map(|region| Tally { winding: 0, rule: region.rule, run: NONE }).collect();
+        let tallies = scene
+            .regions
+            .iter()
+            .map(|region| Tally { winding: 0, range: [0; 2], rule: region.rule, run: NONE })
+            .collect();
         Self { tallies, runs: Vec::new() }
     }
 

@@ -10,6 +10,7 @@ pub struct Bounds<const D: usize> {
 
 impl<const D: usize> Bounds<D> {
     pub const EMPTY: Self = Self { min: [f64::INFINITY; D], max: [f64::NEG_INFINITY; D] };
+    pub const WHOLE: Self = Self { min: [f64::NEG_INFINITY; D], max: [f64::INFINITY; D] };
 
     #[inline]
     pub fn at(point: [f64; D]) -> Self {
@@ -48,6 +49,11 @@ impl<const D: usize> Bounds<D> {
     #[inline]
     pub fn overlaps(&self, other: &Self) -> bool {
         (0..D).fold(true, |all, axis| all & (self.min[axis] <= other.max[axis]) & (other.min[axis] <= self.max[axis]))
+    }
+
+    /// Zero if it is empty.
+    pub fn volume(&self) -> f64 {
+        (0..D).map(|axis| (self.max[axis] - self.min[axis]).max(0.0)).product()
     }
 
     #[inline]

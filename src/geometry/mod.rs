@@ -3,6 +3,7 @@
 mod bounds;
 mod box_leaf;
 mod box_tree;
+mod clusters;
 mod curve;
 mod exact;
 pub mod implicit;
@@ -17,9 +18,10 @@ mod wide;
 
 pub use bounds::Bounds;
 pub use box_tree::BoxTree;
+pub use clusters::clusters;
 pub use curve::keys_along_curve;
 pub use exact::Exact;
-pub use points::{MAX_COORDINATE, Points, RELATIVE_TOLERANCE};
+pub use points::{MAX_COORDINATE, Points, RELATIVE_TOLERANCE, last_place};
 pub use predicates::Sign;
-pub use weld::weld;
+pub use weld::{CLUSTER_RADIUS, thin, weld, wide_clusters};
 pub use wide::{Wide, two_product, two_sum};

@@ -7,6 +7,11 @@ pub const MAX_COORDINATE: f64 = 1e40;
 /// The default tolerance as a share of the largest coordinate: some thousands of roundings.
 pub const RELATIVE_TOLERANCE: f64 = 1e-12;
 
+/// The spacing of `f64` at a positive number, which is a power of two.
+pub fn last_place(size: f64) -> f64 {
+    size.next_up() - size
+}
+
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Points {
     /// 0 only where there are no points and nothing says which space they are in.

@@ -1,205 +1,96 @@
-//! Finds the points that lie within a tolerance of each other.
+//! Welds the points that lie within a tolerance of each other, and moves none of them far.
+//!
+//! A cluster of linked points becomes one point if it is small, as the ends round a sloppy joint are. A wide one, such
+//! as an outline that is drawn more finely than the tolerance, is thinned: each point goes to a representative within
+//! the tolerance, and representatives never move. Either way the points that remain are over a tolerance apart.
 
+use super::clusters;
 use super::vector::{largest_of_many, squared_distance};
-use crate::base::batches::{each_job, ranges};
-use crate::base::numbering::set_bits;
-use crate::base::{BATCH, Budget, DisjointSets, InShares, Result};
-use rayon::prelude::*;
+use crate::base::batches::gather;
+use crate::base::{Budget, Result};
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 use std::array::from_fn;
 
-/// From this many batches on, two threads fill a table each.
-const HALVED_FROM: usize = 16;
+/// In tolerances: a cluster becomes its first point if all its points are this near to that one.
+pub const CLUSTER_RADIUS: f64 = 2.0;
 
-/// Its first point, the slot of each point's lowest corner, and the few other slots with their points.
-type SlotBatch = (u32, Vec<u32>, Vec<(u32, u32)>);
-
-/// For each point, the first point of its cluster: those linked by steps of at most `tolerance`.
-/// `None` if every point is alone, which is found without sorting.
+/// For each point, the one that it is welded to, which is no later. `None` if every point is alone.
 pub fn weld<const D: usize>(points: &[[f64; D]], tolerance: f64, budget: &Budget) -> Result<Option<Vec<u32>>> {
-    let largest = largest_of_many(points.as_flattened());
-    let mut suspects = crowded(points, tolerance, largest);
-    budget.check()?;
-    // Most suspects only shared a slot of the table. Alone they get other slots, and are cleared.
-    if suspects.len() > 256 && suspects.len() < points.len() / 4 {
-        suspects = crowded_among(points, &suspects, tolerance, largest);
-    }
-    if suspects.is_empty() {
-        return Ok(None);
-    }
-    let bits = |index: u32| points[index as usize].map(|x| (x + 0.0).to_bits());
-    suspects.par_sort_unstable_by_key(|&index| (bits(index), index));
-    budget.check()?;
-    let mut clusters = DisjointSets::new(points.len());
-    let mut merged = false;
-    suspects.dedup_by(|later, earlier| {
-        let equal = bits(*later) == bits(*earlier);
-        merged |= equal && clusters.union(*earlier, *later);
-        equal
-    });
+    let Some(mut roots) = clusters(points, tolerance, budget)? else { return Ok(None) };
     if tolerance > 0.0 {
-        let near = crowded_among(points, &suspects, tolerance, largest);
-        merged |= link_neighbours(points, &near, tolerance, largest, &mut clusters, budget)?;
-    }
-    Ok(merged.then(|| clusters.into_roots()))
-}
-
-fn crowded_among<const D: usize>(points: &[[f64; D]], members: &[u32], tolerance: f64, largest: f64) -> Vec<u32> {
-    let places: Vec<_> = members.iter().map(|&member| points[member as usize]).collect();
-    crowded(&places, tolerance, largest).iter().map(|&at| members[at as usize]).collect()
-}
-
-/// Every point that has another within the tolerance, and a few that have not.
-fn crowded<const D: usize>(points: &[[f64; D]], tolerance: f64, largest: f64) -> Vec<u32> {
-    // Cells are much wider than the tolerance, so a point's surroundings nearly always lie in just one. The odd
-    // factor and offset keep round coordinates off the walls.
-    let reach = tolerance + largest * 4.0 * f64::EPSILON;
-    let width = (reach * 251.3).max(f64::MIN_POSITIVE * 4.0);
-    let (per_width, offset) = (1.0 / width, largest / width + 2.37);
-    let slots = (points.len() * 12).next_power_of_two().clamp(64, 1 << 31);
-    let slot = |cell: [i64; D]| {
-        let mix = |hash: u64, &step: &i64| (hash.rotate_left(29) ^ step as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15);
-        (cell.iter().fold((points.len() as u64).wrapping_mul(0xbf58_476d_1ce4_e5b9), mix) >> (64 - slots.ilog2()))
-            as u32
-    };
-    let steps = |point: &[f64; D], shift: f64| -> [i64; D] {
-        from_fn(|axis| ((point[axis] + shift) * per_width + offset) as i64)
-    };
-    let corners = |low: [i64; D], high: [i64; D]| {
-        let distinct =
-            (0..1 << D).filter(move |corner| (0..D).all(|axis| corner >> axis & 1 == 0 || low[axis] < high[axis]));
-        distinct.map(move |corner| slot(from_fn(|axis| if corner >> axis & 1 == 0 { low[axis] } else { high[axis] })))
-    };
-    let batches = each_job(ranges(points.len(), BATCH), |batch| {
-        let mut others = Vec::new();
-        let lowest = |index: usize| {
-            let (low, high) = (steps(&points[index], -reach), steps(&points[index], reach));
-            if (0..D).fold(false, |any, axis| any | (low[axis] != high[axis])) {
-                others.extend(corners(low, high).skip(1).map(|slot| (slot, index as u32)));
-            }
-            slot(low)
+        let within = |distance: f64| {
+            move |a: u32, b: u32| squared_distance(points[a as usize], points[b as usize]) <= distance * distance
         };
-        (batch.start as u32, batch.map(lowest).collect::<Vec<_>>(), others)
-    });
-    let seen = if batches.len() < HALVED_FROM {
-        sightings(&batches, slots)
-    } else {
-        let (earlier, later) = batches.split_at(batches.len() / 2);
-        let (mut seen, more) = rayon::join(|| sightings(earlier, slots), || sightings(later, slots));
-        seen.par_iter_mut()
-            .zip(more)
-            .in_shares(4 * BATCH)
-            .for_each(|([once, twice], more)| *twice |= *once & more[0] | more[1]);
-        seen
-    };
-    let is_shared = |slot: u32| seen[slot as usize / 32][1] >> (slot % 32) & 1 == 1;
-    let shared_in = |(start, firsts, others): SlotBatch| {
-        let mut shared = Vec::new();
-        for (word, slots) in firsts.chunks(64).enumerate() {
-            let bits = slots.iter().rev().fold(0, |bits, &slot| bits << 1 | u64::from(is_shared(slot)));
-            shared.extend(set_bits(bits).map(|place| start + (64 * word + place) as u32));
-        }
-        shared.extend(others.iter().filter(|other| is_shared(other.0)).map(|other| other.1));
-        // Two rising runs, which the stable sort merges in one pass.
-        shared.sort();
-        shared.dedup();
-        shared
-    };
-    each_job(batches, shared_in).concat()
-}
-
-/// Per 32 slots, their bits for "seen" and for "seen twice".
-fn sightings(batches: &[SlotBatch], slots: usize) -> Vec<[u32; 2]> {
-    let mut seen = vec![[0u32; 2]; slots / 32];
-    for (_, firsts, others) in batches {
-        firsts.iter().chain(others.iter().map(|(slot, _)| slot)).for_each(|&slot| {
-            let [once, twice] = &mut seen[slot as usize / 32];
-            *twice |= *once & 1 << (slot % 32);
-            *once |= 1 << (slot % 32);
-        });
+        let members = wide_clusters(&roots, within(CLUSTER_RADIUS * tolerance), budget)?;
+        thin(points, &members, tolerance, within(tolerance), &mut roots, budget)?;
     }
-    seen
+    Ok(Some(roots))
 }
 
-/// Whether any of `members` were linked.
-fn link_neighbours<const D: usize>(
+/// In rising order, the members of each cluster in which some point may not move to the root.
+pub fn wide_clusters(roots: &[u32], may_move: impl Fn(u32, u32) -> bool + Sync, budget: &Budget) -> Result<Vec<u32>> {
+    let wide = gather(roots.len(), budget, |points, wide| {
+        let moves = points.map(|point| (point as u32, roots[point]));
+        wide.extend(moves.filter(|&(point, root)| point != root && !may_move(point, root)).map(|(_, root)| root));
+    })?;
+    if wide.is_empty() {
+        return Ok(wide);
+    }
+    let mut is_wide = vec![false; roots.len()];
+    wide.into_iter().for_each(|root| is_wide[root as usize] = true);
+    Ok((0..roots.len() as u32).filter(|&point| is_wide[roots[point as usize] as usize]).collect())
+}
+
+/// Gives each of the `members` in turn the earliest representative that it may move to, or else makes it one.
+/// `may_move` must hold for equal points, and for none that are further apart than `reach`.
+pub fn thin<const D: usize>(
     points: &[[f64; D]],
     members: &[u32],
-    tolerance: f64,
-    largest: f64,
-    clusters: &mut DisjointSets,
+    reach: f64,
+    may_move: impl Fn(u32, u32) -> bool,
+    roots: &mut [u32],
     budget: &Budget,
-) -> Result<bool> {
-    // With cells of twice the tolerance, a point's neighbours are in the two nearest cells on each axis.
-    let reach = tolerance + largest * 4.0 * f64::EPSILON;
+) -> Result<()> {
+    if members.is_empty() {
+        return Ok(());
+    }
+    // With cells of twice the reach, a point's neighbours are in the two nearest cells on each axis.
+    let reach = reach + 4.0 * f64::EPSILON * largest_of_many(points.as_flattened());
     let step = |x: f64| (x / (2.0 * reach)).floor() as i64;
-    // A cell holds its points by cluster, so that a dense crowd costs one look and not one for each member.
-    let mut cells: FxHashMap<[i64; D], Vec<Vec<u32>>> = FxHashMap::default();
-    let (mut merged, mut looks) = (false, 0);
-    for &member in members {
+    // Per cell, the places of its representatives among the members.
+    let mut cells: FxHashMap<[i64; D], SmallVec<[u32; 4]>> = FxHashMap::default();
+    for (place, &member) in (0u32..).zip(members) {
+        budget.tick(place as usize)?;
         let point = points[member as usize];
         let low: [i64; D] = from_fn(|axis| step(point[axis] - reach));
-        for corner in 0..1 << D {
-            let cell: [i64; D] = from_fn(|axis| low[axis] + (corner >> axis & 1));
-            for crowd in cells.get(&cell).into_iter().flatten() {
-                if clusters.find(crowd[0]) == clusters.find(member) {
-                    continue;
-                }
-                for &other in crowd {
-                    looks += 1;
-                    budget.tick(looks)?;
-                    if squared_distance(point, points[other as usize]) <= tolerance * tolerance {
-                        merged |= clusters.union(member, other);
-                        break;
-                    }
-                }
-            }
+        let near = (0..1 << D).filter_map(|corner| cells.get(&from_fn(|axis| low[axis] + (corner >> axis & 1))));
+        let first_in = |cell: &SmallVec<_>| cell.iter().copied().find(|&at| may_move(member, members[at as usize]));
+        let earliest = near.filter_map(first_in).min();
+        roots[member as usize] = members[earliest.unwrap_or(place) as usize];
+        if earliest.is_none() {
+            cells.entry(point.map(step)).or_default().push(place);
         }
-        let crowds = cells.entry(point.map(step)).or_default();
-        match crowds.iter_mut().find(|crowd| clusters.find(crowd[0]) == clusters.find(member)) {
-            Some(crowd) => crowd.push(member),
-            None => crowds.push(vec![member]),
-        }
-        looks += 1;
-        budget.tick(looks)?;
     }
-    Ok(merged)
+    Ok(())
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
 
-    #[test]
-    fn clusters_are_those_of_a_search_through_all() {
-        let points: Vec<[f64; 2]> =
-            (0..400).map(|i| [(i * i % 211) as f64 * 0.1 - 7.0, (i * 7 % 61) as f64 * 0.13]).collect();
-        for tolerance in [0.11, 0.3, 0.7] {
-            let mut expected = DisjointSets::new(points.len());
-            for (a, b) in (0..400).flat_map(|a| (0..a).map(move |b| (a, b))) {
-                if squared_distance(points[a], points[b]) <= tolerance * tolerance {
-                    expected.union(a as u32, b as u32);
-                }
-            }
-            assert_eq!(weld(&points, tolerance, &Budget::default()).unwrap(), Some(expected.into_roots()));
-        }
+    fn welded(places: &[f64]) -> Vec<u32> {
+        weld::<1>(places.as_chunks().0, 1.0, &Budget::default()).unwrap().unwrap()
     }
 
     #[test]
-    fn a_pair_is_found_within_each_half_of_many_points_and_across_them() {
-        let count = HALVED_FROM * BATCH;
-        let mut points: Vec<_> = (0..count).map(|index| [index as f64, (index % 7) as f64]).collect();
-        let mut expected: Vec<_> = (0..count as u32).collect();
-        for (first, copy) in [(3, 900), (5, count - 1), (count - 700, count - 2)] {
-            (points[copy], expected[copy]) = (points[first].map(|x| x + 1e-4), first as u32);
-        }
-        assert_eq!(weld(&points, 1e-3, &Budget::default()).unwrap(), Some(expected));
+    fn a_short_chain_becomes_one_point_in_any_order() {
+        assert_eq!(welded(&[0.0, 0.8, 1.6, 9.0]), [0, 0, 0, 3]);
+        assert_eq!(welded(&[0.0, 1.6, 0.8, 9.0]), [0, 0, 0, 3]);
     }
 
     #[test]
-    fn at_tolerance_zero_only_equal_points_merge() {
-        let points = [[0.0, 1.0], [0.0, 1.0f64.next_up()], [-0.0, 1.0]];
-        assert_eq!(weld(&points, 0.0, &Budget::default()).unwrap(), Some(vec![0, 1, 0]));
-        assert_eq!(weld(&points[..2], 0.0, &Budget::default()).unwrap(), None);
+    fn a_long_chain_is_thinned_and_equal_points_stay_together() {
+        assert_eq!(welded(&[0.0, 0.75, 1.5, 2.25, 3.0, 3.75, 0.75, 2.25]), [0, 0, 2, 2, 4, 4, 0, 2]);
     }
 }

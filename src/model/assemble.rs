@@ -3,7 +3,7 @@
 use super::shape::Member;
 use super::tidy::tidy;
 use super::{Origin, Shape};
-use crate::arrangement::Loss;
+use crate::arrangement::{Loss, Warning};
 use crate::base::{Budget, Lists, NONE, Result};
 use crate::complex::{Complex, Merged, Mesh, Signed};
 use crate::geometry::Points;
@@ -68,7 +68,11 @@ impl Shape {
         if self.members.iter().all(|member| member.body.fillings.is_empty()) {
             return Ok(());
         }
-        self.rebuild(|mut points, mut body| body.make_cells(&mut points, budget).map(|()| (points, body)))
+        self.rebuild(|mut points, mut body| body.make_cells(&mut points, budget).map(|()| (points, body)))?;
+        let repairs =
+            self.members.iter_mut().flat_map(|member| std::mem::take(&mut Arc::make_mut(&mut member.body).repairs));
+        self.filling_notes.extend(Warning::summed(repairs).iter().map(Warning::to_string));
+        Ok(())
     }
 }
 

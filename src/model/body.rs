@@ -1,6 +1,6 @@
 //! The cells of one model, and which input elements they are.
 
-use crate::arrangement::Rule;
+use crate::arrangement::{Rule, Warning};
 use crate::base::NONE;
 use crate::complex::Mesh;
 use std::sync::Arc;
@@ -15,6 +15,8 @@ pub(super) struct Body {
     /// `[cell, facet]` for each facet that `FE` or `CF` lists for a cell of full dimension, and that bounds nothing.
     pub dangling: Vec<[u32; 2]>,
     pub labels: Labels,
+    /// What was guessed when its fillings were made into cells.
+    pub repairs: Vec<Warning>,
 }
 
 /// How a face is filled that need not be a cell.

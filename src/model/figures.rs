@@ -4,8 +4,8 @@ use super::body::{Body, Filling};
 use super::lar::is_cell;
 use super::shape::check_coordinates;
 use super::{Fill, Outlines, Shape};
-use crate::arrangement::{Extraction, Region, Rule, Scene, arrange};
-use crate::base::{Budget, DisjointSets, NONE, Result};
+use crate::arrangement::{Extraction, Region, Rule, Scene, Warning, arrange, connected_pieces};
+use crate::base::{Budget, Result};
 use crate::complex::measures::signed_area;
 use crate::complex::{Complex, Faces, reverse_ring, sides};
 use crate::geometry::predicates::orient2d;
@@ -73,7 +73,7 @@ impl Body {
             let mut rule = if fill == Fill::EvenOdd { Rule::EvenOdd } else { Rule::NonZero };
             if fill == Fill::Polygon {
                 turn_holes_against_outline(faces, face, points);
-                rule = polygon_rule(faces, face, points);
+                rule = Rule::Polygon;
             }
             self.fillings.push(Filling { rule, unclosed });
         }
@@ -89,7 +89,8 @@ impl Body {
         let covers = budget.in_batches(figures.len(), |batch| batch.map(cover).collect::<Result<Vec<_>>>())?;
         let (mut numbers, mut unused) = (Vec::new(), vec![false; points.len()]);
         for (figure, cover) in covers.into_iter().flatten().enumerate() {
-            if let Some(cover) = cover {
+            if let Some((cover, warnings)) = cover {
+                self.repairs.extend(warnings);
                 figures.items_of(figure).iter().for_each(|&vertex| unused[vertex as usize] = true);
                 self.mesh.faces.append_shifted(&cover.cells.vertex_loops(), points.len() as u32);
                 points.coordinates.extend(cover.points.coordinates);
@@ -136,32 +137,18 @@ pub(super) fn turn_holes_against_outline(faces: &mut Faces<u32>, face: usize, po
     }
 }
 
-/// For an outline that turns left and holes that turn right. Holes only take away, even where they overlap or stick
-/// out; but both lobes of a bow-tie count, which is known by its turning as much right as left.
-pub(super) fn polygon_rule(faces: &Faces<u32>, face: usize, points: &[[f64; 2]]) -> Rule {
-    let Some(outline) = faces.loops_of(face).next().filter(|_| faces.loop_range(face).len() > 1) else {
-        return Rule::NonZero;
-    };
-    let mut ring: Vec<_> = outline.iter().map(|&vertex| points[vertex as usize]).collect();
-    ring.dedup();
-    let corners = sides(&ring).zip(ring.iter().cycle().skip(2));
-    let half_turns: i32 =
-        corners.filter(|&([a, b], &c)| (a < b) != (b < c)).map(|([a, b], &c)| orient2d(a, b, c) as i32).sum();
-    if half_turns > 0 { Rule::Positive } else { Rule::NonZero }
-}
-
 pub(super) fn ring_area(ring: &[u32], points: &[[f64; 2]]) -> f64 {
     signed_area(std::iter::once(ring), |vertex| points[vertex as usize])
 }
 
-/// The faces that a figure covers, or `None` if it is one face as it stands.
+/// The faces that a figure covers, with the warnings of its repair, or `None` if it is one face as it stands.
 fn covered(
     figures: &Faces<u32>,
     figure: usize,
     rule: Rule,
     points: &Points,
     budget: &Budget,
-) -> Result<Option<Complex>> {
+) -> Result<Option<(Complex, Vec<Warning>)>> {
     budget.check()?;
     let mut turns = figures.loops_of(figure).map(|ring| ring_area(ring, points.as_arrays()) > 0.0);
     let outer_turn = turns.next();
@@ -174,28 +161,14 @@ fn covered(
     for ring in figures.loops_of(figure) {
         let start = scene.segments.len() as u32;
         scene.segments.extend(sides(&Vec::from_iter(start..start + ring.len() as u32)));
+        if start == 0 || rule == Rule::Polygon {
+            scene.regions.push(Region { operand: 0, rule: if start == 0 { rule } else { Rule::Ring } });
+        }
+        scene.bounded.resize(scene.segments.len(), scene.regions.len() as u32 - 1);
     }
-    scene.bounded = vec![0; scene.segments.len()];
-    scene.regions.push(Region { operand: 0, rule });
     let subdivision = arrange(&scene, super::tidy::default_tolerance(&scene.points), budget)?;
-
     let held = subdivision.regions().held();
-    let inside = |atom: u32| held[atom as usize];
-    let mut pieces = DisjointSets::new(held.len());
-    for &[a, b] in subdivision.walls().iter().filter(|&&[a, b]| inside(a) && inside(b)) {
-        pieces.union(a, b);
-    }
-    let (mut cell_of_atom, mut cell_count) = (pieces.into_roots(), 0);
-    for atom in 0..cell_of_atom.len() {
-        cell_of_atom[atom] = match cell_of_atom[atom] as usize {
-            _ if !inside(atom as u32) => NONE,
-            root if root < atom => cell_of_atom[root],
-            _ => {
-                cell_count += 1;
-                cell_count as u32 - 1
-            }
-        };
-    }
+    let (cell_of_atom, cell_count) = connected_pieces(subdivision.walls(), held.len(), |atom| held[atom as usize]);
     let extraction = Extraction {
         cell_of_atom: &cell_of_atom,
         cell_count,
@@ -203,5 +176,5 @@ fn covered(
         simplify: false,
         with_sources: false,
     };
-    Ok(Some(subdivision.extract(&extraction, budget)?.complex))
+    Ok(Some((subdivision.extract(&extraction, budget)?.complex, subdivision.warnings().to_vec())))
 }

@@ -165,14 +165,17 @@ impl Entry<'_> {
         self.stage.scene.segments.reserve(body.mesh.faces.loops.items().len());
         for (face, filling) in body.fillings.iter().enumerate().filter(|(_, filling)| region || !filling.unclosed) {
             let origin = (parents || sources).then(|| self.origin(body, 2, face));
-            let bounded = if region || parents { self.region(filling.rule, origin.clone()) } else { NONE };
-            let (scene, shift) = (&mut self.stage.scene, self.shift);
-            for ring in body.mesh.faces.loops_of(face) {
+            let mut bounded = if region || parents { self.region(filling.rule, origin.clone()) } else { NONE };
+            for (position, ring) in body.mesh.faces.loops_of(face).enumerate() {
+                if position > 0 && bounded != NONE && filling.rule == Rule::Polygon {
+                    bounded = self.region(Rule::Ring, None);
+                }
+                let (scene, shift) = (&mut self.stage.scene, self.shift);
                 scene.segments.extend(sides(ring).map(|[a, b]| [a + shift, b + shift]));
+                scene.bounded.resize(scene.segments.len(), bounded);
             }
-            scene.bounded.resize(scene.segments.len(), bounded);
             if let Some(origin) = origin.filter(|_| sources) {
-                self.stage.facet_origins.resize(scene.segments.len(), origin);
+                self.stage.facet_origins.resize(self.stage.scene.segments.len(), origin);
             }
         }
         if inner_walls {

@@ -1,10 +1,11 @@
 //! Makes valid cells of a mesh: welds its vertices, drops what has no measure and orients the rest.
 
 use super::body::{Body, Filling};
-use super::figures::{polygon_rule, ring_area, turn_holes_against_outline};
+use super::figures::{ring_area, turn_holes_against_outline};
 use super::lar::is_cell;
 use super::slivers::absorb_flat_faces;
 use super::welding::weld_points;
+use crate::arrangement::Rule;
 use crate::base::{Budget, NONE, Result};
 use crate::complex::measures::signed_volumes;
 use crate::complex::{Blades, Merged, Mesh};
@@ -44,8 +45,7 @@ impl Body {
             batch.try_fold(true, |all, face| Ok(all && is_cell(faces, face, points.as_arrays(), budget)?))
         };
         if budget.in_batches(faces.len(), all_cells)?.contains(&false) {
-            let filling = |face| Filling { rule: polygon_rule(faces, face, points.as_arrays()), unclosed: false };
-            self.fillings = budget.map(faces.len(), filling)?;
+            self.fillings = vec![Filling { rule: Rule::Polygon, unclosed: false }; faces.len()];
         }
         Ok(())
     }

@@ -1,7 +1,7 @@
 //! Welds points in any dimension.
 
 use crate::base::{Budget, DisjointSets, Lists, Result};
-use crate::geometry::{Points, weld};
+use crate::geometry::{self, CLUSTER_RADIUS, Points, thin, weld, wide_clusters};
 
 /// For each point the first of those that are welded to it, unless every point is alone.
 pub(super) fn clusters(points: &Points, tolerance: f64, budget: &Budget) -> Result<Option<Vec<u32>>> {
@@ -38,7 +38,8 @@ fn weld_by_shadows(points: &Points, tolerance: f64, budget: &Budget) -> Result<O
     let rows = [0, 1, 2].map(|row| (0..points.dimension).map(|axis| weight(row, axis)).collect::<Vec<_>>());
     let shadow = |point: usize| rows.each_ref().map(|row| row.iter().zip(points.get(point)).map(|(w, x)| w * x).sum());
     let reach = tolerance + 64.0 * f64::EPSILON * points.largest_coordinate();
-    let Some(firsts) = weld::<3>(&budget.map(points.len(), shadow)?, reach, budget)? else { return Ok(None) };
+    let shadows = budget.map(points.len(), shadow)?;
+    let Some(firsts) = geometry::clusters::<3>(&shadows, reach, budget)? else { return Ok(None) };
     let distance = |a: u32, b: u32| {
         points.get(a as usize).iter().zip(points.get(b as usize)).fold(0.0, |sum: f64, (a, b)| sum.hypot(a - b))
     };
@@ -56,5 +57,8 @@ fn weld_by_shadows(points: &Points, tolerance: f64, budget: &Budget) -> Result<O
             distinct.extend((!repeats).then_some(point));
         }
     }
-    Ok(Some(clusters.into_roots()))
+    let mut roots = clusters.into_roots();
+    let members = wide_clusters(&roots, |point, root| distance(point, root) <= CLUSTER_RADIUS * tolerance, budget)?;
+    thin(&shadows, &members, reach, |point, root| distance(point, root) <= tolerance, &mut roots, budget)?;
+    Ok(Some(roots))
 }

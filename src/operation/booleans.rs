@@ -3,17 +3,19 @@
 use super::overlay::Overlay;
 use super::prepare::{prepare, prepare_operands};
 use super::{BooleanQuery, BooleanResult, Booleans, Field, Options, Output, Report, Value};
-use crate::arrangement::{ENTRIES_PER_CELL, OUTSIDE, each_atom_a_cell};
-use crate::base::{Budget, Error, NONE, Result};
-use crate::boolean::{Expression, Labels, Operands};
+use crate::arrangement::{ENTRIES_PER_CELL, OUTSIDE, Pruning, each_atom_a_cell};
+use crate::base::{BATCH, Budget, Error, NONE, Result};
+use crate::boolean::{Expression, Labels, Operands, pruning};
 use crate::complex::measures::compensated_sum;
-use crate::model::Model;
+use crate::geometry::Bounds;
+use crate::model::{Model, Shape};
+use rayon::prelude::*;
 use std::cell::LazyCell;
 use std::sync::Arc;
 
 pub fn arrangement(model: Model, options: &Options, budget: &Budget) -> Result<Report> {
     let (shape, annotations) = prepare(model, options, budget)?;
-    let overlay = Overlay::new(vec![shape], Arc::default(), annotations, options, budget)?;
+    let overlay = Overlay::new(vec![shape], Arc::default(), None, annotations, options, budget)?;
     overlay.report(&each_atom_a_cell(&*overlay.subdivision), options.keep_dangling, &options.fields, budget)
 }
 
@@ -22,8 +24,9 @@ pub fn booleans(query: BooleanQuery, options: &Options, budget: &Budget) -> Resu
     let expressions = parse_all(&names, &query.expressions, budget)?;
     let (shapes, annotations) = prepare_operands(&names, models, options, budget)?;
     let names = Arc::new(names);
-    let overlay = Overlay::new(shapes, Arc::clone(&names), annotations, options, budget)?;
-    let labels = Labels::new(&*overlay.subdivision, &overlay.regions, names.len());
+    let pruning = pruning_for(&expressions, &shapes, options, budget)?;
+    let overlay = Overlay::new(shapes, Arc::clone(&names), pruning, annotations, options, budget)?;
+    let labels = Labels::new(&*overlay.subdivision, &overlay.regions, &overlay.stand_ins);
     let cells = LazyCell::new(|| {
         if options.all_walls { Ok(each_atom_a_cell(&*overlay.subdivision)) } else { labels.cells(budget) }
     });
@@ -65,6 +68,33 @@ pub fn booleans(query: BooleanQuery, options: &Options, budget: &Budget) -> Resu
     let with_operands = |(report, _)| Ok((report, names.iter().enumerate().map(&mut operand).collect::<Result<_>>()?));
     let atoms = complex.map(with_operands).transpose()?;
     Ok(Booleans { atoms, results })
+}
+
+/// `None` if the answer shows more of the arrangement than the boundaries of the results.
+fn pruning_for(
+    expressions: &[Expression],
+    shapes: &[Shape],
+    options: &Options,
+    budget: &Budget,
+) -> Result<Option<Pruning>> {
+    if options.output != Output::Models || options.all_walls || options.wants(Field::Parents) {
+        return Ok(None);
+    }
+    let bounds = |shape: &Shape| match shape.points.dimension {
+        2 => shape
+            .points
+            .as_arrays()
+            .par_chunks(4 * BATCH)
+            .map(|points| Bounds::of(points.iter().copied()))
+            .reduce(|| Bounds::EMPTY, |a, b| a.union(&b)),
+        _ if shape.points.is_empty() => Bounds::EMPTY,
+        _ => Bounds::WHOLE,
+    };
+    let with_sources = options.wants(Field::Sources);
+    // A merged face has the sources of all its parts, and a later cut could not tell them apart again.
+    let simplify = options.simplify && !with_sources;
+    let pruning = pruning(expressions, &shapes.par_iter().map(bounds).collect::<Vec<_>>(), budget)?;
+    Ok(pruning.map(|pruning| Pruning { simplify, with_sources, ..pruning }))
 }
 
 fn parse_all(names: &[String], texts: &[String], budget: &Budget) -> Result<Vec<Expression>> {

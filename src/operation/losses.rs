@@ -100,7 +100,8 @@ impl Arranged<'_> {
         let (scene, runs) = (self.scene, self.subdivision.regions().runs());
         // What linework and surfaces fail to enclose has a warning of its own.
         let is_empty = |region: usize| {
-            runs[region].is_empty() && !matches!(scene.regions[region].rule, Rule::Enclosed | Rule::Surface)
+            runs[region].is_empty()
+                && !matches!(scene.regions[region].rule, Rule::Enclosed | Rule::Surface | Rule::Ring)
         };
         if !(0..scene.regions.len()).any(is_empty) {
             return None;

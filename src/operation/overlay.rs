@@ -4,7 +4,9 @@ use super::losses::{Arranged, before_arranging};
 use super::measures::require_measurable;
 use super::report::{Annotations, report};
 use super::{Field, Options, Report, Value, bounded};
-use crate::arrangement::{Extract, Extraction, Region, Subdivision, arrange};
+use crate::arrangement::{
+    Extract, Extraction, Pruned, Pruning, Region, Subdivision, Warning, arrange, prune, traced_back,
+};
 use crate::base::{Budget, Code, Error, Lists, NONE, Result};
 use crate::complex::Complex;
 use crate::model::{Origin, Purpose, Shape, Stage};
@@ -14,6 +16,10 @@ use std::sync::Arc;
 pub struct Overlay<'a> {
     pub subdivision: Box<dyn Subdivision>,
     pub regions: Vec<Region>,
+    /// Per operand, the one whose regions stand for it.
+    pub stand_ins: Vec<u32>,
+    /// Per facet of a pruned scene, the facets of the stage.
+    pruned_sources: Option<Lists<u32>>,
     options: &'a Options,
     annotations: Annotations,
     names: Arc<Vec<String>>,
@@ -27,25 +33,28 @@ pub struct Overlay<'a> {
 
 impl<'a> Overlay<'a> {
     /// With `names` the shapes are the operands of a Boolean. Without, all their facets only cut.
+    /// With a `pruning`, only the results that it was made for can be drawn.
     pub fn new(
         shapes: Vec<Shape>,
         names: Arc<Vec<String>>,
+        pruning: Option<Pruning>,
         annotations: Annotations,
         options: &'a Options,
         budget: &Budget,
     ) -> Result<Self> {
-        Self::arranged(shapes, !names.is_empty(), names, annotations, options, budget)
+        Self::arranged(shapes, !names.is_empty(), names, pruning, annotations, options, budget)
     }
 
     /// One shape, cut along all its facets, with its region labelled.
     pub fn of_region(shape: Shape, annotations: Annotations, options: &'a Options, budget: &Budget) -> Result<Self> {
-        Self::arranged(vec![shape], true, Arc::default(), annotations, options, budget)
+        Self::arranged(vec![shape], true, Arc::default(), None, annotations, options, budget)
     }
 
     fn arranged(
         shapes: Vec<Shape>,
         region: bool,
         names: Arc<Vec<String>>,
+        pruning: Option<Pruning>,
         mut annotations: Annotations,
         options: &'a Options,
         budget: &Budget,
@@ -69,8 +78,14 @@ impl<'a> Overlay<'a> {
         require_measurable(&scene.points, scene.points.dimension)?;
         scene.keep_dangling = options.keep_dangling;
         scene.operand_names = Arc::clone(&names);
+        let mut pruned = Pruned::whole(scene);
+        if let Some(pruning) = pruning {
+            prune(&mut pruned, &pruning, annotations.tolerance, budget)?;
+        }
+        let Pruned { scene, sources: pruned_sources, stand_ins, warnings: repairs } = pruned;
         let subdivision = arrange(&scene, annotations.tolerance, budget)?;
-        annotations.warnings.extend(bounded(subdivision.warnings().iter().map(ToString::to_string)));
+        let guesses = Warning::summed(repairs.into_iter().chain(subdivision.warnings().iter().cloned()));
+        annotations.warnings.extend(bounded(guesses.iter().map(ToString::to_string)));
         let arranged = Arranged { scene: &scene, subdivision: &*subdivision, tolerance: annotations.tolerance, budget };
         let mut losses = if options.keep_dangling { Vec::new() } else { Vec::from_iter(arranged.dangling()?) };
         if has_lines_beside_region {
@@ -96,6 +111,8 @@ impl<'a> Overlay<'a> {
         Ok(Self {
             subdivision,
             regions,
+            stand_ins,
+            pruned_sources,
             options,
             annotations,
             names,
@@ -127,7 +144,10 @@ impl<'a> Overlay<'a> {
     ) -> Result<(Complex, Annotations)> {
         let (simplify, with_sources) = (self.options.simplify, fields.contains(&Field::Sources));
         let extraction = Extraction { cell_of_atom, cell_count: *cell_count, keep_dangling, simplify, with_sources };
-        let Extract { complex, sources } = self.subdivision.extract(&extraction, budget)?;
+        let Extract { complex, mut sources, .. } = self.subdivision.extract(&extraction, budget)?;
+        if let Some(earlier) = &self.pruned_sources {
+            sources = traced_back(&sources, earlier, budget)?;
+        }
         let facet_sources = |facet: usize, list: &mut Vec<u32>| list.extend_from_slice(&sources[facet]);
         let parents = |regions| self.parents(regions, cell_of_atom, *cell_count, budget);
         let annotations = Annotations {

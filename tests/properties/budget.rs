@@ -23,6 +23,6 @@ fn the_winding_numbers_of_many_copies_of_a_wall_count_against_the_limit() {
     let bars = (0..600).map(|bar| f64::from(2 * bar + 1)).map(|x| rectangle([x, -1.0], [x + 0.5, 2.0]));
     let operands = json!({"a": {"struct": copies.collect::<Vec<_>>()}, "b": {"struct": bars.collect::<Vec<_>>()}});
     let body = json!({"operands": operands, "expressions": ["a & b"]});
-    let error = within_cells(30_000, Route::Booleans, "output=models", &body).unwrap_err();
+    let error = within_cells(30_000, Route::Booleans, "output=models&walls=all", &body).unwrap_err();
     assert!(error.code() == Code::TooComplex && error.detail().contains("boundaries"), "{error}");
 }

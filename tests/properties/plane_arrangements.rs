@@ -101,13 +101,18 @@ fn bundles_of_lines_a_few_last_places_apart_are_valid() {
 }
 
 #[test]
-fn a_large_tolerance_leaves_no_vertex_near_an_edge() {
+fn a_large_tolerance_leaves_no_vertex_near_an_edge_without_a_warning() {
     for seed in seeds(30) {
         let mut random = Random::new(seed);
         let tolerance = [1e-4, 1e-3, 0.01, 0.03, 0.1][seed as usize % 5];
         let segments: Vec<Segment> = (0..10 + random.below(30)).map(|_| [random.point(), random.point()]).collect();
         let query = format!("tolerance={tolerance}&dangling=keep");
         let complex = arrange(&query, &loose(&segments));
+        assert_eq!(counts(&arrange(&format!("{query}&simplify=true"), &loose(&segments)))[2], counts(&complex)[2]);
+        if complex["warnings"].to_string().contains("stay apart") {
+            assert!(tolerance >= 0.01, "seed {seed}");
+            continue;
+        }
         let (points, edges): (Vec<Point>, Vec<[usize; 2]>) = (read(&complex, "V"), read(&complex, "EV"));
         for ends in edges {
             let [[x0, y0], [x1, y1]] = ends.map(|end| points[end]);
@@ -118,7 +123,6 @@ fn a_large_tolerance_leaves_no_vertex_near_an_edge() {
             }
         }
         assert_posted_again_is_the_same(&query, &complex);
-        assert_eq!(counts(&arrange(&format!("{query}&simplify=true"), &loose(&segments)))[2], counts(&complex)[2]);
     }
 }
 

@@ -51,9 +51,9 @@ fn a_gap_in_a_tiny_model_is_named_where_it_is() {
 }
 
 #[test]
-fn a_long_weld_in_a_tiny_model_is_named_where_it_is() {
-    let points: Vec<_> = (0..30).map(|step| [5e-60 + f64::from(step) * 1e-63, 2e-60]).collect();
+fn a_fine_line_in_a_tiny_model_is_thinned() {
+    let points: Vec<_> = (0..31).map(|step| [5e-60 + f64::from(step) * 1e-63, 2e-60]).collect();
     let segments: Vec<_> = points.windows(2).collect();
-    let answer = ask(Route::Arrangements, "tolerance=2e-63", &json!({"segments": segments}));
-    assert!(read::<Vec<String>>(&answer, "warnings")[0].contains("the one point [5e-60, 2e-60];"), "{answer}");
+    let answer = ask(Route::Arrangements, "tolerance=2.5e-63&dangling=keep", &json!({"segments": segments}));
+    assert_eq!(answer["counts"], json!([11, 10, 0]));
 }

@@ -7,6 +7,7 @@ use super::rings::{Rings, precedes};
 use crate::arrangement::OUTSIDE;
 use crate::base::batches::{gather, in_batches, joined, tabulate};
 use crate::base::{BATCH, Budget, DisjointSets, InShares, Lists, Marks, NONE, Result, Slots};
+use crate::geometry::vector::{sub, wedge};
 use rayon::prelude::*;
 
 pub struct Atoms {
@@ -53,6 +54,18 @@ impl Atoms {
         sides.par_iter_mut().in_shares(BATCH).for_each(|side| *side = atom_of[*side as usize + 1]);
         let walls = tabulate(wall_edges.len(), budget, |wall| sides.as_chunks().0[wall_edges[wall] as usize])?;
         Ok(Self { count, sides, trees: trees.iter().map(|&[_, vertex]| vertex).collect(), walls, wall_edges })
+    }
+
+    /// Per atom, rounded. That of the outside is negative.
+    pub fn areas(&self, graph: &Graph) -> Vec<f64> {
+        // Each is summed from a corner of its own, so that a small atom far from the origin keeps its digits.
+        let (mut areas, mut origins) = (vec![0.0; self.count], vec![None; self.count]);
+        for (half, &atom) in (0u32..).zip(&self.sides).filter(|&(_, &atom)| (atom as usize) < self.count) {
+            let (tail, head) = (graph.head_point(half ^ 1), graph.head_point(half));
+            let origin = *origins[atom as usize].get_or_insert(tail);
+            areas[atom as usize] += wedge(sub(tail, origin), sub(head, origin)) / 2.0;
+        }
+        areas
     }
 
     /// The atom round each component without a cycle.

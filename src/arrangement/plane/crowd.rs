@@ -124,12 +124,11 @@ impl Crowd<'_> {
 
     /// Edges through one point cross each other many times there, so it pays to cut them at it first.
     fn hub(&self, pieces: &[Piece], met: &Found) -> Option<Hub> {
-        let Tester { graph, reach, .. } = self.tester;
-        if !reach.seeks_hubs || pieces.len() < HUB_SIZE {
+        if !self.tester.reach.seeks_hubs || pieces.len() < HUB_SIZE {
             return None;
         }
         let point = met.crossings.iter().max_by(|a, b| a.sine.total_cmp(&b.sine))?.point;
-        let through = pieces.iter().map(|piece| piece.edge).filter(|&edge| reach.touches(point, graph.segment(edge)));
+        let through = pieces.iter().map(|piece| piece.edge).filter(|&edge| self.tester.lands(point, edge));
         let edges: Vec<_> = through.collect();
         (edges.len() >= HUB_SIZE).then_some(Hub { point, edges })
     }

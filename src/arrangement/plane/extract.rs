@@ -7,9 +7,10 @@ use crate::arrangement::{ENTRIES_PER_CELL, Extract, Extraction};
 use crate::base::batches::{gather, in_batches};
 use crate::base::numbering::Numbering;
 use crate::base::{Budget, Lists, Marks, NONE, Result, Slots};
-use crate::complex::{Cells, Complex};
+use crate::complex::{Cells, Complex, Signed};
 use crate::geometry::Points;
 use rayon::prelude::*;
+use rustc_hash::FxHashSet;
 
 pub fn extract(plane: &Plane, extraction: &Extraction, budget: &Budget) -> Result<Extract> {
     let drawing = Drawing::new(plane, extraction, budget)?;
@@ -28,7 +29,11 @@ pub fn extract(plane: &Plane, extraction: &Extraction, budget: &Budget) -> Resul
     };
     let points = Points::from_arrays(vertices.select(budget, |vertex| graph.point(vertex))?);
     let sources = if extraction.with_sources { drawing.sources(budget)? } else { Lists::default() };
-    let mut extract = Extract { complex: Complex { points, cells }, sources };
+    let drift = match plane.drift.is_empty() {
+        true => Vec::new(),
+        false => vertices.select(budget, |vertex| plane.drift[vertex as usize])?,
+    };
+    let mut extract = Extract { complex: Complex { points, cells }, sources, drift };
     if !straight.is_empty() {
         let straight: Vec<_> = straight.iter().map(|&vertex| vertices.number(vertex)).collect();
         straighten(&mut extract, &straight, plane.clearance.slack(extraction.simplify), budget)?;
@@ -95,18 +100,25 @@ impl<'a> Drawing<'a> {
         drawn.numbering(budget)
     }
 
-    /// Without `simplify`, only a crossing with walls that are now dissolved is left out.
+    /// Without `simplify`, only a crossing whose cause is gone is left out.
     #[inline]
     fn is_straight(&self, vertex: u32, spokes: [u32; 2]) -> bool {
-        let Plane { graph, rings, clearance, .. } = self.plane;
+        let Plane { graph, clearance, .. } = self.plane;
         let (simplify, computed) = (self.extraction.simplify, vertex >= graph.first_computed);
-        (simplify || computed && !rings.round(vertex).any(|half| self.dangles(half)))
-            && clearance.is_straight(
-                graph.point(vertex),
-                [graph.head_point(spokes[0]), graph.head_point(spokes[1])],
-                computed,
-                simplify,
-            )
+        let corners = || [graph.head_point(spokes[0]), graph.point(vertex), graph.head_point(spokes[1])];
+        (simplify || computed && self.has_lost_its_cause(vertex, spokes))
+            && clearance.is_straight(vertex, corners(), computed, simplify)
+    }
+
+    /// Whether the walls that crossed at a vertex with two drawn edges were dissolved, or snapped onto those two.
+    fn has_lost_its_cause(&self, vertex: u32, spokes: [u32; 2]) -> bool {
+        let Plane { graph, rings, .. } = self.plane;
+        let sources = |half: u32| {
+            let segments = graph.segments_along(graph.edges[half as usize / 2].strand);
+            segments.map(Signed::cell).collect::<FxHashSet<_>>()
+        };
+        !rings.round(vertex).any(|half| self.dangles(half))
+            && (rings.round(vertex).nth(2).is_some() || sources(spokes[0]) == sources(spokes[1]))
     }
 
     fn dangling(&self, budget: &Budget) -> Result<Vec<[u32; 2]>> {

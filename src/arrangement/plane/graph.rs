@@ -1,9 +1,8 @@
 //! Straight edges between points, each of which knows the segments of the scene that run along it.
 
-use crate::base::batches::{gather, in_batches};
-use crate::base::{BATCH, Budget, InShares, Lists, Marks, NONE, Result};
+use crate::base::batches::gather;
+use crate::base::{BATCH, Budget, InShares, Lists, NONE, Result};
 use crate::complex::Signed;
-use crate::geometry::weld;
 use rayon::prelude::*;
 
 pub type Point = [f64; 2];
@@ -79,26 +78,8 @@ impl Graph {
         self.edges.retain(|edge| edge.ends[0] != edge.ends[1]);
     }
 
-    /// Welds the ends of dirty edges until no two are within `distance`, and merges the edges that then coincide.
-    pub fn weld_dirty(&mut self, distance: f64, budget: &Budget) -> Result<()> {
-        loop {
-            let marks = Marks::new(self.points.len());
-            in_batches(self.edges.len(), budget, |batch| {
-                self.edges[batch]
-                    .iter()
-                    .filter(|edge| edge.dirty)
-                    .flat_map(|edge| edge.ends)
-                    .for_each(|end| marks.set(end));
-            })?;
-            let dirty = marks.numbering(budget)?;
-            let Some(firsts) = weld(&dirty.select(budget, |vertex| self.point(vertex))?, distance, budget)? else {
-                return self.merge_edges(|[from, to]| dirty.keeps(from) && dirty.keeps(to), budget);
-            };
-            let vertices = dirty.select(budget, |vertex| vertex)?;
-            let mut roots: Vec<u32> = (0..self.points.len() as u32).collect();
-            vertices.iter().zip(firsts).for_each(|(&vertex, first)| roots[vertex as usize] = vertices[first as usize]);
-            self.merge_vertices(&roots);
-        }
+    pub fn make_all_dirty(&mut self) {
+        self.edges.par_iter_mut().in_shares(BATCH).for_each(|edge| edge.dirty = true);
     }
 
     /// Makes one edge of those with the same ends, among the `suspect` ones.

@@ -1,22 +1,21 @@
 //! From a scene to a graph with welded vertices and distinct edges.
 
+use super::drift::Drift;
 use super::graph::{Edge, Graph, Point};
-use crate::arrangement::{Scene, Warning};
-use crate::base::batches::{gather, in_batches, tabulate};
+use super::welding::weld_input;
+use crate::arrangement::Scene;
+use crate::base::batches::{gather, tabulate};
 use crate::base::numbering::number_as_reached;
 use crate::base::{BATCH, Budget, InShares, Marks, Result};
 use crate::complex::Signed;
-use crate::geometry::vector::squared_distance;
-use crate::geometry::{Bounds, keys_along_curve, weld};
+use crate::geometry::vector::largest_of_many;
+use crate::geometry::{Bounds, keys_along_curve};
 use rayon::prelude::*;
 
 /// Fewer edges stay in the cache in any order.
 const SORTED_FROM: usize = 4096;
-/// In tolerances: further than the ends round one sloppy joint are apart.
-const LONG_WELD: f64 = 8.0;
 
-/// Also gives a warning, if welding has swallowed a run of vertices.
-pub fn graph_of(scene: &Scene, tolerance: f64, budget: &Budget) -> Result<(Graph, Option<Warning>)> {
+pub fn graph_of<'a>(scene: &'a Scene, tolerance: f64, budget: &Budget) -> Result<(Graph, Drift<'a>)> {
     let given: &[Point] = scene.points.as_arrays();
     // A point is needed by a segment that has a length, unless the segment before ends at an equal one.
     let needed = Marks::new(given.len());
@@ -41,27 +40,25 @@ pub fn graph_of(scene: &Scene, tolerance: f64, budget: &Budget) -> Result<(Graph
     // Adding zero turns -0 into 0.
     let points = kept.select(budget, |vertex| given[vertex as usize].map(|x| x + 0.0))?;
     let mut graph = Graph::new(points, edges, scene.segments.len());
-    let mut warning = None;
-    if let Some(roots) = weld(&graph.points, tolerance, budget)? {
-        warning = long_weld(&graph.points, &roots, tolerance, budget)?;
-        graph.merge_vertices(&roots);
-    }
+    let moved = if scene.drift.is_empty() { Vec::new() } else { inherited_drift(scene, &graph) };
+    let mut drift = Drift::new(scene, tolerance, largest_of_many(graph.points.as_flattened()), moved);
+    weld_input(&mut graph, &mut drift, tolerance, budget)?;
     graph.merge_edges(|_| true, budget)?;
     if is_scattered(&graph.edges) {
-        sort_in_space(&mut graph, budget)?;
+        drift.reorder(&sort_in_space(&mut graph, budget)?);
     }
-    Ok((graph, warning))
+    Ok((graph, drift))
 }
 
-fn long_weld(points: &[Point], roots: &[u32], tolerance: f64, budget: &Budget) -> Result<Option<Warning>> {
-    let reach = (LONG_WELD * tolerance).powi(2);
-    let moves_far = |&vertex: &usize| squared_distance(points[vertex], points[roots[vertex] as usize]) > reach;
-    let far = in_batches(points.len(), budget, |mut vertices| vertices.find(moves_far))?;
-    Ok(far.into_iter().flatten().next().map(|vertex| {
-        let point = points[roots[vertex] as usize];
-        let before = "a long run of vertices, each within `tolerance` of the next, became the one point ";
-        Warning::new(before, &point, "; lower it to keep them")
-    }))
+/// Per vertex of a graph whose edges are still the scene's segments.
+fn inherited_drift(scene: &Scene, graph: &Graph) -> Vec<f64> {
+    let mut moved = vec![0.0f64; graph.points.len()];
+    for edge in &graph.edges {
+        for (vertex, point) in edge.ends.into_iter().zip(scene.segments[edge.strand.cell()]) {
+            moved[vertex as usize] = moved[vertex as usize].max(scene.drift_of(point));
+        }
+    }
+    moved
 }
 
 /// Polylines are already in an order that keeps neighbours together in memory.
@@ -70,12 +67,13 @@ fn is_scattered(edges: &[Edge]) -> bool {
     edges.len() >= SORTED_FROM && breaks() > edges.len() / 2
 }
 
-/// Puts the edges in order along a Morton curve, and numbers the points as the edges reach them.
-fn sort_in_space(graph: &mut Graph, budget: &Budget) -> Result<()> {
+/// Puts the edges in order along a Morton curve, and numbers the points as the edges reach them. Returns the old number
+/// of each point.
+fn sort_in_space(graph: &mut Graph, budget: &Budget) -> Result<Vec<u32>> {
     let keys = keys_along_curve(graph.edges.len(), |edge| Bounds::of(graph.segment(edge as u32)).centre());
     let mut edges = tabulate(keys.len(), budget, |place| graph.edges[keys[place] as u32 as usize])?;
     let order = number_as_reached(edges.iter_mut().flat_map(|edge| &mut edge.ends), graph.points.len(), budget)?;
     graph.points = tabulate(order.len(), budget, |vertex| graph.point(order[vertex]))?;
     (graph.first_computed, graph.edges) = (order.len() as u32, edges);
-    Ok(())
+    Ok(order)
 }

@@ -1,9 +1,14 @@
 //! Decides what becomes of the vertices that touch edges.
 
+use super::drift::{Drift, Stars};
 use super::graph::{Graph, Point};
 use super::meeting::Reach;
 use crate::base::{Budget, Result};
 use crate::geometry::vector::{distance_to_segment, dot, lerp, squared_distance, sub};
+use rustc_hash::FxHashSet;
+
+/// In snapping distances.
+const SHORT_EDGE: f64 = 3.0;
 
 /// A vertex that an edge is to run through.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -30,9 +35,25 @@ pub fn take_welds(graph: &Graph, landings: &mut Vec<Landing>, snap: f64) -> Vec<
     welds
 }
 
+/// Leaves one landing on each short edge, and the others for the next round. Two on opposite sides could be further
+/// apart than the edge is long, and the edge between them would then be led back through its ends.
+pub fn defer_on_short_edges(graph: &Graph, landings: &mut Vec<Landing>, snap: f64) {
+    let mut taken = FxHashSet::default();
+    landings.retain(|&Landing { edge, .. }| {
+        let [a, b] = graph.segment(edge);
+        squared_distance(a, b) > (SHORT_EDGE * snap).powi(2) || taken.insert(edge)
+    });
+}
+
 /// Moves vertices onto the edges that they land on, so that those stay straight, and says whether any moved.
 /// `landings` are sorted.
-pub fn move_onto_edges(graph: &mut Graph, landings: &[Landing], reach: &Reach, budget: &Budget) -> Result<bool> {
+pub fn move_onto_edges(
+    graph: &mut Graph,
+    drift: &mut Drift,
+    landings: &[Landing],
+    reach: &Reach,
+    budget: &Budget,
+) -> Result<bool> {
     let mut moves: Vec<(Landing, Point)> = Vec::new();
     for (step, group) in landings.chunk_by(|a, b| a.vertex == b.vertex).enumerate() {
         budget.tick(step)?;
@@ -50,7 +71,12 @@ pub fn move_onto_edges(graph: &mut Graph, landings: &[Landing], reach: &Reach, b
         vertex < end && place.is_ok_and(|place| graph.ends(moves[place].0.edge).contains(&vertex))
     };
     let stays = |landing: &Landing| graph.ends(landing.edge).iter().any(|&end| yields_to(landing.vertex, end));
-    let made: Vec<_> = moves.iter().filter(|(landing, _)| !stays(landing)).collect();
-    made.iter().for_each(|(landing, foot)| graph.points[landing.vertex as usize] = *foot);
+    let mut made: Vec<_> = moves.iter().filter(|(landing, _)| !stays(landing)).collect();
+    let stars = Stars::of(graph, made.iter().map(|(landing, _)| landing.vertex));
+    made.retain(|(landing, foot)| drift.allows_move(graph, &stars, landing.vertex, *foot));
+    for &&(Landing { vertex, .. }, foot) in &made {
+        drift.record_move(graph, vertex, vertex, foot);
+        graph.points[vertex as usize] = foot;
+    }
     Ok(!made.is_empty())
 }

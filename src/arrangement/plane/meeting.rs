@@ -1,7 +1,9 @@
 //! How two edges meet: they cross, an end of one comes near the other, or not at all.
 
 use super::crossing::crossing;
+use super::drift::Drift;
 use super::graph::{Graph, Point};
+use crate::base::batches::joined;
 use crate::base::numbering::set_bits;
 use crate::base::{Budget, Result};
 use crate::geometry::predicates::orient2d;
@@ -32,11 +34,12 @@ impl Reach {
 
     pub fn touches(&self, point: Point, [a, b]: [Point; 2]) -> bool {
         let distance = distance_to_segment(point, [a, b]);
-        if self.snap > 0.0 && distance <= self.snap {
-            return true;
-        }
-        distance <= self.noise && Bounds::of([a, b]).overlaps(&Bounds::at(point)) && orient2d(a, b, point) == Sign::Zero
+        self.snap > 0.0 && distance <= self.snap || distance <= self.noise && lies_on(point, [a, b])
     }
+}
+
+fn lies_on(point: Point, [a, b]: [Point; 2]) -> bool {
+    Bounds::of([a, b]).overlaps(&Bounds::at(point)) && orient2d(a, b, point) == Sign::Zero
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -79,6 +82,13 @@ impl Found {
         Self { hubs: vec![hub], ..Self::default() }
     }
 
+    pub fn joined(parts: Vec<Self>, budget: &Budget) -> Result<Self> {
+        let (crossings, approaches, hubs): (Vec<_>, Vec<_>, Vec<_>) =
+            parts.into_iter().map(|part| (part.crossings, part.approaches, part.hubs)).collect();
+        let (crossings, approaches) = (joined(crossings, budget)?, joined(approaches, budget)?);
+        Ok(Self { crossings, approaches, hubs: hubs.concat(), admitted: 0 })
+    }
+
     pub fn absorb(&mut self, mut other: Self) {
         self.crossings.append(&mut other.crossings);
         self.approaches.append(&mut other.approaches);
@@ -89,14 +99,22 @@ impl Found {
 
 pub struct Tester<'a> {
     pub graph: &'a Graph,
+    drift: &'a Drift<'a>,
     pub reach: Reach,
     pub budget: &'a Budget,
     cell_count: AtomicUsize,
 }
 
 impl<'a> Tester<'a> {
-    pub fn new(graph: &'a Graph, reach: Reach, budget: &'a Budget) -> Self {
-        Self { graph, reach, budget, cell_count: AtomicUsize::new(graph.edges.len()) }
+    pub fn new(graph: &'a Graph, drift: &'a Drift, reach: Reach, budget: &'a Budget) -> Self {
+        Self { graph, drift, reach, budget, cell_count: AtomicUsize::new(graph.edges.len()) }
+    }
+
+    /// Whether the edge is to be led through the point. One that is exactly on it costs no drift.
+    pub fn lands(&self, point: Point, edge: u32) -> bool {
+        let segment = self.graph.segment(edge);
+        self.reach.touches(point, segment)
+            && (self.drift.allows_route(self.graph, edge, point) || lies_on(point, segment))
     }
 
     /// Consults the budget. A crossing makes a vertex, two edges and a face.
@@ -167,7 +185,7 @@ impl<'a> Tester<'a> {
             } else if heights[end].to_array()[own].abs() <= limits.to_array()[own] {
                 let distance = distance_to_segment(segments[own][end], segments[1 - own]);
                 if distance <= self.reach.watch() {
-                    let lands = self.reach.touches(segments[own][end], segments[1 - own]);
+                    let lands = self.lands(segments[own][end], edges[1 - own]);
                     record(own, end, lands);
                     joined |= lands;
                     nearest = if distance < nearest.0 { (distance, own, end) } else { nearest };
@@ -178,9 +196,12 @@ impl<'a> Tester<'a> {
             return false;
         }
         // A new rounded point would bend both edges again, and in a tight bundle each bend makes more crossings.
-        let repairs = self.reach.repairing && nearest.0 <= self.reach.noise;
+        let (distance, own, end) = nearest;
+        let repairs = self.reach.repairing
+            && distance <= self.reach.noise
+            && self.drift.allows_route(self.graph, edges[1 - own], segments[own][end]);
         if repairs {
-            record(nearest.1, nearest.2, true);
+            record(own, end, true);
         }
         !repairs
     }

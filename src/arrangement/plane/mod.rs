@@ -8,6 +8,7 @@ mod crossing;
 mod crowd;
 mod cycles;
 mod dangling;
+mod drift;
 mod extract;
 mod graph;
 mod intake;
@@ -16,10 +17,13 @@ mod loops;
 mod meeting;
 mod nesting;
 mod noding;
+mod polygons;
 mod rings;
 mod search;
+mod snap_rounding;
 mod split;
 mod straighten;
+mod welding;
 
 use super::winding::flood;
 use super::{Extract, Extraction, Holdings, Scene, Subdivision, Warning};
@@ -35,14 +39,15 @@ struct Plane {
     atoms: Atoms,
     clearance: Clearance,
     regions: Holdings,
+    /// Per vertex, if the scene is intermediate.
+    drift: Vec<f64>,
     warnings: Vec<Warning>,
 }
 
 /// Takes no `Rule::Enclosed` region.
 pub fn subdivide(scene: &Scene, tolerance: f64, budget: &Budget) -> Result<Box<dyn Subdivision>> {
-    let (mut graph, swallowed) = intake::graph_of(scene, tolerance, budget)?;
-    let (clearance, mut warnings) = noding::node(&mut graph, tolerance, budget)?;
-    warnings.extend(swallowed);
+    let (mut graph, mut drift) = intake::graph_of(scene, tolerance, budget)?;
+    let (clearance, warning) = noding::node(&mut graph, &mut drift, tolerance, budget)?;
     let (rings, capes) = Rings::new(&graph, budget)?;
     let atoms = Atoms::new(&graph, &rings, &capes, budget)?;
     let changes = |wall: usize| {
@@ -50,8 +55,11 @@ pub fn subdivide(scene: &Scene, tolerance: f64, budget: &Budget) -> Result<Box<d
         let changes = segments.map(|segment| (scene.bounded[segment.cell()], i32::from(segment.coefficient())));
         changes.filter(|&(region, _)| region != NONE)
     };
-    let regions = flood(scene, atoms.count, &atoms.walls, changes, budget)?;
-    Ok(Box::new(Plane { graph, rings, atoms, clearance, regions, warnings }))
+    let flood = flood(scene, atoms.count, &atoms.walls, changes, budget)?;
+    let (regions, mut warnings) = polygons::combine_rings(scene, flood, || atoms.areas(&graph), budget)?;
+    warnings.extend(warning);
+    let drift = if scene.is_intermediate { drift.by_vertex(&graph, budget)? } else { Vec::new() };
+    Ok(Box::new(Plane { graph, rings, atoms, clearance, regions, drift, warnings }))
 }
 
 impl Subdivision for Plane {

@@ -25,8 +25,6 @@ const SAMPLE_SIZE: usize = 31;
 /// A cut must leave at most this share of the pairs. That also bounds the depth by the logarithm of the size.
 const WORST_CUT: f64 = 0.85;
 
-const WHOLE_PLANE: Bounds<2> = Bounds { min: [f64::NEG_INFINITY; 2], max: [f64::INFINITY; 2] };
-
 /// Consecutive edges that go one way in x and one way in y.
 #[derive(Clone, Copy)]
 struct Run {
@@ -43,14 +41,14 @@ impl Run {
     }
 }
 
-/// What was found, in parts that follow each other in space.
-pub fn search(tester: &Tester) -> Result<Vec<Found>> {
+/// What was found, in an order that keeps neighbours together.
+pub fn search(tester: &Tester) -> Result<Found> {
     let watch = tester.reach.watch();
     let runs =
         gather(tester.graph.edges.len(), tester.budget, |edges, runs| runs_of(tester.graph, edges, watch, runs))?;
     let mut parts = vec![Found::default()];
-    divide(tester, runs, WHOLE_PLANE, &mut parts)?;
-    Ok(parts)
+    divide(tester, runs, Bounds::WHOLE, &mut parts)?;
+    Found::joined(parts, tester.budget)
 }
 
 fn runs_of(graph: &Graph, edges: Range<usize>, watch: f64, runs: &mut Vec<Run>) {

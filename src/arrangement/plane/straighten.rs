@@ -2,6 +2,7 @@
 
 use super::graph::Point;
 use crate::arrangement::Extract;
+use crate::arrangement::bound::add_shortcut;
 use crate::base::numbering::Numbering;
 use crate::base::{Budget, Lists, NONE, Result};
 use crate::complex::{Cells, Signed};
@@ -10,13 +11,15 @@ use crate::geometry::vector::distance_to_segment;
 use crate::geometry::{Points, Sign};
 
 /// How far the vertices of a noded graph are from its edges, and hence how far an edge may move without harm.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 pub struct Clearance {
-    /// No vertex is this near an edge.
+    /// No vertex is this near an edge, but for the `pinned` ones.
     pub tolerance: f64,
     pub noise: f64,
     /// Some vertex may be within the noise of an edge.
     pub cramped: bool,
+    /// In rising order, the ends of the edges that stayed within the tolerance of each other. Those edges cannot move.
+    pub pinned: Vec<u32>,
 }
 
 impl Clearance {
@@ -31,8 +34,10 @@ impl Clearance {
     }
 
     /// Under a tolerance finer than rounding, only a `computed` point may be off the line.
-    pub fn is_straight(&self, point: Point, [a, b]: [Point; 2], computed: bool, simplify: bool) -> bool {
-        if self.tolerance >= self.noise || computed && !self.cramped {
+    pub fn is_straight(&self, vertex: u32, [a, point, b]: [Point; 3], computed: bool, simplify: bool) -> bool {
+        if self.pinned.binary_search(&vertex).is_ok() {
+            false
+        } else if self.tolerance >= self.noise || computed && !self.cramped {
             distance_to_segment(point, [a, b]) <= self.slack(simplify)
         } else {
             orient2d(a, b, point) == Sign::Zero
@@ -45,7 +50,7 @@ pub fn straighten(extract: &mut Extract, straight: &[u32], slack: f64, budget: &
     let points = extract.complex.points.as_arrays();
     let cells = &mut extract.complex.cells;
     let mut merged_into: Vec<u32> = (0..cells.edges.len() as u32).collect();
-    let mut left_out = vec![false; cells.vertex_count];
+    let (mut left_out, drift_before) = (vec![false; cells.vertex_count], extract.drift.clone());
     for run in runs(cells, straight, budget)?.iter() {
         let vertices: Vec<_> =
             run.iter().map(|&edge| cells.tail(edge)).chain([cells.head(run[run.len() - 1])]).collect();
@@ -56,10 +61,12 @@ pub fn straighten(extract: &mut Extract, straight: &[u32], slack: f64, budget: &
             let point = |place: usize| points[vertices[place] as usize];
             let strays =
                 (from + 1..to).map(|place| (distance_to_segment(point(place), [point(from), point(to)]), place));
-            if let Some((_, corner)) = strays.max_by(|a, b| a.0.total_cmp(&b.0)).filter(|&(stray, _)| stray > slack) {
+            let Some((stray, corner)) = strays.max_by(|a, b| a.0.total_cmp(&b.0)) else { continue };
+            if stray > slack {
                 spans.extend([(from, corner), (corner, to)]);
                 continue;
             }
+            add_shortcut(&mut extract.drift, &drift_before, vertices[from..=to].iter().copied(), stray);
             cells.edges.as_flattened_mut()[run[from].reversed().0 as usize] = vertices[to];
             for place in from + 1..to {
                 (left_out[vertices[place] as usize], merged_into[run[place].cell()]) = (true, run[from].cell() as u32);
@@ -98,11 +105,14 @@ fn runs(cells: &Cells, straight: &[u32], budget: &Budget) -> Result<Lists<Signed
 }
 
 fn compact(extract: &mut Extract, left_out: &[bool], merged_into: &[u32], budget: &Budget) -> Result<()> {
-    let Extract { complex, sources } = extract;
+    let Extract { complex, sources, drift } = extract;
     let vertices = Numbering::new(left_out.len(), budget, |vertex| !left_out[vertex as usize])?;
     let edges = Numbering::new(merged_into.len(), budget, |edge| merged_into[edge as usize] == edge)?;
     let points: &[Point] = complex.points.as_arrays();
     complex.points = Points::from_arrays(vertices.select(budget, |vertex| points[vertex as usize])?);
+    if !drift.is_empty() {
+        *drift = vertices.select(budget, |vertex| drift[vertex as usize])?;
+    }
     let cells = &mut complex.cells;
     cells.vertex_count = vertices.count();
     cells.edges = edges.select(budget, |edge| cells.edges[edge as usize].map(|end| vertices.number(end)))?;

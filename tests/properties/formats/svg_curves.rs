@@ -23,12 +23,12 @@ fn a_modest_tolerance_erases_no_curve() {
 }
 
 #[test]
-fn a_dense_ring_that_welds_into_a_point_is_warned_of() {
+fn a_ring_with_sides_shorter_than_the_tolerance_keeps_its_area() {
     for primitive in ["circle", "disk"] {
         let ring = json!({"primitive": primitive, "shape": [200]});
         let body = json!({"operands": {"a": ring}, "expressions": ["a"]});
         let complex = &answer(Route::Booleans, "tolerance=0.05", body.to_string())["complex"];
-        assert!(warnings(complex).contains("became the one point"), "{complex}");
+        assert!((measure(complex) - PI).abs() < 0.01 && warnings(complex).is_empty(), "{complex}");
     }
 }
 

@@ -64,7 +64,7 @@ pub fn find(scene: &Scene, cut: &Cut, rings: &Rings, budget: &Budget) -> Result<
     let changes = |wall: usize| {
         region_changes(scene, mesh, Signed::new(mesh.triangles[patches.firsts[wall] as usize].cover, true))
     };
-    let regions = winding::flood(scene, atom_count, &walls, changes, budget)?;
+    let regions = winding::flood(scene, atom_count, &walls, changes, budget)?.regions;
     let hollow = hollow_surfaces(scene, &regions);
     Ok(if hollow.is_empty() { Ok(Atoms { wall_of: patches.of, walls, regions }) } else { Err(hollow) })
 }

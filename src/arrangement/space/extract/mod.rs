@@ -76,7 +76,11 @@ fn draw(space: &Space, selection: &Selection, extraction: &Extraction, budget: &
         sources.dedup();
     });
     let cells = Cells { dimension: 3, vertex_count: points.len(), edges, faces, solids: vec![solids], dangling };
-    Ok(Drawn { extract: Extract { complex: Complex { points, cells }, sources }, dissolved, unclear })
+    Ok(Drawn {
+        extract: Extract { complex: Complex { points, cells }, sources, drift: Vec::new() },
+        dissolved,
+        unclear,
+    })
 }
 
 /// Per cell, the faces round it. `sides` gives the cells behind and in front of a face.

@@ -1,0 +1,41 @@
+//! How far snapping may take the input from where it was, in the plane and in space.
+//!
+//! The promise is 4 tolerances, where a tolerance counts as at least 64 last places of the largest coordinate.
+//! Snapping may spend a little under 3. The rest is kept for the steps that cannot be refused: rounding, and taking
+//! out the vertices of a straight edge. `docs/tolerance.md` has the sum.
+
+use super::Warning;
+use crate::geometry::last_place;
+
+/// In last places of the largest coordinate.
+const LEAST_TOLERANCE: f64 = 64.0;
+const ROUNDING_RESERVE: f64 = 48.0;
+/// In tolerances.
+const SNAPPING: f64 = 3.0;
+
+/// No snap is made that would leave a point further than this from the input.
+pub fn snapping_limit(tolerance: f64, largest_coordinate: f64) -> f64 {
+    intermediate_limit(tolerance, largest_coordinate) - ROUNDING_RESERVE * last_place(largest_coordinate)
+}
+
+/// An arrangement whose drift is at most this leaves room for the steps of one more that cannot be refused.
+pub fn intermediate_limit(tolerance: f64, largest_coordinate: f64) -> f64 {
+    SNAPPING * tolerance.max(LEAST_TOLERANCE * last_place(largest_coordinate))
+}
+
+/// Adds to the `drift` of the ends of a `path` that one edge replaces, from which its vertices `stray` so far.
+/// The lists are empty if nobody asked.
+pub fn add_shortcut(drift: &mut [f64], before: &[f64], path: impl Iterator<Item = u32> + Clone, stray: f64) {
+    if !drift.is_empty() {
+        let most = path.clone().map(|vertex| before[vertex as usize]).fold(0.0, f64::max) + stray;
+        path.for_each(|vertex| drift[vertex as usize] = drift[vertex as usize].max(most));
+    }
+}
+
+pub const LEFT_APART: &str = "vertices stay apart from what is within the tolerance, or they would move too far";
+
+/// For `count` vertices that are still within the tolerance of something, one of them at `place`.
+pub fn left_apart(count: usize, place: &[f64]) -> Warning {
+    let advice = "; features there are about as large as `tolerance`, so try a smaller or a larger one";
+    Warning::counted(LEFT_APART, count, place, advice)
+}

@@ -1,0 +1,72 @@
+//! Replaces a scene by a smaller one that gives the same Boolean results, where only those are wanted.
+//!
+//! The arrangement of n shapes that all overlap has about n² cells in the plane and n³ in space, and their union far
+//! fewer. `reduction` therefore merges neighbours first, in a balanced tree. `window` cuts away what lies outside the
+//! box of the results. Regions keep their numbers, and those that were merged or cut away have no facets.
+
+mod reduction;
+mod window;
+
+use super::magnified::TINY;
+use super::{Scene, Warning, traced_back};
+use crate::base::{Budget, Lists, Result};
+use crate::geometry::Bounds;
+
+/// What some expressions need of their operands.
+pub struct Pruning {
+    /// In the plane, a box round all the results.
+    pub window: Bounds<2>,
+    /// Per operand.
+    pub classes: Vec<Class>,
+    /// Coplanar faces may be merged on the way.
+    pub simplify: bool,
+    pub with_sources: bool,
+}
+
+/// The results depend on the operands of one class only through their union, or only through their intersection.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Class {
+    pub number: u32,
+    pub intersects: bool,
+}
+
+pub struct Pruned {
+    pub scene: Scene,
+    /// Per facet, those of the whole scene that it lies on. `None` if nothing has changed, or nobody asked.
+    pub sources: Option<Lists<u32>>,
+    /// Per operand, the one that holds its intersection with others, or else itself.
+    pub stand_ins: Vec<u32>,
+    /// On the shapes that are no longer in the scene.
+    pub warnings: Vec<Warning>,
+}
+
+impl Pruned {
+    pub fn whole(scene: Scene) -> Self {
+        let stand_ins = (0..scene.operand_names.len() as u32).collect();
+        Self { scene, sources: None, stand_ins, warnings: Vec::new() }
+    }
+
+    /// Takes the points and facets of a `smaller` scene, whose `sources` are facets of the present one.
+    fn replace(&mut self, smaller: Scene, sources: Lists<u32>, pruning: &Pruning, budget: &Budget) -> Result<()> {
+        let Scene { points, drift, segments, faces, bounded, .. } = smaller;
+        self.scene = Scene { points, drift, segments, faces, bounded, ..std::mem::take(&mut self.scene) };
+        if pruning.with_sources {
+            self.sources = Some(match &self.sources {
+                Some(earlier) => traced_back(&sources, earlier, budget)?,
+                None => sources,
+            });
+        }
+        Ok(())
+    }
+}
+
+pub fn prune(pruned: &mut Pruned, pruning: &Pruning, tolerance: f64, budget: &Budget) -> Result<()> {
+    // Parts know their facets by number, and a tiny scene must be magnified before anything is measured in it.
+    if !pruned.scene.parts.is_empty() || pruned.scene.points.is_smaller_than(TINY) {
+        return Ok(());
+    }
+    if let Some((scene, sources)) = window::clipped(&pruned.scene, &pruning.window, tolerance, budget)? {
+        pruned.replace(scene, sources, pruning, budget)?;
+    }
+    reduction::reduce(pruned, pruning, tolerance, budget)
+}

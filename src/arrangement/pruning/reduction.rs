@@ -1,0 +1,209 @@
+//! Merges the shapes of a class where they overlap heavily, a few neighbours at a time and level by level.
+//!
+//! Each merge is an arrangement of its own, which hands its drift on to the next, so the bound holds for all together.
+
+use super::{Class, Pruned, Pruning};
+use crate::arrangement::bound::{LEFT_APART, intermediate_limit};
+use crate::arrangement::space::Outcome;
+use crate::arrangement::{Extract, Extraction, Region, Rule, Scene, Warning, connected_pieces, subdivide};
+use crate::base::batches::each_job;
+use crate::base::{Budget, Lists, Result};
+use crate::geometry::{Bounds, keys_along_curve};
+use rayon::prelude::*;
+use std::ops::Range;
+
+/// So many neighbours are judged together.
+const BLOCK: usize = 16;
+/// Merging pays where the middle of a shape is in the boxes of this many of its block, on average.
+const CROWDED: f64 = 4.5;
+/// A merge that keeps more than this share of the boundary has hidden too little to be worth another.
+const WORST_YIELD: f64 = 0.9;
+
+/// A shape that may be merged with others of its class.
+#[derive(Clone)]
+struct Shape {
+    regions: Range<usize>,
+    class: Class,
+    bounds: Bounds<3>,
+}
+
+/// The union or the intersection of a group.
+struct Merged {
+    boundary: Scene,
+    sources: Lists<u32>,
+    warnings: Vec<Warning>,
+    is_worth_another: bool,
+}
+
+pub fn reduce(pruned: &mut Pruned, pruning: &Pruning, tolerance: f64, budget: &Budget) -> Result<()> {
+    let mut shapes = mergeable_shapes(&pruned.scene, &pruning.classes);
+    while shapes.len() as f64 > CROWDED {
+        let (scene, facets) = (&pruned.scene, pruned.scene.facets_by_region());
+        let facets_of = |shape: &Shape| shape.regions.clone().flat_map(|region| &facets[region]).copied();
+        shapes.retain(|shape| facets_of(shape).next().is_some());
+        shapes.par_iter_mut().filter(|shape| shape.bounds == Bounds::EMPTY).for_each(|shape| {
+            shape.bounds = facets_of(shape).fold(Bounds::EMPTY, |all, facet| all.union(&scene.facet_bounds(facet)));
+        });
+        let groups = crowded_groups(&shapes, scene.points.dimension);
+        if groups.is_empty() {
+            break;
+        }
+        let merger = Merger { scene, facets: &facets, pruning, tolerance, budget };
+        let merge = |group: &Vec<Shape>| budget.check().and_then(|()| merger.merge(group));
+        let merged = each_job(groups.iter().collect(), merge).into_iter().collect::<Result<Vec<_>>>()?;
+
+        // Shapes that were not merged have few neighbours, or proved open, and wait for the last arrangement.
+        shapes.clear();
+        let mut is_merged = vec![false; facets.len()];
+        let merged: Vec<_> = groups.iter().zip(merged).filter_map(|(group, merged)| Some((group, merged?))).collect();
+        let members = merged.iter().flat_map(|(group, _)| group.iter().flat_map(|shape| shape.regions.clone()));
+        members.for_each(|region| is_merged[region] = true);
+        let rest: Vec<_> =
+            (0..facets.len()).filter(|&region| !is_merged[region]).flat_map(|at| &facets[at]).copied().collect();
+        let mut smaller = scene.excerpt(&rest);
+        smaller.bounded = rest.iter().map(|&facet| scene.bounded[facet as usize]).collect();
+        let mut sources = Lists::uniform(1, rest);
+        for (group, Merged { boundary, sources: own_sources, warnings, is_worth_another }) in merged {
+            let (heir, shift) = (group[0].regions.start, smaller.append_points(&boundary.points, &boundary.drift));
+            (0..boundary.facet_count()).for_each(|facet| smaller.copy_facet(&boundary, facet, |vertex| vertex + shift));
+            smaller.bounded.resize(smaller.facet_count(), heir as u32);
+            sources.append(&own_sources);
+            pruned.warnings.extend(warnings);
+            pruned.hand_over(group);
+            if is_worth_another {
+                shapes.push(Shape { regions: heir..heir + 1, class: group[0].class, bounds: Bounds::EMPTY });
+            }
+        }
+        pruned.replace(smaller, sources, pruning, budget)?;
+    }
+    for operand in 0..pruned.stand_ins.len() {
+        while pruned.stand_ins[pruned.stand_ins[operand] as usize] != pruned.stand_ins[operand] {
+            pruned.stand_ins[operand] = pruned.stand_ins[pruned.stand_ins[operand] as usize];
+        }
+    }
+    Ok(())
+}
+
+impl Pruned {
+    /// Makes the first region of a group the one that holds what the group was merged into.
+    fn hand_over(&mut self, group: &[Shape]) {
+        let regions = &mut self.scene.regions;
+        let heir = regions[group[0].regions.start].operand;
+        for shape in group {
+            regions[shape.regions.clone()].iter_mut().for_each(|region| region.rule = Rule::NonZero);
+            if shape.class.intersects {
+                self.stand_ins[regions[shape.regions.start].operand as usize] = heir;
+            }
+        }
+    }
+}
+
+/// Their bounds are left empty. An operand is the union of its shapes, so one with several is a class of its own
+/// unless its class unites.
+fn mergeable_shapes(scene: &Scene, classes: &[Class]) -> Vec<Shape> {
+    let operand_of = |regions: &Range<usize>| scene.regions[regions.start].operand as usize;
+    let mut counts = vec![0u32; classes.len()];
+    scene.shapes().for_each(|regions| counts[operand_of(&regions)] += 1);
+    let first_free = classes.iter().map(|class| class.number + 1).max().unwrap_or(0);
+    let shape = |regions: Range<usize>| {
+        let operand = operand_of(&regions);
+        let class = match classes[operand] {
+            Class { intersects: true, .. } if counts[operand] > 1 => {
+                Class { number: first_free + operand as u32, intersects: false }
+            }
+            class => class,
+        };
+        Shape { regions, class, bounds: Bounds::EMPTY }
+    };
+    scene.shapes().filter(|regions| scene.regions[regions.start].rule != Rule::Enclosed).map(shape).collect()
+}
+
+fn crowded_groups(shapes: &[Shape], dimension: usize) -> Vec<Vec<Shape>> {
+    let keys = match dimension {
+        2 => keys_along_curve(shapes.len(), |shape| [0, 1].map(|axis| shapes[shape].bounds.centre()[axis])),
+        _ => keys_along_curve(shapes.len(), |shape| shapes[shape].bounds.centre()),
+    };
+    let mut ordered: Vec<_> = keys.iter().map(|&key| shapes[key as u32 as usize].clone()).collect();
+    ordered.sort_by_key(|shape| shape.class);
+    let is_crowded = |block: &&[Shape]| {
+        let depth = |shape: &Shape| {
+            let middle = Bounds::at(shape.bounds.centre());
+            block.iter().filter(|other| other.bounds.overlaps(&middle)).count()
+        };
+        block.iter().map(depth).sum::<usize>() as f64 >= CROWDED * block.len() as f64
+    };
+    // The cells of an arrangement grow faster with its shapes in space.
+    let size = if dimension == 2 { 8 } else { 4 };
+    let blocks = ordered.chunk_by(|a, b| a.class == b.class).flat_map(|class| even_chunks(class, BLOCK));
+    blocks.filter(is_crowded).flat_map(|block| even_chunks(block, size)).map(<[Shape]>::to_vec).collect()
+}
+
+/// As few as hold at most `most` items each, and of nearly one size.
+fn even_chunks<T>(items: &[T], most: usize) -> impl Iterator<Item = &[T]> {
+    let count = items.len().div_ceil(most);
+    (0..count).map(move |chunk| &items[chunk * items.len() / count..(chunk + 1) * items.len() / count])
+}
+
+struct Merger<'a> {
+    scene: &'a Scene,
+    /// Per region.
+    facets: &'a Lists<u32>,
+    pruning: &'a Pruning,
+    tolerance: f64,
+    budget: &'a Budget,
+}
+
+impl Merger<'_> {
+    /// `None` if a shape is open, or the result has drifted too far to be arranged again.
+    fn merge(&self, group: &[Shape]) -> Result<Option<Merged>> {
+        let Self { scene, pruning, tolerance, budget, .. } = *self;
+        let (mut facets, mut bounded, mut regions) = (Vec::new(), Vec::new(), Vec::new());
+        for (operand, shape) in (0..).zip(group) {
+            for region in shape.regions.clone() {
+                facets.extend(&self.facets[region]);
+                bounded.resize(facets.len(), regions.len() as u32);
+                regions.push(Region { operand, rule: scene.regions[region].rule });
+            }
+        }
+        let alone = Scene { bounded, regions, is_intermediate: true, ..scene.excerpt(&facets) };
+        let Outcome::Cut(subdivision) = subdivide(&alone, tolerance, budget)? else { return Ok(None) };
+        let holdings = subdivision.regions();
+        let mut depths = vec![0; holdings.atom_count()];
+        (0..alone.regions.len())
+            .flat_map(|region| holdings.atoms_of(region))
+            .for_each(|atom| depths[atom as usize] += 1);
+        let least = if group[0].class.intersects { group.len() } else { 1 };
+        let (cell_of_atom, cell_count) =
+            connected_pieces(subdivision.walls(), depths.len(), |atom| depths[atom as usize] >= least);
+        let extraction = Extraction {
+            cell_of_atom: &cell_of_atom,
+            cell_count,
+            keep_dangling: false,
+            // In the plane it spares nothing that is worth its drift.
+            simplify: pruning.simplify && scene.points.dimension == 3,
+            with_sources: pruning.with_sources,
+        };
+        let Extract { complex, sources, drift } = subdivision.extract(&extraction, budget)?;
+        let limit = intermediate_limit(tolerance, alone.points.largest_coordinate());
+        if drift.iter().any(|&drift| drift > limit) {
+            return Ok(None);
+        }
+        let (mut boundary, mut own_sources, cells) = (Scene::default(), Lists::default(), &complex.cells);
+        for cell in 0..cell_count {
+            let shell = if cells.dimension == 2 { cells.faces.items_of(cell) } else { cells.facets(3, cell) };
+            for &facet in shell {
+                boundary.push_facet(cells, facet);
+                if pruning.with_sources {
+                    own_sources.push(sources[facet.cell()].iter().map(|&source| facets[source as usize]));
+                }
+            }
+        }
+        (boundary.points, boundary.drift) = (complex.points, drift);
+        // What stays apart and still shows is found again by the last arrangement.
+        let warnings = subdivision.warnings().iter().filter(|warning| !warning.says(LEFT_APART)).cloned().collect();
+        let measure =
+            |scene: &Scene| (0..scene.facet_count() as u32).map(|facet| scene.facet_measure(facet)).sum::<f64>();
+        let is_worth_another = measure(&boundary) <= WORST_YIELD * measure(&alone);
+        Ok(Some(Merged { boundary, sources: own_sources, warnings, is_worth_another }))
+    }
+}
