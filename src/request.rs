@@ -125,6 +125,11 @@ impl Request {
         for name in self.settings.named.iter().filter(|name| self.ignores(name)) {
             answer.warn(&format!("the option {name} has no effect on this route in this format"));
         }
+        if self.hides_cuts(&answer) {
+            answer.warn(
+                "this format joins the pieces of a split into one body; `explode`, obj and glb keep them separate",
+            );
+        }
         let warnings = answer.warnings().to_vec();
         let is_arranged = matches!(self.route, Route::Arrangements | Route::Booleans);
         let document = presentation.prepare(answer, is_arranged, budget)?;
@@ -141,6 +146,17 @@ impl Request {
             compute: computed - parsed,
             encode: computed.elapsed(),
         })
+    }
+
+    /// STL and OFF hold only the skin of solids that touch.
+    fn hides_cuts(&self, answer: &Answer) -> bool {
+        let Answer::Booleans(booleans) = answer else { return false };
+        let presentation = &self.settings.presentation;
+        let is_split_solid = booleans
+            .results
+            .first()
+            .is_some_and(|result| result.is_split && result.model.as_ref().is_some_and(|model| model.dimension == 3));
+        is_split_solid && matches!(presentation.format, Format::Stl | Format::Off) && presentation.explode == 1.0
     }
 
     fn takes(&self, option: &str) -> bool {

@@ -35,6 +35,7 @@ pub fn subdivide_resolved(
 
     let (points, regions) = (scene.points.clone(), scene.regions.clone());
     let mut resolved = Scene { points, regions, drift: scene.drift.clone(), ..Scene::default() };
+    resolved.is_intermediate = scene.is_intermediate;
     let mut sources = Lists::default();
     for (region, facet) in owners.filter(|&(region, _)| !is_enclosed(region)) {
         resolved.copy_facet(scene, facet as usize, |vertex| vertex);

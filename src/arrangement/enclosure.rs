@@ -114,7 +114,7 @@ pub fn enclosure(scene: &Scene, facets: &[u32], role: Role, tolerance: f64, budg
 }
 
 /// Per facet, the cell that it bounds forwards and the one that it bounds backwards, or `NONE`.
-fn sides(cells: &Cells) -> Vec<[u32; 2]> {
+pub(super) fn sides(cells: &Cells) -> Vec<[u32; 2]> {
     let mut sides = vec![[NONE; 2]; cells.count(cells.dimension - 1)];
     for cell in 0..cells.count(cells.dimension) {
         let boundary = if cells.dimension == 2 { cells.faces.items_of(cell) } else { &cells.solids[0][cell] };

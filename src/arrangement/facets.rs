@@ -101,7 +101,7 @@ impl Scene {
     }
 }
 
-fn nearest_on_segment(from: Point, [a, b]: [Point; 2]) -> Point {
+pub(super) fn nearest_on_segment(from: Point, [a, b]: [Point; 2]) -> Point {
     let (along, squared_length) = (dot(sub(from, a), sub(b, a)), squared_distance(a, b));
     if along <= 0.0 {
         a

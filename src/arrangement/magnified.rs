@@ -8,7 +8,7 @@ use crate::base::{Budget, Error, Result};
 /// Products of seven coordinates, the most that a filter forms, are far from underflow down to here.
 pub const TINY: f64 = 1e-20;
 /// Exceeds every distance in a magnified scene, so a larger tolerance would do no more.
-const WIDEST_TOLERANCE: f64 = 8.0;
+pub const WIDEST_TOLERANCE: f64 = 8.0;
 
 struct Magnified {
     inner: Box<dyn Subdivision>,
@@ -17,10 +17,15 @@ struct Magnified {
     warnings: Vec<Warning>,
 }
 
+/// The power of two that is next below the largest coordinate.
+pub fn unit_of(scene: &Scene) -> f64 {
+    f64::from_bits(scene.points.largest_coordinate().max(f64::MIN_POSITIVE).to_bits() >> 52 << 52)
+}
+
 pub fn arrange(scene: &Scene, tolerance: f64, budget: &Budget) -> Result<Box<dyn Subdivision>> {
-    let unit = f64::from_bits(scene.points.largest_coordinate().max(f64::MIN_POSITIVE).to_bits() >> 52 << 52);
+    let unit = unit_of(scene);
     let mut large = scene.clone();
-    large.points.coordinates.iter_mut().for_each(|x| *x /= unit);
+    large.points.coordinates.iter_mut().chain(&mut large.drift).for_each(|x| *x /= unit);
     let inner = arrange_as_given(&large, (tolerance / unit).min(WIDEST_TOLERANCE), unit, budget)
         .map_err(|error| error_at_true_size(error, unit))?;
     let warnings = inner.warnings().iter().map(|warning| warning.scaled(unit));
@@ -53,7 +58,7 @@ impl Subdivision for Magnified {
 
     fn extract(&self, extraction: &Extraction, budget: &Budget) -> Result<Extract> {
         let mut extract = self.inner.extract(extraction, budget)?;
-        extract.complex.points.coordinates.iter_mut().for_each(|x| *x *= self.unit);
+        extract.complex.points.coordinates.iter_mut().chain(&mut extract.drift).for_each(|x| *x *= self.unit);
         Ok(extract)
     }
 }

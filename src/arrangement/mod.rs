@@ -3,9 +3,11 @@
 mod bound;
 mod enclosed;
 mod enclosure;
+mod facet_table;
 mod facets;
 mod gaps;
 mod holdings;
+mod holes;
 mod loose_ends;
 mod loss;
 mod magnified;
@@ -19,9 +21,12 @@ mod subdivision;
 mod warning;
 mod winding;
 
+pub use facet_table::FacetTable;
 pub use gaps::GapSearch;
 pub use holdings::{ENTRIES_PER_CELL, Holdings, Run};
+pub use holes::{LARGEST_SHARE, Repair, close_holes};
 pub use loss::{Dangling, Loss};
+pub use openings::repair_advice;
 pub use pruning::{Class, Pruned, Pruning, prune};
 pub use scene::{Part, Region, Rule, Scene};
 pub use subdivision::{

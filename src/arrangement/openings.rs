@@ -34,13 +34,16 @@ pub fn judge_openings(
         let search = GapSearch { scene, facets: &given[operand], tolerance, thinnest: f64::INFINITY, budget };
         let advice = search.at_ends_of(suspects)?.map(|gaps| gaps.scaled(unit).advice());
         let (name, lost) = (scene.operand_names.get(operand), loss.scaled(unit).describe());
+        let repair = repair_advice(scene);
 
         let is_crumb = || loss.measure > kept[operand].iter().map(|&face| resolved.facet_measure(face)).sum();
         if kept[operand].is_empty() || (scene.points.dimension == 3 && is_crumb()) {
             let fault =
                 if kept[operand].is_empty() { "and encloses nothing" } else { "and most of it encloses nothing" };
-            let advice = advice.as_deref().unwrap_or("close the gap or raise `tolerance`");
-            let detail = format!("the model is open at {:?} {fault}; {advice}", loss.place);
+            let otherwise =
+                if repair.is_empty() { "close the gap or raise `tolerance`" } else { "`tolerance` closes cracks" };
+            let advice = advice.as_deref().unwrap_or(otherwise);
+            let detail = format!("the model is open at {:?} {fault}; {repair}{advice}", loss.place);
             let error = Error::new(Code::OpenBoundary, detail).at_point(&loss.place);
             return Err(if let Some(name) = name { error.in_operand(name) } else { error });
         }
@@ -51,10 +54,15 @@ pub fn judge_openings(
         } else {
             "`dangling=keep` keeps those inside the region"
         };
-        let text = format!("{subject}parts that enclose nothing were dropped: {lost}; {advice}{keep}");
+        let text = format!("{subject}parts that enclose nothing were dropped: {lost}; {advice}{repair}{keep}");
         warnings.push(Warning::new(text, &[], ""));
     }
     Ok(warnings)
+}
+
+/// A clause with its semicolon, or nothing in the plane.
+pub fn repair_advice(scene: &Scene) -> &'static str {
+    if scene.points.dimension == 3 { "`repair=true` closes the holes of a surface that is nearly closed; " } else { "" }
 }
 
 /// The facets that bound a region of each operand.

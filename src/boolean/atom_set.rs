@@ -18,6 +18,10 @@ impl AtomSet {
         self.words[atom as usize / 64] >> (atom % 64) & 1 == 1
     }
 
+    pub(super) fn insert(&mut self, atom: u32) {
+        self.words[atom as usize / 64] |= 1 << (atom % 64);
+    }
+
     pub(super) fn complement(&mut self) {
         self.words.iter_mut().for_each(|word| *word = !*word);
     }

@@ -1,8 +1,4 @@
-//! A parsed expression and its evaluation.
-
-use super::atom_set::AtomSet;
-use crate::arrangement::Run;
-use crate::base::{Budget, Lists, Result};
+//! A parsed expression.
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Operator {
@@ -33,34 +29,21 @@ pub enum Expression {
     Fold(Vec<(Operator, Expression)>),
     /// One operator between all the operands.
     All(Operator),
+    Fill(Box<Expression>),
+    /// What is cut, and the cutters, which are facets.
+    Split(Box<Expression>, Vec<Expression>),
+    /// Of an operand or of another region.
+    Facets(Box<Expression>),
 }
 
 impl Expression {
-    /// `members` has the runs of each operand's atoms.
-    pub(super) fn evaluate(&self, members: &Lists<Run>, atom_count: usize, budget: &Budget) -> Result<AtomSet> {
-        let mut set = AtomSet::empty(atom_count);
+    /// Whether its value is a set of facets, and not a region. The parser starts a fold of facets with facets.
+    pub fn is_facets(&self) -> bool {
         match self {
-            Self::Operand(operand) => set.combine_runs(Operator::Union, &members[*operand as usize]),
-            Self::Complement(inner) => {
-                set = inner.evaluate(members, atom_count, budget)?;
-                set.complement();
-            }
-            Self::Fold(terms) => {
-                for (operator, term) in terms {
-                    budget.check()?;
-                    match term {
-                        Self::Operand(operand) => set.combine_runs(*operator, &members[*operand as usize]),
-                        _ => set.combine(*operator, &term.evaluate(members, atom_count, budget)?),
-                    }
-                }
-            }
-            Self::All(operator) => {
-                for (operand, runs) in members.iter().enumerate() {
-                    budget.tick(operand)?;
-                    set.combine_runs(if operand == 0 { Operator::Union } else { *operator }, runs);
-                }
-            }
+            Self::Facets(_) => true,
+            Self::Split(inner, _) => inner.is_facets(),
+            Self::Fold(terms) => terms.first().is_some_and(|(_, first)| first.is_facets()),
+            Self::Operand(_) | Self::Complement(_) | Self::All(_) | Self::Fill(_) => false,
         }
-        Ok(set)
     }
 }

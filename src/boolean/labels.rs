@@ -1,33 +1,47 @@
 //! Which operands hold which atoms, and how atoms join into cells.
 
-use super::Expression;
+use super::evaluation::Evaluation;
+use super::{Cuts, Expression, Facets};
 use crate::arrangement::{Holdings, Region, Subdivision, connected_pieces, joined_atoms};
 use crate::base::{Budget, Result};
+use crate::complex::Signed;
 
 pub struct Labels<'a> {
     walls: &'a [[u32; 2]],
     operands: Holdings,
+    facets: &'a Facets,
 }
 
 impl<'a> Labels<'a> {
     /// `stand_ins` has, per operand, the one whose regions stand for it: itself, unless pruning merged it away.
-    pub fn new(subdivision: &'a dyn Subdivision, regions: &[Region], stand_ins: &[u32]) -> Self {
+    pub fn new(subdivision: &'a dyn Subdivision, regions: &[Region], stand_ins: &[u32], facets: &'a Facets) -> Self {
         let mut operands = subdivision.regions().united(stand_ins.len(), |region| regions[region].operand);
         if stand_ins.iter().zip(0..).any(|(&stand_in, operand)| stand_in != operand) {
             let runs = stand_ins.iter().map(|&operand| operands.runs()[operand as usize].iter().copied()).collect();
             operands.set_runs(runs);
         }
-        Self { walls: subdivision.walls(), operands }
+        Self { walls: subdivision.walls(), operands, facets }
     }
 
     pub fn atoms_of(&self, operand: usize) -> impl Iterator<Item = u32> {
         self.operands.atoms_of(operand)
     }
 
-    /// Says of an atom whether it is in the value.
-    pub fn evaluate(&self, expression: &Expression, budget: &Budget) -> Result<impl Fn(u32) -> bool> {
-        let set = expression.evaluate(self.operands.runs(), self.operands.place_count(), budget)?;
-        Ok(move |atom| set.contains(self.operands.place(atom)))
+    /// Says of an atom whether it is in a region, and where that is cut.
+    pub fn region(&self, expression: &Expression, budget: &Budget) -> Result<(impl Fn(u32) -> bool, Cuts)> {
+        let mut cuts = Cuts::new();
+        let set = self.evaluation(budget).region(expression, &mut cuts)?;
+        Ok((move |atom| set.contains(self.operands.place(atom)), cuts))
+    }
+
+    /// The value of an expression that [`Expression::is_facets`], in rising order.
+    pub fn facets(&self, expression: &Expression, budget: &Budget) -> Result<Vec<Signed>> {
+        let set = self.evaluation(budget).facets(expression)?;
+        Ok(set.into_iter().map(|(facet, forward)| Signed::new(facet, forward)).collect())
+    }
+
+    fn evaluation<'b>(&'b self, budget: &'b Budget) -> Evaluation<'b> {
+        Evaluation { operands: &self.operands, walls: self.walls, facets: self.facets, budget }
     }
 
     /// Per atom its cell, and their number, once the walls between equal sets of operands are gone.
@@ -41,8 +55,12 @@ impl<'a> Labels<'a> {
         ))
     }
 
-    /// Per atom its piece, and their number: the `chosen` atoms, connected through walls.
-    pub fn pieces(&self, chosen: impl Fn(u32) -> bool) -> (Vec<u32>, usize) {
-        connected_pieces(self.walls, self.operands.atom_count(), chosen)
+    /// Per atom its piece, and their number: the `chosen` atoms, connected through the walls that are no `cuts`.
+    pub fn pieces(&self, chosen: impl Fn(u32) -> bool, cuts: &Cuts) -> (Vec<u32>, usize) {
+        if cuts.is_empty() {
+            return connected_pieces(self.walls, self.operands.atom_count(), chosen);
+        }
+        let uncut = (0..).zip(&self.facets.sides).filter(|(facet, _)| !cuts.contains(facet));
+        connected_pieces(&Vec::from_iter(uncut.map(|(_, &sides)| sides)), self.operands.atom_count(), chosen)
     }
 }

@@ -8,6 +8,8 @@ const MAX_NESTING: usize = 500;
 const MAX_BYTES: usize = 4 << 20;
 /// How many operands an error lists.
 const NAMES_SHOWN: usize = 12;
+const AFTER_ARGUMENT: &str = "an operator, \",\" or \")\"";
+const CLIPPING: &str = "a region can only clip facets, as in facets(a) & b or facets(a) - b";
 
 /// The names that expressions may use.
 pub struct Operands<'a> {
@@ -32,7 +34,7 @@ impl<'a> Operands<'a> {
             let detail = format!("the expression is longer than {MAX_BYTES} bytes; a bare `union` takes all operands");
             return Err(Error::new(Code::TooComplex, detail));
         }
-        let mut parser = Parser { operands: self, text, rest: text, depth: 0 };
+        let mut parser = Parser { operands: self, text, rest: text, depth: 0, splits: 0 };
         let expression = parser.sum()?;
         if parser.peek().is_some() { Err(parser.expected("one of & - ^ |, or the end")) } else { Ok(expression) }
     }
@@ -52,14 +54,16 @@ struct Parser<'a> {
     text: &'a str,
     rest: &'a str,
     depth: usize,
+    /// The number of calls to `split` so far.
+    splits: usize,
 }
 
-impl Parser<'_> {
+impl<'a> Parser<'a> {
     fn sum(&mut self) -> Result<Expression> {
         let mut terms = vec![(Operator::Union, self.product()?)];
         let operators = [('-', Operator::Difference), ('^', Operator::Xor), ('|', Operator::Union)];
         while let Some(&(_, operator)) = operators.iter().find(|(symbol, _)| self.take(*symbol)) {
-            terms.push((operator, self.product()?));
+            self.add_term(&mut terms, operator, Self::product)?;
         }
         Ok(folded(terms))
     }
@@ -67,12 +71,34 @@ impl Parser<'_> {
     fn product(&mut self) -> Result<Expression> {
         let mut terms = vec![(Operator::Union, self.factor()?)];
         while self.take('&') {
-            terms.push((Operator::Intersection, self.factor()?));
+            self.add_term(&mut terms, Operator::Intersection, Self::factor)?;
         }
         Ok(folded(terms))
     }
 
+    /// Reads the term after an operator. Facets combine with facets, and a region can only clip them.
+    fn add_term(
+        &mut self,
+        terms: &mut Vec<(Operator, Expression)>,
+        operator: Operator,
+        read: fn(&mut Self) -> Result<Expression>,
+    ) -> Result<()> {
+        let (start, term) = (self.place(), read(self)?);
+        match (terms[0].1.is_facets(), operator, term.is_facets()) {
+            (false, _, false) | (true, _, true) | (true, Operator::Intersection | Operator::Difference, false) => {
+                terms.push((operator, term));
+            }
+            (false, Operator::Intersection, true) => {
+                let region = folded(std::mem::take(terms));
+                terms.extend([(Operator::Union, term), (operator, region)]);
+            }
+            _ => return Err(self.fault(start, "facets and a region are combined", CLIPPING)),
+        }
+        Ok(())
+    }
+
     fn factor(&mut self) -> Result<Expression> {
+        let start = self.place();
         let mut negated = false;
         while self.take('!') {
             negated = !negated;
@@ -83,7 +109,7 @@ impl Parser<'_> {
             Some(letter) if is_name_part(letter) => self.word()?,
             _ => return Err(self.expected("an operand, \"!\" or \"(\"")),
         };
-        Ok(if negated { Expression::Complement(Box::new(inner)) } else { inner })
+        if negated { self.complement(inner, start) } else { Ok(inner) }
     }
 
     fn parenthesised(
@@ -118,23 +144,53 @@ impl Parser<'_> {
             let operand = self.operands.numbers.get(word).map(|&number| Expression::Operand(number));
             return operand.or(operator.map(Expression::All)).ok_or_else(|| self.unknown_operand(word, start));
         }
-        match operator {
-            Some(operator) => self.parenthesised(|parser| parser.arguments(operator), "an operator, \",\" or \")\""),
-            None if word == "complement" => {
-                let inner = self.parenthesised(Self::sum, "\")\" after the one argument of complement")?;
-                Ok(Expression::Complement(Box::new(inner)))
-            }
-            None => {
-                let known = "the functions are union, intersection, difference, xor and complement";
-                Err(self.fault(start, &format!("{} is no function", quoted(word)), known))
-            }
+        match (operator, word) {
+            (Some(operator), _) => self.parenthesised(|parser| parser.arguments(operator), AFTER_ARGUMENT),
+            (None, "split") => self.parenthesised(Self::split, AFTER_ARGUMENT),
+            (None, "complement" | "fill" | "facets") => self.call_on_region(word, start),
+            (None, _) => Err(self.unknown_function(word, start)),
         }
+    }
+
+    fn call_on_region(&mut self, name: &str, start: &str) -> Result<Expression> {
+        let splits = self.splits;
+        let inner = self.parenthesised(Self::sum, &format!("\")\" after the one argument of {name}"))?;
+        match name {
+            "complement" => self.complement(inner, start),
+            _ if inner.is_facets() => Err(self.fault(start, &format!("{name} is given facets"), "it takes a region")),
+            "fill" if self.splits > splits => {
+                let advice = "that would join them again, so write split(fill(a), b)";
+                Err(self.fault(start, "fill is given the pieces of a split", advice))
+            }
+            "fill" => Ok(Expression::Fill(Box::new(inner))),
+            _ => Ok(Expression::Facets(Box::new(inner))),
+        }
+    }
+
+    fn complement(&self, inner: Expression, start: &str) -> Result<Expression> {
+        if inner.is_facets() {
+            return Err(self.fault(start, "the complement of facets is taken", CLIPPING));
+        }
+        Ok(Expression::Complement(Box::new(inner)))
+    }
+
+    fn split(&mut self) -> Result<Expression> {
+        let (whole, mut cutters) = (self.sum()?, Vec::new());
+        while self.take(',') {
+            let cutter = self.sum()?;
+            cutters.push(if cutter.is_facets() { cutter } else { Expression::Facets(Box::new(cutter)) });
+        }
+        if cutters.is_empty() {
+            return Err(self.expected("\",\" and a cutter, as in split(a, b)"));
+        }
+        self.splits += 1;
+        Ok(Expression::Split(Box::new(whole), cutters))
     }
 
     fn arguments(&mut self, operator: Operator) -> Result<Expression> {
         let mut terms = vec![(Operator::Union, self.sum()?)];
         while self.take(',') {
-            terms.push((operator, self.sum()?));
+            self.add_term(&mut terms, operator, Self::sum)?;
         }
         Ok(folded(terms))
     }
@@ -158,6 +214,11 @@ impl Parser<'_> {
         number.map(|&number| Expression::Operand(number)).ok_or_else(|| self.unknown_operand(&name, start))
     }
 
+    /// The text from the next word or symbol on.
+    fn place(&self) -> &'a str {
+        self.rest.trim_start()
+    }
+
     fn peek(&mut self) -> Option<char> {
         self.rest = self.rest.trim_start();
         self.rest.chars().next()
@@ -176,6 +237,12 @@ impl Parser<'_> {
         let meant = self.operands.names.iter().find(|known| known.len() > name.len() && start.starts_with(*known));
         let advice = meant.map_or_else(|| self.operands.listed(), |known| format!("write '{known}' in quotes"));
         self.fault(start, &format!("{} is no operand", quoted(name)), &advice)
+    }
+
+    #[cold]
+    fn unknown_function(&self, name: &str, start: &str) -> Error {
+        let known = "the functions are union, intersection, difference, xor, complement, fill, split and facets";
+        self.fault(start, &format!("{} is no function", quoted(name)), known)
     }
 
     #[cold]
@@ -205,7 +272,9 @@ fn folded(mut terms: Vec<(Operator, Expression)>) -> Expression {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::arrangement::Holdings;
     use crate::base::{Budget, Lists};
+    use crate::boolean::evaluation::{Cuts, Evaluation, Facets};
 
     const NAMES: [&str; 3] = ["a", "b", "floor-1"];
     const A: u8 = 0b1010_1010;
@@ -217,7 +286,9 @@ mod tests {
         let runs = |set: u8| (0..8).filter(move |bit| set >> bit & 1 == 1).map(|bit| [bit, bit + 1]);
         let members: Lists<[u32; 2]> = [A, B, C].into_iter().map(runs).collect();
         let expression = Operands::new(&NAMES.map(String::from))?.parse(text)?;
-        let set = expression.evaluate(&members, 8, &Budget::default())?;
+        let operands = &Holdings::new((0..8).collect(), members);
+        let evaluation = Evaluation { operands, walls: &[], facets: &Facets::default(), budget: &Budget::default() };
+        let set = evaluation.region(&expression, &mut Cuts::new())?;
         Ok((0..8).map(|atom| u8::from(set.contains(atom)) << atom).sum())
     }
 

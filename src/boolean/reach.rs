@@ -7,19 +7,21 @@ use crate::base::{Budget, Result};
 use crate::geometry::Bounds;
 use rustc_hash::FxHashMap;
 
-/// `bounds` are those of the operands. `None` if a result holds the outside, since its cells are then atoms.
+/// `bounds` are those of the operands. `None` if a result holds the outside, since its cells are then atoms,
+/// or if a call looks at more than the operands that hold each point.
 pub fn pruning(expressions: &[Expression], bounds: &[Bounds<2>], budget: &Budget) -> Result<Option<Pruning>> {
     let mut survey = Survey {
         bounds,
         classes: vec![Class { number: 0, intersects: false }; bounds.len()],
         is_used: vec![false; bounds.len()],
         class_count: 1,
+        has_call: false,
     };
     let mut window = Bounds::EMPTY;
     for expression in expressions {
         budget.check()?;
         let value = survey.visit(expression);
-        if value.holds_outside {
+        if value.holds_outside || survey.has_call {
             return Ok(None);
         }
         window = window.union(&value.bounds);
@@ -52,6 +54,8 @@ struct Survey<'a> {
     classes: Vec<Class>,
     is_used: Vec<bool>,
     class_count: u32,
+    /// To `fill`, `split` or `facets`.
+    has_call: bool,
 }
 
 impl Survey<'_> {
@@ -68,6 +72,10 @@ impl Survey<'_> {
                 let operands: Vec<_> = (0..self.bounds.len() as u32).map(Expression::Operand).collect();
                 let operators = std::iter::once(Operator::Union).chain(std::iter::repeat(*operator));
                 self.fold(&Vec::from_iter(operators.zip(&operands)))
+            }
+            Expression::Fill(_) | Expression::Split(..) | Expression::Facets(_) => {
+                self.has_call = true;
+                Value { bounds: Bounds::WHOLE, holds_outside: false }
             }
         }
     }

@@ -133,6 +133,7 @@ impl Provenance {
         }
         let numbers = self.numbers.get(k).into_iter().flatten().copied();
         // Numbers beyond the origins are those of the pieces of split edges.
-        Lists::grouped(count, numbers.zip(first..origins.len() as u32).filter(|&(cell, _)| cell != NONE))
+        let pairs = numbers.zip(first..origins.len() as u32);
+        Lists::grouped(count, pairs.filter(|&(cell, place)| cell != NONE && origins[place as usize].is_input()))
     }
 }

@@ -31,6 +31,7 @@ pub(super) struct Filling {
 #[derive(Clone, Debug, Default)]
 pub(super) struct Labels {
     /// Per dimension and cell, the element's number. Where a list is missing or empty, that is the cell's own.
+    /// A face that closes a hole has `NONE`.
     pub numbers: Vec<Vec<u32>>,
     /// Per number, the index and id of a figure. Empty where the number is the index.
     pub figures: Vec<(u32, Option<Arc<str>>)>,
@@ -44,6 +45,13 @@ pub struct Origin {
     pub member: Option<Arc<str>>,
     pub index: u32,
     pub id: Option<Arc<str>>,
+}
+
+impl Origin {
+    /// False for a face that closes a hole, which no list of origins names.
+    pub fn is_input(&self) -> bool {
+        self.index != NONE
+    }
 }
 
 impl From<Mesh> for Body {

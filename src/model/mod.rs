@@ -15,6 +15,7 @@ mod outlines;
 mod plan;
 mod precision;
 mod primitive;
+mod repair;
 mod shape;
 mod slivers;
 mod stage;

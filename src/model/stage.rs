@@ -237,7 +237,7 @@ impl Entry<'_> {
             if whole != NONE && sum != 0 {
                 (0..sum.abs()).for_each(|_| add(self, Signed::new(facet as u32, sum > 0), whole, 0));
             } else if inner_walls {
-                add(self, Signed::new(facet as u32, true), NONE, 0);
+                add(self, Signed::new(facet as u32, sum >= 0), NONE, 0);
             }
         }
         Ok(())

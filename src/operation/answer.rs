@@ -93,10 +93,13 @@ pub struct Booleans {
     pub results: Vec<BooleanResult>,
 }
 
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub struct BooleanResult {
     pub expression: String,
+    /// Its atoms, or the facets of the arrangement if it is made of those.
     pub chain: Option<Vec<u32>>,
+    /// It is a region that `split` has cut.
+    pub is_split: bool,
     pub unbounded: bool,
     pub measure: f64,
     pub model: Option<Report>,

@@ -1,11 +1,11 @@
 //! Arrangements and Booleans.
 
-use super::overlay::Overlay;
+use super::overlay::{self, Overlay};
 use super::prepare::{prepare, prepare_operands};
 use super::{BooleanQuery, BooleanResult, Booleans, Field, Options, Output, Report, Value};
 use crate::arrangement::{ENTRIES_PER_CELL, OUTSIDE, Pruning, each_atom_a_cell};
 use crate::base::{BATCH, Budget, Error, NONE, Result};
-use crate::boolean::{Expression, Labels, Operands, pruning};
+use crate::boolean::{Expression, Labels, Operands, Usage, pruning};
 use crate::complex::measures::compensated_sum;
 use crate::geometry::Bounds;
 use crate::model::{Model, Shape};
@@ -15,52 +15,75 @@ use std::sync::Arc;
 
 pub fn arrangement(model: Model, options: &Options, budget: &Budget) -> Result<Report> {
     let (shape, annotations) = prepare(model, options, budget)?;
-    let overlay = Overlay::new(vec![shape], Arc::default(), None, annotations, options, budget)?;
+    let overlay = Overlay::new(vec![shape], overlay::Operands::default(), annotations, options, budget)?;
     overlay.report(&each_atom_a_cell(&*overlay.subdivision), options.keep_dangling, &options.fields, budget)
 }
 
 pub fn booleans(query: BooleanQuery, options: &Options, budget: &Budget) -> Result<Booleans> {
     let (names, models): (Vec<_>, Vec<_>) = query.operands.into_iter().unzip();
     let expressions = parse_all(&names, &query.expressions, budget)?;
-    let (shapes, annotations) = prepare_operands(&names, models, options, budget)?;
+    let usage = Usage::new(&expressions, names.len());
+    let (shapes, annotations) = prepare_operands(&names, models, &usage, options, budget)?;
     let names = Arc::new(names);
     let pruning = pruning_for(&expressions, &shapes, options, budget)?;
-    let overlay = Overlay::new(shapes, Arc::clone(&names), pruning, annotations, options, budget)?;
-    let labels = Labels::new(&*overlay.subdivision, &overlay.regions, &overlay.stand_ins);
-    let cells = LazyCell::new(|| {
-        if options.all_walls { Ok(each_atom_a_cell(&*overlay.subdivision)) } else { labels.cells(budget) }
-    });
+    let keeps_walls = options.all_walls || usage.has_facets;
+    let has_region: Vec<_> = (0..names.len()).map(|operand| usage.needs_region(operand)).collect();
+    let operands = overlay::Operands { names: Arc::clone(&names), usage, pruning };
+    let overlay = Overlay::new(shapes, operands, annotations, options, budget)?;
+    let labels = Labels::new(&*overlay.subdivision, &overlay.regions, &overlay.stand_ins, &overlay.facets);
+    let cells =
+        LazyCell::new(|| if keeps_walls { Ok(each_atom_a_cell(&*overlay.subdivision)) } else { labels.cells(budget) });
     let cells = || cells.as_ref().map_err(Error::clone);
+    let lists_facets = expressions.iter().any(Expression::is_facets);
     let complex =
-        (options.output != Output::Models).then(|| measured(&overlay, cells()?, options, budget)).transpose()?;
+        (options.output != Output::Models).then(|| measured(&overlay, cells()?, lists_facets, options, budget));
+    let complex = complex.transpose()?;
 
-    let (mut results, mut size) = (Vec::with_capacity(expressions.len()), 0);
-    for (text, expression) in query.expressions.into_iter().zip(&expressions) {
-        budget.check()?;
-        let holds = labels.evaluate(expression, budget)?;
-        let unbounded = holds(OUTSIDE);
-        let mut result = BooleanResult { expression: text, chain: None, unbounded, measure: 0.0, model: None };
+    let of_facets = |result: &mut BooleanResult, expression: &Expression| {
+        let chain = labels.facets(expression, budget)?;
+        if complex.is_some() {
+            result.measure = overlay.facets_measure(&chain)?;
+            result.chain = Some(chain.iter().map(|facet| facet.cell() as u32).collect());
+        }
+        (options.output != Output::Chains).then(|| overlay.report_facets(&chain, &options.fields, budget)).transpose()
+    };
+    let of_region = |result: &mut BooleanResult, expression: &Expression| {
+        let (holds, cuts) = labels.region(expression, budget)?;
+        (result.unbounded, result.is_split) = (holds(OUTSIDE), !cuts.is_empty());
         if let Some((_, measures)) = &complex {
             let cell_of_atom = &cells()?.0;
             let chain = cells_of((0..cell_of_atom.len() as u32).filter(|&atom| holds(atom)), cell_of_atom);
             result.measure = compensated_sum(chain.iter().map(|&cell| measures[cell as usize]));
-            size += chain.len();
             result.chain = Some(chain);
         }
-        if options.output != Output::Chains {
-            // Only an unbounded result can hold an atom that has become part of the outside.
-            let cells = unbounded.then(cells).transpose()?;
-            let pieces = labels.pieces(|atom| holds(atom) && cells.is_none_or(|cells| cells.0[atom as usize] != NONE));
-            let model = overlay.report(&pieces, false, &options.fields, budget)?;
+        if options.output == Output::Chains {
+            return Ok(None);
+        }
+        // Only an unbounded result can hold an atom that has become part of the outside.
+        let cells = result.unbounded.then(cells).transpose()?;
+        let is_chosen = |atom| holds(atom) && cells.is_none_or(|cells| cells.0[atom as usize] != NONE);
+        overlay.report(&labels.pieces(is_chosen, &cuts), false, &options.fields, budget).map(Some)
+    };
+    let (mut results, mut size) = (Vec::with_capacity(expressions.len()), 0);
+    for (text, expression) in query.expressions.into_iter().zip(&expressions) {
+        budget.check()?;
+        let mut result = BooleanResult { expression: text, ..BooleanResult::default() };
+        result.model = if expression.is_facets() {
+            of_facets(&mut result, expression)?
+        } else {
+            of_region(&mut result, expression)?
+        };
+        size += result.chain.as_ref().map_or(0, Vec::len);
+        if let Some(model) = &result.model {
             result.measure = model.measure;
             size += model.counts.iter().sum::<usize>();
-            result.model = Some(model);
         }
         budget.admit_cells(size, "the results together")?;
         results.push(result);
     }
     let mut operand = |(index, name): (usize, &String)| {
-        let chain = cells_of(labels.atoms_of(index), &cells()?.0);
+        // The cells of a mere cutter hold atoms only for the sake of `parents`.
+        let chain = if has_region[index] { cells_of(labels.atoms_of(index), &cells()?.0) } else { Vec::new() };
         size += chain.len() / ENTRIES_PER_CELL;
         budget.check()?;
         budget.admit_cells(size, "the overlaps of the operands").map(|()| (name.clone(), chain))
@@ -106,16 +129,21 @@ fn parse_all(names: &[String], texts: &[String], budget: &Budget) -> Result<Vec<
     texts.iter().enumerate().map(parse).collect()
 }
 
-/// The whole complex, and the measures of its cells whether or not they are sent.
+/// The whole complex, and the measures of its cells whether or not they are sent. If a chain `lists_facets`, the
+/// complex must have every one of them.
 fn measured(
     overlay: &Overlay,
     cells: &(Vec<u32>, usize),
+    lists_facets: bool,
     options: &Options,
     budget: &Budget,
 ) -> Result<(Report, Vec<f64>)> {
     let mut fields = options.fields.clone();
     fields.extend((!options.wants(Field::Measures)).then_some(Field::Measures));
-    let mut report = overlay.report(cells, options.keep_dangling, &fields, budget)?;
+    let mut report = match lists_facets {
+        true => overlay.report_all_facets(cells, &fields, budget)?,
+        false => overlay.report(cells, options.keep_dangling, &fields, budget)?,
+    };
     let measures = report.fields.iter().find_map(|entry| match entry {
         (Field::Measures, Value::Numbers(measures)) => Some(measures.clone()),
         _ => None,

@@ -1,6 +1,8 @@
 //! Warnings about what is left out when shapes are arranged.
 
-use crate::arrangement::{Extraction, GapSearch, Loss, Rule, Scene, Subdivision, each_atom_a_cell};
+use crate::arrangement::{
+    Dangling, Extraction, GapSearch, Loss, Rule, Scene, Subdivision, each_atom_a_cell, repair_advice,
+};
 use crate::base::{Budget, Lists, NONE, Result};
 use crate::complex::Complex;
 use crate::geometry::Bounds;
@@ -58,9 +60,8 @@ pub struct Arranged<'a> {
 
 impl Arranged<'_> {
     /// For the facets that bound no cell, with a tolerance that closes their gaps if there is one.
-    pub fn dangling(&self) -> Result<Option<String>> {
+    pub fn dropped(&self, dangling: Dangling) -> Result<Option<String>> {
         let Self { scene, subdivision, tolerance, budget } = *self;
-        let dangling = subdivision.dangling(budget)?;
         let is_empty = subdivision.regions().atom_count() == 1;
         if dangling.loss.is_empty() {
             return Ok((is_empty && scene.regions.is_empty()).then(|| self.all_collapsed()).flatten());
@@ -69,7 +70,8 @@ impl Arranged<'_> {
         let search = GapSearch { scene, facets: &facets, tolerance, thinnest: f64::INFINITY, budget };
         let advice = search.at_ends_of(dangling.sources)?.map_or(String::new(), |gaps| gaps.advice() + "; ");
         let lead = if is_empty { "nothing is enclosed, so all was" } else { "parts that bound no cell were" };
-        Ok(Some(format!("{lead} dropped: {}; {advice}`dangling=keep` keeps them", dangling.loss.describe())))
+        let (lost, repair) = (dangling.loss.describe(), repair_advice(scene));
+        Ok(Some(format!("{lead} dropped: {lost}; {advice}{repair}`dangling=keep` keeps them")))
     }
 
     fn all_collapsed(&self) -> Option<String> {

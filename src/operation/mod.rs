@@ -4,6 +4,7 @@ mod answer;
 mod booleans;
 mod chains;
 mod contacts;
+mod cutters;
 mod locations;
 mod losses;
 mod measures;

@@ -7,6 +7,8 @@ pub struct Options {
     pub auto_tolerance: bool,
     pub flatness: Option<f64>,
     pub normalize: bool,
+    /// Closes the holes of surfaces in space.
+    pub repair: bool,
     pub keep_dangling: bool,
     pub all_walls: bool,
     pub output: Output,

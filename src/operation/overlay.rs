@@ -1,23 +1,38 @@
 //! Shapes arranged together, from which complexes are reported with their sources and parents.
 
+use super::cutters::Cutters;
 use super::losses::{Arranged, before_arranging};
 use super::measures::require_measurable;
 use super::report::{Annotations, report};
 use super::{Field, Options, Report, Value, bounded};
 use crate::arrangement::{
-    Extract, Extraction, Pruned, Pruning, Region, Subdivision, Warning, arrange, prune, traced_back,
+    Extract, Extraction, FacetTable, Pruned, Pruning, Region, Subdivision, Warning, arrange, prune, traced_back,
 };
 use crate::base::{Budget, Code, Error, Lists, NONE, Result};
-use crate::complex::Complex;
+use crate::boolean::{Facets, Usage};
+use crate::complex::measures::compensated_sum;
+use crate::complex::{Complex, Signed};
 use crate::model::{Origin, Purpose, Shape, Stage};
 use rayon::prelude::*;
 use std::sync::Arc;
+
+/// What makes shapes the operands of a Boolean. Without names, all their facets only cut.
+#[derive(Default)]
+pub struct Operands {
+    pub names: Arc<Vec<String>>,
+    pub usage: Usage,
+    /// With one, only the results that it was made for can be drawn.
+    pub pruning: Option<Pruning>,
+}
 
 pub struct Overlay<'a> {
     pub subdivision: Box<dyn Subdivision>,
     pub regions: Vec<Region>,
     /// Per operand, the one whose regions stand for it.
     pub stand_ins: Vec<u32>,
+    /// Empty unless an expression calls `split` or `facets`.
+    pub facets: Facets,
+    cutters: Option<Cutters>,
     /// Per facet of a pruned scene, the facets of the stage.
     pruned_sources: Option<Lists<u32>>,
     options: &'a Options,
@@ -32,29 +47,25 @@ pub struct Overlay<'a> {
 }
 
 impl<'a> Overlay<'a> {
-    /// With `names` the shapes are the operands of a Boolean. Without, all their facets only cut.
-    /// With a `pruning`, only the results that it was made for can be drawn.
     pub fn new(
         shapes: Vec<Shape>,
-        names: Arc<Vec<String>>,
-        pruning: Option<Pruning>,
+        operands: Operands,
         annotations: Annotations,
         options: &'a Options,
         budget: &Budget,
     ) -> Result<Self> {
-        Self::arranged(shapes, !names.is_empty(), names, pruning, annotations, options, budget)
+        Self::arranged(shapes, !operands.names.is_empty(), operands, annotations, options, budget)
     }
 
     /// One shape, cut along all its facets, with its region labelled.
     pub fn of_region(shape: Shape, annotations: Annotations, options: &'a Options, budget: &Budget) -> Result<Self> {
-        Self::arranged(vec![shape], true, Arc::default(), None, annotations, options, budget)
+        Self::arranged(vec![shape], true, Operands::default(), annotations, options, budget)
     }
 
     fn arranged(
         shapes: Vec<Shape>,
         region: bool,
-        names: Arc<Vec<String>>,
-        pruning: Option<Pruning>,
+        Operands { names, usage, pruning }: Operands,
         mut annotations: Annotations,
         options: &'a Options,
         budget: &Budget,
@@ -63,20 +74,24 @@ impl<'a> Overlay<'a> {
             region,
             inner_walls: names.is_empty() || options.all_walls,
             parents: options.wants(Field::Parents),
-            sources: options.wants(Field::Sources),
+            // The `parents` of a facet include the elements that it lies on.
+            sources: options.wants(Field::Sources) || usage.has_facets && options.wants(Field::Parents),
         };
         let coarse_tolerance =
             (options.tolerance > Some(0.0) || options.auto_tolerance).then_some(annotations.tolerance);
         let left_out = |(operand, shape): (usize, &Shape)| {
-            let (name, own) =
-                (names.get(operand), before_arranging(shape, purpose, !names.is_empty(), coarse_tolerance, budget)?);
+            let (name, is_region) = (names.get(operand), usage.needs_region(operand));
+            let purpose = Purpose { region: region && is_region, ..purpose };
+            let own = before_arranging(shape, purpose, name.is_some() && is_region, coarse_tolerance, budget)?;
             Ok(name.map_or(own.clone(), |name| own.iter().map(|text| format!("operand {name:?}: {text}")).collect()))
         };
         let warnings = shapes.par_iter().enumerate().map(left_out).collect::<Result<Vec<Vec<_>>>>()?.concat();
         let has_lines_beside_region = region && names.is_empty() && shapes.iter().any(Shape::has_edges_beside_faces);
-        let Stage { mut scene, facet_origins, region_origins } = stage(shapes, &names, purpose, budget)?;
+        let (Stage { mut scene, facet_origins, region_origins }, owners) =
+            stage(shapes, &names, &usage, purpose, budget)?;
         require_measurable(&scene.points, scene.points.dimension)?;
         scene.keep_dangling = options.keep_dangling;
+        scene.is_intermediate = usage.has_facets && options.simplify;
         scene.operand_names = Arc::clone(&names);
         let mut pruned = Pruned::whole(scene);
         if let Some(pruning) = pruning {
@@ -87,7 +102,17 @@ impl<'a> Overlay<'a> {
         let guesses = Warning::summed(repairs.into_iter().chain(subdivision.warnings().iter().cloned()));
         annotations.warnings.extend(bounded(guesses.iter().map(ToString::to_string)));
         let arranged = Arranged { scene: &scene, subdivision: &*subdivision, tolerance: annotations.tolerance, budget };
-        let mut losses = if options.keep_dangling { Vec::new() } else { Vec::from_iter(arranged.dangling()?) };
+        let table = usage.has_facets.then(|| FacetTable::new(&*subdivision, false, budget)).transpose()?;
+        let cutters = table.map(|table| Cutters { table, owners });
+        let facets = cutters.as_ref().map(|cutters| cutters.facets(&arranged)).transpose()?.unwrap_or_default();
+        let mut losses = Vec::from_iter(match &cutters {
+            _ if options.keep_dangling => None,
+            Some(cutters) => cutters.dropped(&arranged)?,
+            None => arranged.dropped(subdivision.dangling(budget)?)?,
+        });
+        if let Some(cutters) = cutters.as_ref().filter(|_| usage.has_split) {
+            losses.extend(cutters.near_misses(&arranged)?);
+        }
         if has_lines_beside_region {
             losses.extend(arranged.outside_the_region()?);
         }
@@ -112,6 +137,8 @@ impl<'a> Overlay<'a> {
             subdivision,
             regions,
             stand_ins,
+            facets,
+            cutters,
             pruned_sources,
             options,
             annotations,
@@ -134,32 +161,97 @@ impl<'a> Overlay<'a> {
         report(complex, annotations, fields, budget)
     }
 
+    /// The arrangement with its facets numbered as in [`Self::facets`], given each atom as a cell.
+    pub fn report_all_facets(&self, cells: &(Vec<u32>, usize), fields: &[Field], budget: &Budget) -> Result<Report> {
+        let (complex, annotations) = self.drawn(cells, true, false, fields, budget)?;
+        report(complex, annotations, fields, budget)
+    }
+
+    /// The length or area of a chain of [`Self::facets`].
+    pub fn facets_measure(&self, chain: &[Signed]) -> Result<f64> {
+        let facets = &self.cutters()?.table.facets;
+        Ok(compensated_sum(chain.iter().map(|facet| facets.facet_measure(facet.cell() as u32))))
+    }
+
+    /// The complex whose top cells are a chain of [`Self::facets`].
+    pub fn report_facets(&self, chain: &[Signed], fields: &[Field], budget: &Budget) -> Result<Report> {
+        let table = &self.cutters()?.table;
+        let (complex, parts) = match self.options.simplify {
+            true => table.simplified(chain, self.annotations.tolerance, budget)?,
+            false => table.complex_of(chain, budget)?,
+        };
+        let sources =
+            fields.contains(&Field::Sources).then(|| traced_back(&parts, &table.sources, budget)).transpose()?;
+        let parents = self.regions_of_atom.as_ref().map(|regions| self.parents_of_facets(regions, &parts, budget));
+        report(complex, self.annotated(sources.as_ref(), parents.transpose()?, budget)?, fields, budget)
+    }
+
+    fn cutters(&self) -> Result<&Cutters> {
+        self.cutters.as_ref().ok_or_else(|| Error::new(Code::Internal, "facets were asked of an overlay that has none"))
+    }
+
     /// The complex of the given cells: per atom its cell or `NONE`, and their number.
     pub fn extract(
         &self,
-        (cell_of_atom, cell_count): &(Vec<u32>, usize),
+        cells: &(Vec<u32>, usize),
         keep_dangling: bool,
         fields: &[Field],
         budget: &Budget,
     ) -> Result<(Complex, Annotations)> {
-        let (simplify, with_sources) = (self.options.simplify, fields.contains(&Field::Sources));
+        self.drawn(cells, keep_dangling, self.options.simplify, fields, budget)
+    }
+
+    fn drawn(
+        &self,
+        (cell_of_atom, cell_count): &(Vec<u32>, usize),
+        keep_dangling: bool,
+        simplify: bool,
+        fields: &[Field],
+        budget: &Budget,
+    ) -> Result<(Complex, Annotations)> {
+        let with_sources = fields.contains(&Field::Sources);
         let extraction = Extraction { cell_of_atom, cell_count: *cell_count, keep_dangling, simplify, with_sources };
         let Extract { complex, mut sources, .. } = self.subdivision.extract(&extraction, budget)?;
         if let Some(earlier) = &self.pruned_sources {
             sources = traced_back(&sources, earlier, budget)?;
         }
-        let facet_sources = |facet: usize, list: &mut Vec<u32>| list.extend_from_slice(&sources[facet]);
         let parents = |regions| self.parents(regions, cell_of_atom, *cell_count, budget);
-        let annotations = Annotations {
+        let parents = self.regions_of_atom.as_ref().map(parents).transpose()?;
+        Ok((complex, self.annotated(with_sources.then_some(&sources), parents, budget)?))
+    }
+
+    /// `sources` are facets of the stage.
+    fn annotated(&self, sources: Option<&Lists<u32>>, parents: Option<Value>, budget: &Budget) -> Result<Annotations> {
+        let origins = |sources: &Lists<u32>| {
+            self.origins(sources.len(), &self.facet_origins, budget, |facet, list| {
+                list.extend_from_slice(&sources[facet])
+            })
+        };
+        Ok(Annotations {
             warnings: self.annotations.warnings.clone(),
-            sources: with_sources
-                .then(|| self.origins(sources.len(), &self.facet_origins, budget, facet_sources))
-                .transpose()?,
-            parents: self.regions_of_atom.as_ref().map(parents).transpose()?,
+            sources: sources.map(origins).transpose()?,
+            parents,
             embedded: true,
             ..self.annotations
-        };
-        Ok((complex, annotations))
+        })
+    }
+
+    /// Per list of `parts`, the elements whose facets they are, and the cells of other operands that they lie in.
+    fn parents_of_facets(&self, regions_of_atom: &Lists<u32>, parts: &Lists<u32>, budget: &Budget) -> Result<Value> {
+        let Cutters { table, owners } = self.cutters()?;
+        let origins = Arc::new([&self.cell_origins[..], &self.facet_origins[..]].concat());
+        self.origins(parts.len(), &origins, budget, |cell, list| {
+            for &facet in &parts[cell] {
+                let own = table.sources[facet as usize].iter().filter(|&&source| owners[source as usize] != NONE);
+                let is_own = |operand: u32| own.clone().any(|&source| owners[source as usize] == operand);
+                let regions = table.sides[facet as usize].iter().flat_map(|&atom| &regions_of_atom[atom as usize]);
+                let others = regions.filter(|&&region| !is_own(self.regions[region as usize].operand));
+                list.extend(
+                    others.map(|&region| self.origin_of_region[region as usize]).filter(|&place| place != NONE),
+                );
+                list.extend(own.map(|&source| self.cell_origins.len() as u32 + source));
+            }
+        })
     }
 
     fn parents(
@@ -187,6 +279,7 @@ impl<'a> Overlay<'a> {
         let lists = Lists::try_par_build(count, budget, |index, list| {
             fill(index, list);
             budget.check_if_heavy(list.len())?;
+            list.retain(|&place| origins[place as usize].is_input());
             list.sort_unstable_by_key(|&place| &origins[place as usize]);
             list.dedup_by_key(|place| &origins[*place as usize]);
             Ok(())
@@ -195,19 +288,43 @@ impl<'a> Overlay<'a> {
     }
 }
 
-fn stage(shapes: Vec<Shape>, names: &[String], purpose: Purpose, budget: &Budget) -> Result<Stage> {
-    let mut stage = Stage::with_room_for(&shapes);
+/// The stage and, if any operand is wanted for its facets, [`Cutters::owners`].
+fn stage(
+    shapes: Vec<Shape>,
+    names: &[String],
+    usage: &Usage,
+    purpose: Purpose,
+    budget: &Budget,
+) -> Result<(Stage, Vec<u32>)> {
+    let (mut stage, mut owners) = (Stage::with_room_for(&shapes), Vec::new());
     let stated = shapes.iter().map(|shape| shape.points.dimension).find(|dimension| matches!(dimension, 2 | 3));
+    let mut enter = |operand: usize, mut shape: Shape| {
+        let (as_region, as_facets) = (usage.needs_region(operand), usage.needs_facets(operand));
+        if as_region {
+            require_facets(&shape, purpose)?;
+            // A region drops its loose parts and inner walls, so the operand's own facets go in beside it.
+            let region = if as_facets { shape.clone() } else { std::mem::take(&mut shape) };
+            region.enter(&mut stage, operand as u32, purpose, budget)?;
+        }
+        if usage.has_facets {
+            owners.resize(stage.scene.bounded.len(), NONE);
+        }
+        if as_facets {
+            let purpose = Purpose { region: false, parents: purpose.parents && !as_region, ..purpose };
+            shape.enter(&mut stage, operand as u32, purpose, budget)?;
+            owners.resize(stage.scene.bounded.len(), operand as u32);
+        }
+        Ok(())
+    };
     for (operand, shape) in shapes.into_iter().enumerate().filter(|(_, shape)| !shape.points.is_empty()) {
         budget.tick(operand)?;
-        let entered =
-            require_facets(&shape, purpose).and_then(|()| shape.enter(&mut stage, operand as u32, purpose, budget));
+        let entered: Result<()> = enter(operand, shape);
         entered.map_err(|error| if let Some(name) = names.get(operand) { error.in_operand(name) } else { error })?;
     }
     if stage.scene.points.is_empty() {
         stage.scene.points.dimension = stated.unwrap_or(2);
     }
-    Ok(stage)
+    Ok((stage, owners))
 }
 
 fn require_facets(shape: &Shape, purpose: Purpose) -> Result<()> {

@@ -3,6 +3,7 @@
 use super::report::Annotations;
 use super::{Options, bounded};
 use crate::base::{Budget, Code, Error, Result};
+use crate::boolean::Usage;
 use crate::geometry::RELATIVE_TOLERANCE;
 use crate::model::{Fineness, Model, Shape, evaluate};
 use rayon::prelude::*;
@@ -14,9 +15,12 @@ const INPUT_NOISE: f64 = 16.0 * f64::EPSILON;
 /// One model in its frame. Its warnings have moved to the annotations.
 pub fn prepare(model: Model, options: &Options, budget: &Budget) -> Result<(Shape, Annotations)> {
     let mut shape = evaluated(model, options, budget)?;
-    let warnings = bounded(std::mem::take(&mut shape.warnings));
     shape.filling_notes = bounded(std::mem::take(&mut shape.filling_notes));
     let annotations = place(std::slice::from_mut(&mut shape), options, budget)?;
+    if options.repair {
+        shape.repair(annotations.tolerance, false, budget)?;
+    }
+    let warnings = bounded(std::mem::take(&mut shape.warnings));
     Ok((shape, Annotations { warnings, ..annotations }))
 }
 
@@ -24,6 +28,7 @@ pub fn prepare(model: Model, options: &Options, budget: &Budget) -> Result<(Shap
 pub fn prepare_operands(
     names: &[String],
     models: Vec<Model>,
+    usage: &Usage,
     options: &Options,
     budget: &Budget,
 ) -> Result<(Vec<Shape>, Annotations)> {
@@ -34,6 +39,12 @@ pub fn prepare_operands(
     let mut shapes = outcomes.into_iter().collect::<Result<Vec<_>>>()?;
     require_one_dimension(names, &shapes)?;
     let annotations = place(&mut shapes, options, budget)?;
+    if options.repair {
+        let repair = |(operand, shape): (usize, &mut Shape)| {
+            shape.repair(annotations.tolerance, !usage.needs_region(operand), budget)
+        };
+        shapes.par_iter_mut().enumerate().map(repair).collect::<Vec<_>>().into_iter().collect::<Result<()>>()?;
+    }
     let of_operands = names.iter().zip(&mut shapes);
     let warnings =
         bounded(of_operands.flat_map(|(name, shape)| {

@@ -48,7 +48,7 @@ const COMPLEX_ROUTES: &[Route] = &[Route::Arrangements, Route::Booleans, Route::
 const CUTTING_ROUTES: &[Route] = &[Route::Arrangements, Route::Booleans, Route::Triangulations];
 const POSITIVE: (Bound<f64>, Bound<f64>) = (Excluded(0.0), Bound::Unbounded);
 
-pub static PARAMETERS: [Parameter; 13] = [
+pub static PARAMETERS: [Parameter; 14] = [
     Parameter {
         name: "tolerance",
         kind: Kind::NumberOrAuto((Included(0.0), Bound::Unbounded), |to, value| {
@@ -74,6 +74,14 @@ pub static PARAMETERS: [Parameter; 13] = [
         kind: Kind::Flag(|to, value| to.options.normalize = value),
         default: Some("false"),
         description: "Scale the longer side to 1, with the lower corner at the origin and SVG's y turned up.",
+        routes: EVERY_ROUTE,
+    },
+    Parameter {
+        name: "repair",
+        kind: Kind::Flag(|to, value| to.options.repair = value),
+        default: Some("false"),
+        description: "Close the holes of each surface in space that is nearly closed, and say how many in a warning. \
+                      The new faces have no `sources`.",
         routes: EVERY_ROUTE,
     },
     Parameter {

@@ -2,6 +2,7 @@
 
 mod assemblies;
 mod budget;
+mod calls;
 mod chosen_tolerance;
 mod formats;
 mod invalid_polygons;
@@ -14,6 +15,7 @@ mod plane_bound;
 mod primitives;
 mod pruning;
 mod refinement;
+mod repair;
 mod space;
 mod support;
 mod tiny_models;

@@ -157,6 +157,25 @@ test("an expression lights up its atoms, and a bad one is marked", async (t) => 
   assert.equal(await page.getByLabel("Expression").getAttribute("aria-invalid"), "true");
 });
 
+test("the pieces of a split and clipped facets are drawn as themselves", async (t) => {
+  const page = await playground(t, "bar");
+  await page.getByLabel("Expression").fill("split(cube, bar)");
+  await shows(page, "#summary", "2 solids · volume 8 ");
+  await page.getByLabel("Expression").fill("facets(cube) & bar");
+  await shows(page, "#summary", "2 faces · area 2 ");
+  assert.ok((await coverage(page)) > 0);
+  await page.getByLabel("Expression").fill("cube & bar");
+  await shows(page, "#summary", "1 of 4 atoms · volume 2 ");
+});
+
+test("a surface with a hole is repaired on request", async (t) => {
+  const page = await playground(t);
+  await drop(page, { "open-box.off": example("open-box.off") });
+  await shows(page, "#summary", "Nothing is enclosed");
+  await page.getByLabel("Repair holes").check();
+  await shows(page, "#summary", "1 solid · volume 24 ");
+});
+
 test("several inputs are arranged together, and triangulated", async (t) => {
   const page = await playground(t);
   await drop(page, { "square.svg": example("square.svg"), "my disc.svg": example("disc.svg") });

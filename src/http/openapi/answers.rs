@@ -102,7 +102,10 @@ fn origin() -> Component {
 
 const EXPRESSIONS: &str = "Operand names, parentheses, and from tightest to loosest `!`, `&`, then `-` `^` `|` from left \
     to right; or the calls `union(a, b, …)`, `intersection(…)`, `difference(…)`, `xor(…)` and `complement(a)`. \
-    A bare `union`, `intersection`, `difference` or `xor` takes all the operands in order.";
+    A bare `union`, `intersection`, `difference` or `xor` takes all the operands in order. \
+    `fill(a)` fills holes and cavities. `split(a, b, …)` cuts `a` into pieces along the edges (in space, faces) of the \
+    others. `facets(a) & e` and `facets(a) - e` are the edges (faces) of `a` inside and outside `e`, whose boundary \
+    counts as inside. A cutter, and the argument of `facets`, need enclose nothing.";
 
 fn booleans() -> [Component; 4] {
     let square = |low: u32| json!({"primitive": "box", "min": [low, low], "max": [low + 2, low + 2]});
@@ -128,16 +131,17 @@ fn booleans() -> [Component; 4] {
             .required("results", list(named("BooleanResult")), "One for each expression, in order.")
             .example(json!({"complex": triangle(), "operands": {"a": [0]}, "results": [result]}))
             .called("Booleans"),
-        Record::new("The value of one expression. What has no area (volume) is gone.")
+        Record::new("The value of one expression: a region, without what has no area (volume), or a set of facets.")
             .required("expression", text(), "As it was sent.")
-            .optional("chain", indices(), "Its atoms. Not with `output=models`.")
+            .optional("chain", indices(), "Its atoms or, for `facets`, its edges (in space, faces) in `complex`. Not with `output=models`.")
             .required(
                 "unbounded",
                 of_type(Type::Boolean).into(),
                 "It also holds the outside, which the other keys leave out.",
             )
-            .required("measure", number(), "The area or volume of its atoms.")
-            .optional("model", named("Complex"), "The result with its inner walls dissolved. Not with `output=chains`.")
+            .required("measure", number(), "The area or volume of its atoms, or the length or area of its facets.")
+            .optional("model", named("Complex"), "The result with its inner walls dissolved, but for the cuts of `split`. That of `facets` has one dimension \
+                 less. Not with `output=chains`.")
             .example(result)
             .called("BooleanResult"),
     ]

@@ -20,7 +20,7 @@ fn catalogue() -> Vec<(&'static str, Problem)> {
             Error::new(Code::Malformed, "expected a number").at_pointer("/V/0/1").at_line(1).into(),
         ),
         (
-            "an expression does not parse, or names no operand",
+            "an expression does not parse, names no operand, or has no meaning",
             at(Code::BadExpression, "/expressions/0", "\"c\" is no operand at column 3"),
         ),
         ("the bearer token is missing or wrong", Problem::new(Kind::Unauthorized, "the token is missing or wrong")),

@@ -20,11 +20,13 @@ import { flagsOf } from "./places.js";
 const DRAWN_FIELDS = "V,EV,triangles,boundary,measures,centroids";
 /** Shrinks the picture until the message of an error cannot cover its mark. */
 const ROOM_FOR_MESSAGE = 0.7;
+/** These calls change the arrangement, and their pieces and facets show only in the result's own model. */
+const CUTTING_CALL = /\b(split|facets)\s*\(/;
 const PASSING_CODES = /^(busy|unreachable|cancelled|unauthorized|deadline_exceeded|failed|http_)/;
 
 /**
  * What the picture shows, and what was asked to get it.
- * @typedef {{ answer: Answer, revision: number, address: string, expression: string }} Shown
+ * @typedef {{ answer: Answer, revision: number, address: string, expression: string, showsModel: boolean }} Shown
  */
 
 export class Session {
@@ -98,13 +100,16 @@ export class Session {
     const { route, query, address, expression } = this.#settings;
     const { inputs, revision } = this.#editor;
     const sameInputs = this.#shown?.revision === revision;
+    const showsModel = route === "booleans" && CUTTING_CALL.test(expression);
     // Atoms are numbered alike in every answer, so a new expression needs only its chain.
-    const known = sameInputs && this.#shown?.address === address ? this.#shown.answer.complex : null;
+    const hasAtoms = !showsModel && sameInputs && this.#shown?.address === address && !this.#shown.showsModel;
+    const known = hasAtoms ? this.#shown?.answer.complex : null;
     const fields = known ? "" : DRAWN_FIELDS + (route === "models" ? "" : ",sources,parents");
-    const response = await ask(this.#call(route === "booleans" ? { fields, output: "chains" } : { fields }), signal);
+    const output = showsModel ? "models" : "chains";
+    const response = await ask(this.#call(route === "booleans" ? { fields, output } : { fields }), signal);
     const body = await response.json();
     /** @type {Answer} */
-    const answer = route === "booleans" ? body : { complex: body };
+    const answer = showsModel ? { complex: body.results[0].model } : route === "booleans" ? body : { complex: body };
     answer.complex = known ?? answer.complex;
     const flags = flagsOf(answer.complex.warnings);
     // Marks would mean nothing in an empty picture.
@@ -112,7 +117,7 @@ export class Session {
     const drawn = isBlank ? await asGiven(inputs, signal) : answer.complex;
     signal.throwIfAborted();
 
-    this.#shown = { answer, revision, address, expression };
+    this.#shown = { answer, revision, address, expression, showsModel };
     this.#clearProblem();
     if (!known) this.viewer.show(drawn, { yDown: inputs.some(pointsDown), keepView: sameInputs, flags });
     this.viewer.light(answer.results?.[0].chain ?? null);

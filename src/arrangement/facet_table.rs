@@ -1,0 +1,107 @@
+//! Every facet of a subdivision, dangling ones too, from which complexes of one dimension less are drawn.
+
+use super::enclosure::sides;
+use super::facets::Point;
+use super::{Dangling, Extract, Extraction, Loss, OUTSIDE, Scene, Subdivision, arrange, each_atom_a_cell};
+use crate::base::{Budget, Lists, NONE, Result};
+use crate::complex::{Complex, Mesh, Signed, reverse_ring};
+use crate::geometry::vector::{major_axis, sub};
+
+pub struct FacetTable {
+    /// Numbered as in the complex that has each atom for a cell and keeps what dangles.
+    pub facets: Scene,
+    /// Per facet, the atom that it bounds forwards and the one that it bounds backwards. One that dangles has the atom
+    /// in which it lies twice.
+    pub sides: Vec<[u32; 2]>,
+    /// Per facet, those of the arranged scene that it lies on.
+    pub sources: Lists<u32>,
+}
+
+impl FacetTable {
+    pub fn new(subdivision: &dyn Subdivision, simplify: bool, budget: &Budget) -> Result<Self> {
+        let (cell_of_atom, cell_count) = &each_atom_a_cell(subdivision);
+        let extraction =
+            Extraction { cell_of_atom, cell_count: *cell_count, keep_dangling: true, simplify, with_sources: true };
+        let Extract { complex: Complex { points, cells }, sources, drift } =
+            subdivision.extract(&extraction, budget)?;
+        let mut sides = sides(&cells);
+        for &[cell, facet] in &cells.dangling {
+            sides[facet as usize] = [cell; 2];
+        }
+        for side in sides.as_flattened_mut() {
+            *side = if *side == NONE { OUTSIDE } else { *side + 1 };
+        }
+        let mut facets = Scene { points, drift, bounded: vec![NONE; sides.len()], ..Scene::default() };
+        for facet in 0..sides.len() {
+            budget.tick(facet)?;
+            facets.push_facet(&cells, Signed::new(facet as u32, true));
+        }
+        Ok(Self { facets, sides, sources })
+    }
+
+    /// A facet, directed as the `source` in the arranged `scene` that it lies on.
+    pub fn along(&self, facet: u32, scene: &Scene, source: u32) -> Signed {
+        let (own, other) = (direction(&self.facets, facet), direction(scene, source));
+        let axis = major_axis(other);
+        Signed::new(facet, (own[axis] > 0.0) == (other[axis] > 0.0))
+    }
+
+    /// Tallies the dangling facets whose sources are `chosen`.
+    pub fn dangling(&self, chosen: impl Fn(&[u32]) -> bool) -> Dangling {
+        let (facets, mut found) = (&self.facets, Dangling::default());
+        found.loss = Loss::none(facets.points.dimension - 1);
+        for ((facet, [behind, ahead]), sources) in (0..).zip(&self.sides).zip(self.sources.iter()) {
+            if behind == ahead && chosen(sources) {
+                found.loss.add(facets.facet_measure(facet), facets.points.get(facets.corners(facet)[0] as usize));
+                found.sources.extend(sources.first());
+            }
+        }
+        found
+    }
+
+    /// The complex whose top cells are the `chain`, and per top cell the facets of this table that it is made of.
+    pub fn complex_of(&self, chain: &[Signed], budget: &Budget) -> Result<(Complex, Lists<u32>)> {
+        let Scene { points, segments, faces, .. } = self.scene_of(chain);
+        let mut cells =
+            Mesh { vertex_count: points.len(), edges: segments, faces, solids: Vec::new() }.into_cells(budget)?;
+        cells.dimension = points.dimension - 1;
+        Ok((Complex { points, cells }, chain.iter().map(|facet| [facet.cell() as u32]).collect()))
+    }
+
+    /// As [`Self::complex_of`], with coplanar faces and collinear edges merged. The chain is arranged alone for that,
+    /// since what met it in the whole arrangement would keep its pieces from merging.
+    pub fn simplified(&self, chain: &[Signed], tolerance: f64, budget: &Budget) -> Result<(Complex, Lists<u32>)> {
+        if chain.is_empty() {
+            return self.complex_of(chain, budget);
+        }
+        let scene = self.scene_of(chain);
+        let merged = Self::new(&*arrange(&scene, tolerance, budget)?, true, budget)?;
+        let directed = |(facet, parts): (u32, &[u32])| {
+            parts.first().map_or(Signed::new(facet, true), |&part| merged.along(facet, &scene, part))
+        };
+        let whole: Vec<_> = (0..).zip(merged.sources.iter()).map(directed).collect();
+        Ok((merged.complex_of(&whole, budget)?.0, merged.sources.map(|&part| chain[part as usize].cell() as u32)))
+    }
+
+    fn scene_of(&self, chain: &[Signed]) -> Scene {
+        let mut scene = self.facets.excerpt(&Vec::from_iter(chain.iter().map(|facet| facet.cell() as u32)));
+        for place in (0..chain.len()).filter(|&place| !chain[place].is_forward()) {
+            if scene.faces.is_empty() {
+                scene.segments[place].reverse();
+            } else {
+                scene.faces.loop_range(place).for_each(|ring| reverse_ring(&mut scene.faces.loops[ring]));
+            }
+        }
+        scene
+    }
+}
+
+/// Along a segment, or out of a face.
+fn direction(scene: &Scene, facet: u32) -> Point {
+    if scene.faces.is_empty() {
+        let [from, to] = scene.segments[facet as usize];
+        sub(scene.point(to), scene.point(from))
+    } else {
+        scene.area_vector(facet)
+    }
+}

@@ -1,0 +1,167 @@
+//! The boundary of welded faces, as if their T-junctions were joined and the flipped ones turned back.
+
+use crate::arrangement::Scene;
+use crate::arrangement::facets::Point;
+use crate::base::{Budget, DisjointSets, Result};
+use crate::complex::sides;
+use crate::geometry::vector::{dot, length, lerp, scale, squared_distance, sub};
+use crate::geometry::{Bounds, BoxTree};
+use rayon::prelude::*;
+use rustc_hash::FxHashSet;
+
+pub struct Border {
+    /// Sorted by their ends. As many leave a vertex as reach it.
+    pub edges: Vec<OpenEdge>,
+    /// The faces, joined where just two share an edge.
+    pub surfaces: DisjointSets,
+    /// The edges of faces that join two vertices of the border, by their lesser and greater end.
+    pub chords: FxHashSet<[u32; 2]>,
+}
+
+#[derive(Clone, Copy)]
+pub struct OpenEdge {
+    /// Against its face, as the side of a patch runs.
+    pub ends: [u32; 2],
+    pub face: u32,
+    /// The unit normal of the face.
+    pub normal: Point,
+    /// No other face has it. Where three faces meet, as at an inner wall, there is a boundary but no hole.
+    pub is_free: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Side {
+    /// The lesser first.
+    ends: [u32; 2],
+    face: u32,
+    /// It runs from the lesser end.
+    rises: bool,
+}
+
+impl Side {
+    fn new([from, to]: [u32; 2], face: u32) -> Self {
+        Self { ends: [from.min(to), from.max(to)], face, rises: from < to }
+    }
+}
+
+/// `None` if no edge is free.
+pub fn find(scene: &Scene, tolerance: f64, budget: &Budget) -> Result<Option<Border>> {
+    let mut all = Vec::with_capacity(scene.faces.loops.items().len());
+    for face in 0..scene.faces.len() {
+        budget.tick(face)?;
+        let own = scene.faces.loops_of(face).flat_map(sides).filter(|[from, to]| from != to);
+        all.extend(own.map(|ends| Side::new(ends, face as u32)));
+    }
+    sort_and_cancel(&mut all);
+    if split_at_junctions(&mut all, scene.points.as_arrays(), tolerance, budget)? {
+        sort_and_cancel(&mut all);
+    }
+    if by_edge(&all).all(|sides| sides.len() > 1) {
+        return Ok(None);
+    }
+    let (surfaces, is_flipped) = orient(scene, &all, budget)?;
+    let rises = |side: &Side| side.rises != is_flipped[side.face as usize];
+    let (mut edges, mut is_on_border) = (Vec::new(), vec![false; scene.points.len()]);
+    for (step, sides) in by_edge(&all).enumerate() {
+        budget.tick(step)?;
+        let rising = sides.iter().filter(|side| rises(side)).count();
+        let falling = sides.len() - rising;
+        for side in sides.iter().filter(|side| rises(side) == (rising > falling)).take(rising.abs_diff(falling)) {
+            let ([low, high], up) = (side.ends, scene.area_vector(side.face));
+            budget.check_if_heavy(scene.corners(side.face).len())?;
+            let sign = if is_flipped[side.face as usize] { -1.0 } else { 1.0 };
+            edges.push(OpenEdge {
+                ends: if rises(side) { [high, low] } else { [low, high] },
+                face: side.face,
+                normal: scale(up, sign / length(up).max(f64::MIN_POSITIVE)),
+                is_free: sides.len() == 1,
+            });
+            is_on_border[low as usize] = true;
+            is_on_border[high as usize] = true;
+        }
+    }
+    edges.sort_by_key(|edge| edge.ends);
+    let chords = all.iter().map(|side| side.ends).filter(|ends| ends.iter().all(|&end| is_on_border[end as usize]));
+    Ok(Some(Border { edges, surfaces, chords: chords.collect() }))
+}
+
+fn by_edge(sorted: &[Side]) -> impl Iterator<Item = &[Side]> {
+    sorted.chunk_by(|a, b| a.ends == b.ends)
+}
+
+/// A face that has collapsed runs along an edge and back, which is as if it did not have that edge.
+fn sort_and_cancel(sides: &mut Vec<Side>) {
+    sides.par_sort_unstable();
+    let mut kept = 0;
+    for place in 0..sides.len() {
+        let side = sides[place];
+        if kept > 0 && sides[kept - 1] == (Side { rises: !side.rises, ..side }) {
+            kept -= 1;
+        } else {
+            sides[kept] = side;
+            kept += 1;
+        }
+    }
+    sides.truncate(kept);
+}
+
+/// Splits each free side at the ends of others that lie on it, and says whether there were any.
+fn split_at_junctions(all: &mut Vec<Side>, points: &[Point], tolerance: f64, budget: &Budget) -> Result<bool> {
+    let free: Vec<Side> = by_edge(all).filter(|sides| sides.len() == 1).map(|sides| sides[0]).collect();
+    let mut ends: Vec<u32> = free.iter().flat_map(|side| side.ends).collect();
+    ends.sort_unstable();
+    ends.dedup();
+    let tree = BoxTree::new(ends.len(), |end| Bounds::at(points[ends[end] as usize]));
+    let (count, mut stops) = (all.len(), Vec::new());
+    for (step, side) in free.iter().enumerate() {
+        let ([from, to], mut visits) = (side.ends.map(|end| points[end as usize]), 0);
+        tree.visit(&Bounds::of([from, to]).grown(tolerance), |end| {
+            let (vertex, point) = (ends[end as usize], points[ends[end as usize] as usize]);
+            let share = dot(sub(point, from), sub(to, from)) / squared_distance(from, to);
+            let is_between = 0.0 < share && share < 1.0 && !side.ends.contains(&vertex);
+            if is_between && length(sub(point, lerp(from, to, share))) <= tolerance {
+                stops.push((share, vertex));
+            }
+            visits += 1;
+        });
+        budget.tick(step)?;
+        budget.check_if_heavy(visits)?;
+        if !stops.is_empty() {
+            stops.sort_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)));
+            let mut path = vec![side.ends[0]];
+            path.extend(stops.drain(..).map(|(_, vertex)| vertex).chain([side.ends[1]]));
+            if !side.rises {
+                path.reverse();
+            }
+            // The whole side is cancelled by its reverse.
+            all.push(Side { rises: !side.rises, ..*side });
+            all.extend(path.windows(2).map(|pair| Side::new([pair[0], pair[1]], side.face)));
+            budget.admit_cells(all.len() / 4, "the T-junctions")?;
+        }
+    }
+    Ok(all.len() > count)
+}
+
+/// The connected surfaces, and per face whether it faces against most of the area of its own.
+fn orient(scene: &Scene, all: &[Side], budget: &Budget) -> Result<(DisjointSets, Vec<bool>)> {
+    let count = scene.faces.len();
+    // Each face has a front and a back, and those that are on one side of a surface are joined.
+    let (mut surfaces, mut fronts) = (DisjointSets::new(count), DisjointSets::new(2 * count));
+    for (step, sides) in by_edge(all).enumerate() {
+        budget.tick(step)?;
+        if let [a, b] = sides
+            && surfaces.union(a.face, b.face)
+        {
+            let disagree = u32::from(a.rises == b.rises);
+            fronts.union(2 * a.face, 2 * b.face + disagree);
+            fronts.union(2 * a.face + 1, 2 * b.face + 1 - disagree);
+        }
+    }
+    let (roots, mut areas) = (fronts.into_roots(), vec![0.0; 2 * count]);
+    for face in 0..count {
+        budget.tick(face)?;
+        areas[roots[2 * face] as usize] += scene.facet_measure(face as u32);
+    }
+    let rank = |side: usize| (areas[roots[side] as usize], roots[side]);
+    Ok((surfaces, (0..count).map(|face| rank(2 * face) < rank(2 * face + 1)).collect()))
+}

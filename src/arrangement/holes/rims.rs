@@ -1,0 +1,94 @@
+//! Links open edges into simple loops.
+
+use super::open_edges::{Border, OpenEdge};
+use crate::arrangement::facets::Point;
+use crate::base::{Budget, Result};
+use crate::complex::measures::area_vector;
+use crate::complex::{sides, split_at_repeats};
+use crate::geometry::vector::{add, cross, dot, length, scale, sub};
+use std::f64::consts::TAU;
+
+pub struct Rim {
+    /// In the direction of a patch.
+    pub vertices: Vec<u32>,
+    /// A face that has a free edge on it.
+    pub face: u32,
+    /// The normal of the loop, as long as its area.
+    pub area: Point,
+    /// The mean cosine between that normal and those of its faces: 1 for a hole in a flat surface, 0 for the end of
+    /// a tube, and -1 for the outline of a flat sheet.
+    pub flare: f64,
+    /// The mean direction in which its faces would go on.
+    pub ahead: Point,
+}
+
+/// The loops that have a free edge, largest first. The surfaces that share one are joined.
+pub fn trace(points: &[Point], border: &mut Border, budget: &Budget) -> Result<Vec<Rim>> {
+    let Border { edges, surfaces, .. } = border;
+    let (mut is_walked, mut rims) = (vec![false; edges.len()], Vec::new());
+    for first in 0..edges.len() {
+        let walk = walk(first, edges, points, &mut is_walked, budget)?;
+        split_at_repeats(&walk, |vertices| {
+            let find = |ends: [u32; 2]| edges.binary_search_by_key(&ends, |edge| edge.ends).ok();
+            let free: Vec<_> =
+                sides(vertices).filter_map(find).map(|at| edges[at]).filter(|edge| edge.is_free).collect();
+            if let [first, others @ ..] = &free[..] {
+                others.iter().for_each(|other| _ = surfaces.union(first.face, other.face));
+                rims.push(Rim::new(vertices, &free, points));
+            }
+        });
+    }
+    rims.sort_by(|a, b| length(b.area).total_cmp(&length(a.area)));
+    Ok(rims)
+}
+
+/// The vertices from an edge on and back to its start, or none if it was walked before.
+fn walk(
+    first: usize,
+    edges: &[OpenEdge],
+    points: &[Point],
+    is_walked: &mut [bool],
+    budget: &Budget,
+) -> Result<Vec<u32>> {
+    let (mut vertices, mut next) = (Vec::new(), Some(first).filter(|&first| !is_walked[first]));
+    while let Some(at) = next {
+        is_walked[at] = true;
+        let [tail, head] = edges[at].ends;
+        vertices.push(tail);
+        if head == vertices[0] {
+            break;
+        }
+        let leaving =
+            edges.partition_point(|edge| edge.ends[0] < head)..edges.partition_point(|edge| edge.ends[0] <= head);
+        budget.tick(at)?;
+        budget.check_if_heavy(leaving.len())?;
+        // Where rims touch, the narrowest gap between faces belongs to this hole.
+        let up = edges[leaving.clone()].iter().fold(edges[at].normal, |sum, edge| add(sum, edge.normal));
+        let spoke = |end: u32| sub(points[end as usize], points[head as usize]);
+        let gap = |&other: &usize| angle(spoke(edges[other].ends[1]), spoke(tail), up);
+        next = leaving.filter(|&other| !is_walked[other]).min_by(|a, b| gap(a).total_cmp(&gap(b)));
+    }
+    Ok(vertices)
+}
+
+/// Counter-clockwise about `up`, from 0 to a whole turn.
+fn angle(from: Point, to: Point, up: Point) -> f64 {
+    let up = scale(up, 1.0 / length(up).max(f64::MIN_POSITIVE));
+    dot(cross(from, to), up).atan2(dot(from, to) - dot(from, up) * dot(to, up)).rem_euclid(TAU)
+}
+
+impl Rim {
+    fn new(vertices: &[u32], free: &[OpenEdge], points: &[Point]) -> Self {
+        let area = area_vector(std::iter::once(vertices), points);
+        let (mut normals, mut ahead, mut perimeter) = ([0.0; 3], [0.0; 3], 0.0);
+        for edge in free {
+            let along = sub(points[edge.ends[1] as usize], points[edge.ends[0] as usize]);
+            normals = add(normals, scale(edge.normal, length(along)));
+            ahead = add(ahead, cross(edge.normal, along));
+            perimeter += length(along);
+        }
+        let flare = dot(normals, area) / (perimeter * length(area)).max(f64::MIN_POSITIVE);
+        let ahead = scale(ahead, 1.0 / perimeter.max(f64::MIN_POSITIVE));
+        Self { vertices: vertices.to_vec(), face: free[0].face, area, flare, ahead }
+    }
+}

@@ -1,0 +1,166 @@
+//! The value of an expression: a set of atoms, or of the facets between them.
+
+use super::atom_set::AtomSet;
+use super::expression::{Expression, Operator};
+use crate::arrangement::{Holdings, OUTSIDE};
+use crate::base::{Budget, DisjointSets, Lists, Result};
+use crate::complex::Signed;
+use std::collections::{BTreeMap, BTreeSet};
+
+/// Facets by their numbers, each with whether it keeps its direction.
+type FacetSet = BTreeMap<u32, bool>;
+/// The facets along which `split` has cut a region.
+pub type Cuts = BTreeSet<u32>;
+
+/// The facets of an arrangement. Only `split` and `facets` need them.
+#[derive(Default)]
+pub struct Facets {
+    /// Per facet, the atom that it bounds forwards and the one that it bounds backwards.
+    pub sides: Vec<[u32; 2]>,
+    /// Per operand, the facets that lie on its own, directed as those are.
+    pub of_operand: Lists<Signed>,
+}
+
+pub struct Evaluation<'a> {
+    pub operands: &'a Holdings,
+    pub walls: &'a [[u32; 2]],
+    pub facets: &'a Facets,
+    pub budget: &'a Budget,
+}
+
+impl Evaluation<'_> {
+    /// The atoms of a region. Its cuts are added to `cuts`, so they last through the operators that follow.
+    pub fn region(&self, expression: &Expression, cuts: &mut Cuts) -> Result<AtomSet> {
+        let members = self.operands.runs();
+        let mut set = AtomSet::empty(self.operands.place_count());
+        match expression {
+            Expression::Operand(operand) => set.combine_runs(Operator::Union, &members[*operand as usize]),
+            Expression::Complement(inner) => {
+                set = self.region(inner, cuts)?;
+                set.complement();
+            }
+            Expression::Fold(terms) => {
+                for (operator, term) in terms {
+                    self.budget.check()?;
+                    match term {
+                        Expression::Operand(operand) => set.combine_runs(*operator, &members[*operand as usize]),
+                        _ => set.combine(*operator, &self.region(term, cuts)?),
+                    }
+                }
+            }
+            Expression::All(operator) => {
+                for (operand, runs) in members.iter().enumerate() {
+                    self.budget.tick(operand)?;
+                    set.combine_runs(if operand == 0 { Operator::Union } else { *operator }, runs);
+                }
+            }
+            Expression::Fill(inner) => {
+                set = self.region(inner, cuts)?;
+                self.fill(&mut set)?;
+            }
+            Expression::Split(inner, cutters) => {
+                set = self.region(inner, cuts)?;
+                self.cut(&set, cutters, cuts)?;
+            }
+            // Facets hold no atom.
+            Expression::Facets(_) => {}
+        }
+        Ok(set)
+    }
+
+    /// The facets of an expression that [`Expression::is_facets`].
+    pub fn facets(&self, expression: &Expression) -> Result<FacetSet> {
+        self.budget.check()?;
+        match expression {
+            Expression::Facets(inner) => self.facets_of(inner),
+            // Facets are cut already wherever others meet them.
+            Expression::Split(inner, _) => self.facets(inner),
+            Expression::Fold(terms) => {
+                let mut set = FacetSet::new();
+                for (operator, term) in terms {
+                    if term.is_facets() {
+                        set = combined(set, *operator, self.facets(term)?);
+                    } else {
+                        self.clip(&mut set, *operator, term)?;
+                    }
+                }
+                Ok(set)
+            }
+            // The parser puts every region that stands for its facets within `Facets`.
+            Expression::Operand(_) | Expression::Complement(_) | Expression::All(_) | Expression::Fill(_) => {
+                Ok(FacetSet::new())
+            }
+        }
+    }
+
+    /// All that an operand has, or else the cuts of a region and its boundary, which faces outwards.
+    fn facets_of(&self, region: &Expression) -> Result<FacetSet> {
+        if let Expression::Operand(operand) = region {
+            let own = self.facets.of_operand[*operand as usize].iter();
+            return Ok(own.map(|facet| (facet.cell() as u32, facet.is_forward())).collect());
+        }
+        let mut cuts = Cuts::new();
+        let atoms = self.region(region, &mut cuts)?;
+        let bounding = (0..self.facets.sides.len() as u32).filter_map(|facet| {
+            let [behind, ahead] = self.holds_sides(&atoms, facet);
+            (behind != ahead || behind && cuts.contains(&facet)).then_some((facet, behind))
+        });
+        Ok(bounding.collect())
+    }
+
+    /// A facet is inside a region if it has the region on either side, so the boundary counts as inside.
+    fn clip(&self, set: &mut FacetSet, operator: Operator, region: &Expression) -> Result<()> {
+        self.budget.check()?;
+        let atoms = self.region(region, &mut Cuts::new())?;
+        let keeps_inside = operator == Operator::Intersection;
+        set.retain(|&facet, _| self.holds_sides(&atoms, facet).contains(&true) == keeps_inside);
+        Ok(())
+    }
+
+    fn cut(&self, atoms: &AtomSet, cutters: &[Expression], cuts: &mut Cuts) -> Result<()> {
+        for cutter in cutters {
+            cuts.extend(self.facets(cutter)?.into_keys().filter(|&facet| self.holds_sides(atoms, facet) == [true; 2]));
+        }
+        Ok(())
+    }
+
+    /// Adds each atom from which every way to the outside leads through the set.
+    fn fill(&self, set: &mut AtomSet) -> Result<()> {
+        self.budget.check()?;
+        let mut voids = DisjointSets::new(self.operands.atom_count());
+        for &[a, b] in self.walls.iter().filter(|wall| !wall.iter().any(|&atom| self.holds(set, atom))) {
+            voids.union(a, b);
+        }
+        for (atom, _) in (0..).zip(voids.into_roots()).filter(|&(_, void)| void != OUTSIDE) {
+            set.insert(self.operands.place(atom));
+        }
+        Ok(())
+    }
+
+    fn holds(&self, set: &AtomSet, atom: u32) -> bool {
+        set.contains(self.operands.place(atom))
+    }
+
+    fn holds_sides(&self, set: &AtomSet, facet: u32) -> [bool; 2] {
+        self.facets.sides[facet as usize].map(|atom| self.holds(set, atom))
+    }
+}
+
+/// A facet that both have keeps its direction in the `left`.
+fn combined(mut left: FacetSet, operator: Operator, right: FacetSet) -> FacetSet {
+    if left.is_empty() && operator == Operator::Union {
+        return right;
+    }
+    if operator == Operator::Intersection {
+        left.retain(|facet, _| right.contains_key(facet));
+        return left;
+    }
+    for (facet, forward) in right {
+        if operator.on_bits(left.contains_key(&facet).into(), 1) == 1 {
+            left.entry(facet).or_insert(forward);
+        } else {
+            left.remove(&facet);
+        }
+    }
+    left
+}
