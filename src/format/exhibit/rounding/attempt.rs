@@ -1,16 +1,17 @@
 //! One pass over a rounded surface: part its pinches, find its faults, and mend them as far as small edits go.
 
 use super::discs::Discs;
-use super::faults::{self, Faults};
+use super::faults::{self, Excused, Faults};
 use super::mend::Mender;
 use super::shells::ThinShells;
-use super::surface::{REMOVED, Slot, Surface};
+use super::surface::{Slot, Surface};
 use super::{Losses, Precision, pinches};
 use crate::base::{Budget, Result};
 
-/// The pairs of triangles that mending may look at: in any case, and for each faulty triangle. This stands in for a
-/// time limit, which would make the answer depend on the machine.
+/// The pairs of triangles that mending may look at: in any case, for each triangle, and for each faulty one. This stands
+/// in for a time limit, which would make the answer depend on the machine.
 const BASE_EFFORT: usize = 500_000;
+const EFFORT_PER_TRIANGLE: usize = 100;
 const EFFORT_PER_FAULT: usize = 8_000;
 
 pub struct Attempt {
@@ -26,10 +27,11 @@ pub struct Attempt {
 
 impl Attempt {
     pub fn new(mut surface: Surface, is_arranged: bool, budget: &Budget) -> Result<Self> {
-        let mut discs = Discs::find(&surface, budget)?;
         let mut thin = ThinShells::default();
+        let mut losses = Losses::default();
         let mut is_edited = false;
-        if surface.closed {
+        let Faults { suspects: mut faulty, excused } = if surface.closed {
+            let mut discs = Discs::find(&surface, budget)?;
             let mut halves = discs.other_half_edges(&surface);
             if pinches::part(&mut surface, &halves, budget)? {
                 is_edited = true;
@@ -37,29 +39,33 @@ impl Attempt {
                 halves = discs.other_half_edges(&surface);
             }
             thin = ThinShells::find(&surface, &discs, &halves, budget)?;
-        }
-        let Faults { suspects: mut faulty, excused, is_complete } =
-            faults::find(&surface, &discs, is_arranged, budget)?;
-        let mut losses = Losses::default();
-        if !is_complete {
+            faults::find(&surface, &discs, is_arranged, budget)?
+        } else {
+            // A sheet bounds nothing, so a fold of the size of a rounding does no harm.
+            faults::without_crossings(&surface, budget)?
+        };
+        if surface.closed && matches!(excused, Excused::All) {
             losses.unchecked.push(surface.points[0]);
         }
         if !faulty.is_empty() {
-            is_edited = true;
+            let count = surface.triangles.len();
+            let mut mender = Mender::new(&mut surface, &excused, budget);
+            faulty = mender.faulty_among(faulty)?;
+            is_edited |= !faulty.is_empty();
             // Specks and films take the most mending and matter least, so they get some only if they are all there is.
-            let mut effort = BASE_EFFORT;
+            let mut effort = BASE_EFFORT + EFFORT_PER_TRIANGLE * count;
             if !thin.are_all {
-                losses.shells = thin.remove_faulty(&mut surface, &faulty);
+                losses.shells = mender.remove(thin.with_any_of(&faulty));
                 effort += EFFORT_PER_FAULT * faulty.len();
             }
-            faulty = Mender::new(&mut surface, &excused, budget).mend(faulty, effort)?;
-            losses.shells.extend(thin.remove_faulty(&mut surface, &faulty));
-            faulty.retain(|&slot| surface.vertices(slot) != REMOVED);
+            faulty = mender.mend(faulty, effort)?;
+            losses.shells.extend(mender.remove(thin.with_any_of(&faulty)));
+            faulty = mender.faulty_among(faulty)?;
         }
         // In `f64` the volume of so thin a shell is lost in the rounding of its sum.
         if surface.precision == Precision::Single {
             is_edited |= thin.turn_right_side_out(&mut surface);
         }
-        Ok(Self { can_recut: surface.closed && excused.is_empty(), surface, faulty, losses, is_edited })
+        Ok(Self { can_recut: excused.is_empty(), surface, faulty, losses, is_edited })
     }
 }

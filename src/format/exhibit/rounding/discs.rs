@@ -40,9 +40,6 @@ pub struct HalfEdge {
 impl Discs {
     /// Of a surface from which no triangle has been removed.
     pub fn find(surface: &Surface, budget: &Budget) -> Result<Self> {
-        if !surface.closed {
-            return Ok(Self { sizes: vec![0; surface.points.len()] });
-        }
         let turns = budget.map(surface.triangles.len(), |slot| {
             let [a, b, c] = surface.corners(surface.triangles[slot]);
             let bits = |axis| match orient2d(drop_axis(a, axis), drop_axis(b, axis), drop_axis(c, axis)) {

@@ -3,36 +3,66 @@
 use super::discs::Discs;
 use super::recut;
 use super::surface::{Slot, Surface};
+use super::triangle::{Projection, Triangle};
 use crate::base::{Budget, Marks, NONE, Result};
 use crate::geometry::{Bounds, BoxTree};
 
-/// Steps of the box tree for each triangle, and for the whole surface besides, after which its boxes count as crowded.
-const PATIENCE: usize = 200;
-const SPARE_PATIENCE: usize = 2_000_000;
+/// Steps of the box tree for each triangle after which its boxes count as crowded, and an arrangement is cheaper.
+const PATIENCE: usize = 150;
+/// Further steps for a whole surface. One that is not arranged gets more, since it has no other search.
+const SPARE_PATIENCE: usize = 100_000;
+const SPARE_PATIENCE_UNARRANGED: usize = 4_000_000;
 
 pub struct Faults {
     /// Every faulty triangle, and perhaps some others, in rising order.
     pub suspects: Vec<Slot>,
-    /// The triangles that crossed before rounding too, in rising order. Only a model that was not arranged has any.
-    pub excused: Vec<Slot>,
-    /// False if crossings could not be looked for.
-    pub is_complete: bool,
+    pub excused: Excused,
 }
 
-/// Of a surface from which no triangle has been removed.
-pub fn find(surface: &Surface, discs: &Discs, is_arranged: bool, budget: &Budget) -> Result<Faults> {
-    let count = surface.triangles.len();
-    let (suspects, excused) = (Marks::new(count), Marks::new(count));
-    budget.in_batches(count, |slots| {
-        for slot in slots.map(|slot| Slot(slot as u32)) {
-            if !surface.vertices(slot).iter().any(|&at| discs.is_centre(at)) && surface.triangle(slot).is_degenerate() {
-                suspects.set(slot.0);
-            }
+/// The triangles whose crossings with each other are no faults.
+pub enum Excused {
+    /// Those that crossed before rounding too, in rising order. Only a model that was not arranged has any.
+    These(Vec<Slot>),
+    /// Crossings were not looked for.
+    All,
+}
+
+impl Excused {
+    #[inline]
+    pub fn has(&self, slot: Slot) -> bool {
+        match self {
+            Self::These(slots) => slots.binary_search(&slot).is_ok(),
+            Self::All => true,
         }
-        Ok(())
-    })?;
-    let marked = |marks: &Marks| (0..count as u32).filter(|&slot| marks.has(slot)).map(Slot).collect();
-    let degenerate = marked(&suspects);
+    }
+
+    pub fn is_empty(&self) -> bool {
+        matches!(self, Self::These(slots) if slots.is_empty())
+    }
+}
+
+/// The degenerate triangles alone.
+pub fn without_crossings(surface: &Surface, budget: &Budget) -> Result<Faults> {
+    Ok(Faults { suspects: degenerate(&projections(surface, budget)?).collect(), excused: Excused::All })
+}
+
+fn projections(surface: &Surface, budget: &Budget) -> Result<Vec<Option<Projection>>> {
+    budget.map(surface.triangles.len(), |slot| Projection::of(surface.corners(surface.triangles[slot])))
+}
+
+fn degenerate(projections: &[Option<Projection>]) -> impl Iterator<Item = Slot> {
+    (0..).map(Slot).zip(projections).filter(|(_, projection)| projection.is_none()).map(|(slot, _)| slot)
+}
+
+/// Of a closed surface from which no triangle has been removed.
+pub fn find(surface: &Surface, discs: &Discs, is_arranged: bool, budget: &Budget) -> Result<Faults> {
+    let (count, projections) = (surface.triangles.len(), projections(surface, budget)?);
+    let (suspects, excused) = (Marks::new(count), Marks::new(count));
+    degenerate(&projections).for_each(|slot| suspects.set(slot.0));
+    let triangle = |slot: Slot| {
+        let vertices = surface.vertices(slot);
+        Triangle { vertices, corners: surface.corners(vertices), projection: projections[slot.index()] }
+    };
     // Which vertex is shared cannot be predicted, so this is written without branches.
     let share_a_disc = |a: Slot, b: Slot| {
         let ([a, b, c], [p, q, r]) = (surface.vertices(a), surface.vertices(b));
@@ -41,7 +71,7 @@ pub fn find(surface: &Surface, discs: &Discs, is_arranged: bool, budget: &Budget
     };
     let check = |_: &mut (), pairs: &[[u32; 2]]| {
         for (a, b) in pairs.iter().map(|&[a, b]| (Slot(a), Slot(b))) {
-            if !share_a_disc(a, b) && surface.triangle(a).crosses(&surface.triangle(b)) {
+            if !share_a_disc(a, b) && triangle(a).crosses(&triangle(b)) {
                 let is_old = !is_arranged && surface.unrounded_triangle(a).crosses(&surface.unrounded_triangle(b));
                 let marks = if is_old { &excused } else { &suspects };
                 marks.set(a.0);
@@ -56,13 +86,15 @@ pub fn find(surface: &Surface, discs: &Discs, is_arranged: bool, budget: &Budget
         centres.max_by_key(|&vertex| discs.size(vertex)).unwrap_or(NONE)
     };
     let tree = BoxTree::grouped(count, |slot| Bounds::of(surface.corners(surface.triangles[slot])), largest_disc);
+    let spare = if is_arranged { SPARE_PATIENCE } else { SPARE_PATIENCE_UNARRANGED };
+    let marked = |marks: &Marks| (0..count as u32).filter(|&slot| marks.has(slot)).map(Slot).collect();
     // A search that gives up stops at a point that depends on the threads, so its findings are not used.
-    Ok(if tree.pairs(PATIENCE + SPARE_PATIENCE / count.max(1), budget, check)?.is_some() {
-        Faults { suspects: marked(&suspects), excused: marked(&excused), is_complete: true }
+    if tree.pairs(PATIENCE + spare / count.max(1), budget, check)?.is_some() {
+        Ok(Faults { suspects: marked(&suspects), excused: Excused::These(marked(&excused)) })
     } else if is_arranged {
-        Faults { suspects: recut::cut_triangles(surface, budget)?, excused: Vec::new(), is_complete: true }
+        Ok(Faults { suspects: recut::cut_triangles(surface, budget)?, excused: Excused::These(Vec::new()) })
     } else {
         // The parts of this model may all overlap, and then arranging it would cost far more than was asked for.
-        Faults { suspects: degenerate, excused: surface.slots().map(|(slot, _)| slot).collect(), is_complete: false }
-    })
+        without_crossings(surface, budget)
+    }
 }

@@ -3,6 +3,7 @@
 //! An edit is made only if it lessens the weight of all faults, which is a whole number, so mending ends. Each edit
 //! keeps a closed surface closed and its edges manifold, and stays within [`REACH`] steps of the unrounded surface.
 
+use super::faults::Excused;
 use super::neighbours::Neighbours;
 use super::site::Site;
 use super::surface::{REMOVED, Slot, Surface};
@@ -44,8 +45,7 @@ struct Proposal {
 pub struct Mender<'a> {
     surface: &'a mut Surface,
     neighbours: Neighbours,
-    /// See [`super::faults::Faults::excused`].
-    excused: &'a [Slot],
+    excused: &'a Excused,
     /// Per vertex that others were collapsed into, the distance to the furthest of those.
     absorbed: FxHashMap<u32, f64>,
     /// The axes along which vertices may move. A flat drawing stays in its plane.
@@ -55,7 +55,7 @@ pub struct Mender<'a> {
 }
 
 impl<'a> Mender<'a> {
-    pub fn new(surface: &'a mut Surface, excused: &'a [Slot], budget: &'a Budget) -> Self {
+    pub fn new(surface: &'a mut Surface, excused: &'a Excused, budget: &'a Budget) -> Self {
         let Bounds { min, max } = Bounds::of(surface.unrounded.iter().copied());
         let free_axes = [0, 1, 2].map(|axis| surface.closed || min[axis] < max[axis]);
         let neighbours = Neighbours::new(surface);
@@ -87,7 +87,19 @@ impl<'a> Mender<'a> {
         Ok(faulty)
     }
 
-    fn faulty_among(&self, mut slots: Vec<Slot>) -> Result<Vec<Slot>> {
+    /// Removes whole shells, and returns a point of each.
+    pub fn remove<'s>(&mut self, shells: impl Iterator<Item = &'s [Slot]>) -> Vec<Point> {
+        let mut places = Vec::new();
+        for shell in shells {
+            let left: Vec<_> = shell.iter().copied().filter(|&slot| self.surface.vertices(slot) != REMOVED).collect();
+            places.extend(left.first().map(|&slot| self.surface.centroid(slot)));
+            left.into_iter().for_each(|slot| self.neighbours.replace(self.surface, slot, REMOVED));
+        }
+        places
+    }
+
+    /// In rising order.
+    pub fn faulty_among(&self, mut slots: Vec<Slot>) -> Result<Vec<Slot>> {
         slots.sort_unstable();
         slots.dedup();
         let mut faulty = Vec::new();
@@ -104,14 +116,22 @@ impl<'a> Mender<'a> {
         if self.surface.vertices(slot) == REMOVED {
             return false;
         }
-        let (triangle, is_excused) = (self.surface.triangle(slot), |slot| self.excused.binary_search(&slot).is_ok());
+        let (triangle, is_excused) = (self.surface.triangle(slot), |slot| self.excused.has(slot));
         if triangle.is_degenerate() {
             return true;
         }
-        let near = self.neighbours.near(self.surface, &[triangle.bounds()]);
+        let near = self.near(&[triangle.bounds()]);
         self.effort.update(|effort| effort + 2 * near.len());
         let mut others = near.into_iter().filter(|&other| other != slot && !(is_excused(slot) && is_excused(other)));
         others.any(|other| triangle.crosses(&self.surface.triangle(other)))
+    }
+
+    /// The triangles that must not be crossed by any within the `boxes`.
+    fn near(&self, boxes: &[Bounds<3>]) -> Vec<Slot> {
+        match self.excused {
+            Excused::These(_) => self.neighbours.near(self.surface, boxes),
+            Excused::All => Vec::new(),
+        }
     }
 
     /// The first edit at a triangle that clears its site, or else the one that gains most. The kinds that change the
@@ -175,7 +195,7 @@ impl<'a> Mender<'a> {
 
     /// Of edits that all replace the triangles in `slots`, the one that gains most, if any gains. None may leave the `boxes`.
     fn best_of(&self, slots: &[Slot], boxes: &[Bounds<3>], edits: impl Iterator<Item = Edit>) -> Option<Proposal> {
-        let mut site = Site::new(self.surface, slots, &self.neighbours.near(self.surface, boxes), self.excused);
+        let mut site = Site::new(self.surface, slots, &self.near(boxes), self.excused);
         let before = site.weigh(|slot| Some(self.surface.triangle(slot)), u64::MAX)?;
         let (mut least, mut best) = (before, None);
         for edit in edits {

@@ -1,5 +1,5 @@
-//! Rounds a mesh to the numbers of a file, so that as written no triangle is degenerate or crosses another, no two
-//! vertices are at one place, and each edge of a closed surface has two triangles.
+//! Rounds a mesh to the numbers of a file, so that as written no triangle is degenerate. In a closed surface,
+//! moreover, no triangle crosses another, no two vertices are at one place, and each edge has two triangles.
 //!
 //! 1. Round every vertex, and part the solids that touch along an edge (`pinches`).
 //! 2. Find the faults with exact predicates (`faults`). A clean mesh ends here.

@@ -61,7 +61,7 @@ impl Parts {
         let (points, closed) = (&self.points[part], self.closed[part]);
         let is_exact = || points.iter().all(|&point| precision.round(point) == point);
         let (mut mended, mut losses) = (None, Losses::default());
-        // A sheet bounds nothing, so only rounding gives a reason to look at it.
+        // Only rounding gives a reason to look at a sheet.
         if self.width(part) >= 3 && (closed || !is_exact()) {
             let fans =
                 self.elements.loops_of(part).flat_map(|ring| ring[1..].windows(2).map(|rim| [ring[0], rim[0], rim[1]]));

@@ -41,16 +41,9 @@ impl ThinShells {
         Ok(Self { shells, are_all: is_outer.len() == count, is_outer })
     }
 
-    /// Removes each that has one of the `faulty` triangles, which are sorted, and returns a point of each.
-    pub fn remove_faulty(&self, surface: &mut Surface, faulty: &[Slot]) -> Vec<Point> {
-        let mut places = Vec::new();
-        for shell in self.shells.iter() {
-            if let Some(&slot) = shell.iter().find(|slot| faulty.binary_search(slot).is_ok()) {
-                places.push(surface.centroid(slot));
-                shell.iter().for_each(|slot| surface.triangles[slot.index()] = REMOVED);
-            }
-        }
-        places
+    /// The triangles of each that has one of the `faulty` ones, which are sorted.
+    pub fn with_any_of(&self, faulty: &[Slot]) -> impl Iterator<Item = &[Slot]> {
+        self.shells.iter().filter(|shell| shell.iter().any(|slot| faulty.binary_search(slot).is_ok()))
     }
 
     /// Reverses each whose two sides have changed places. Whether there was any.

@@ -1,6 +1,7 @@
 //! Weighs the faults of a few triangles as they are, and as an edit would leave them.
 
 use super::Point;
+use super::faults::Excused;
 use super::surface::{Slot, Surface};
 use super::triangle::Triangle;
 use crate::geometry::Bounds;
@@ -35,11 +36,10 @@ struct Member {
 }
 
 impl<'a> Site<'a> {
-    /// `excused` is sorted.
-    pub fn new(surface: &'a Surface, own: &[Slot], near: &[Slot], excused: &[Slot]) -> Self {
+    pub fn new(surface: &'a Surface, own: &[Slot], near: &[Slot], excused: &Excused) -> Self {
         let member = |&slot: &Slot| {
             let triangle = surface.triangle(slot);
-            Member { slot, triangle, bounds: triangle.bounds(), is_excused: excused.binary_search(&slot).is_ok() }
+            Member { slot, triangle, bounds: triangle.bounds(), is_excused: excused.has(slot) }
         };
         let others = near.iter().filter(|slot| !own.contains(slot)).map(member).collect();
         let own = own.iter().map(member).collect();

@@ -9,16 +9,17 @@ use crate::geometry::{Bounds, Sign};
 pub struct Triangle {
     pub vertices: [u32; 3],
     pub corners: [Point; 3],
-    /// Two axes in whose plane it turns counter-clockwise, or `None` if its corners are on one line.
-    projection: Option<Projection>,
+    pub projection: Option<Projection>,
 }
 
+/// Two axes in whose plane a triangle turns counter-clockwise.
 #[derive(Clone, Copy)]
-struct Projection([u8; 2]);
+pub struct Projection([u8; 2]);
 
 impl Projection {
+    /// `None` if the corners are on one line.
     #[inline]
-    fn of(corners: [Point; 3]) -> Option<Self> {
+    pub fn of(corners: [Point; 3]) -> Option<Self> {
         let major = major_axis(normal(corners)) as u8;
         // The rounded normal of a sliver may point anywhere, so the other axes are tried too.
         for axis in major..major + 3 {
