@@ -31,12 +31,16 @@ impl Attempt {
         let mut losses = Losses::default();
         let mut is_edited = false;
         let Faults { suspects: mut faulty, excused } = if surface.closed {
-            let mut discs = Discs::find(&surface, budget)?;
-            let mut halves = discs.other_half_edges(&surface);
+            let survey =
+                |surface: &Surface| Discs::find(surface, budget).map(|discs| (discs.other_half_edges(surface), discs));
+            let (mut halves, mut discs) = survey(&surface)?;
+            if pinches::cancel_twins(&mut surface, &halves) {
+                is_edited = true;
+                (halves, discs) = survey(&surface)?;
+            }
             if pinches::part(&mut surface, &halves, budget)? {
                 is_edited = true;
-                discs = Discs::find(&surface, budget)?;
-                halves = discs.other_half_edges(&surface);
+                (halves, discs) = survey(&surface)?;
             }
             thin = ThinShells::find(&surface, &discs, &halves, budget)?;
             faults::find(&surface, &discs, is_arranged, budget)?

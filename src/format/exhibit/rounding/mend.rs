@@ -62,10 +62,10 @@ impl<'a> Mender<'a> {
         Self { surface, neighbours, excused, absorbed: FxHashMap::default(), free_axes, effort: 0.into(), budget }
     }
 
-    /// Returns the triangles that are still faulty, in rising order. Every faulty one must be among the `suspects`.
+    /// Takes all the faulty triangles, and returns those that may still be, in rising order.
     /// Editing ends once about `most_effort` pairs of triangles have been looked at.
-    pub fn mend(&mut self, suspects: Vec<Slot>, most_effort: usize) -> Result<Vec<Slot>> {
-        let (mut faulty, mut level) = (self.faulty_among(suspects)?, 0);
+    pub fn mend(&mut self, mut faulty: Vec<Slot>, most_effort: usize) -> Result<Vec<Slot>> {
+        let mut level = 0;
         while !faulty.is_empty() && level < STRIDES.len() && self.effort.get() < most_effort {
             let (mut edited, mut stuck) = (Vec::new(), FxHashSet::default());
             for &slot in &faulty {

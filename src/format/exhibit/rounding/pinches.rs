@@ -9,6 +9,8 @@ use super::surface::{Slot, Surface};
 use crate::base::{Budget, Result};
 use crate::complex::sides;
 use crate::geometry::vector::{add, cross, dot, length, lerp, major_axis, scale, sub};
+use rustc_hash::FxHashSet;
+use smallvec::SmallVec;
 use std::array::from_fn;
 use std::f64::consts::TAU;
 
@@ -23,7 +25,31 @@ struct Wedge {
     inwards: Point,
 }
 
-/// Whether there was any such edge among `halves`, which are sorted.
+/// Removes each two triangles that lie back to back on the same vertices, as two faces may when they are cut along one
+/// diagonal. They hold nothing, and no new vertex would part them. Whether there were any among `halves`.
+pub fn cancel_twins(surface: &mut Surface, halves: &[HalfEdge]) -> bool {
+    let mut twins = FxHashSet::default();
+    for fan in halves.chunk_by(|a, b| a.ends == b.ends) {
+        let mut walls: SmallVec<[_; 4]> =
+            fan.iter().filter(|half| !twins.contains(&half.slot)).map(|half| (apex(surface, half), *half)).collect();
+        walls.sort_unstable_by_key(|&(apex, half)| (apex, half.forward, half.slot));
+        for equals in walls.chunk_by(|a, b| a.0 == b.0) {
+            let (backward, forward) = equals.split_at(equals.partition_point(|(_, half)| !half.forward));
+            twins.extend(backward.iter().zip(forward).flat_map(|(a, b)| [a.1.slot, b.1.slot]));
+        }
+    }
+    if !twins.is_empty() {
+        surface.triangles = surface.slots().filter(|(slot, _)| !twins.contains(slot)).map(|(_, kept)| kept).collect();
+    }
+    !twins.is_empty()
+}
+
+/// The vertex across from a half-edge.
+fn apex(surface: &Surface, half: &HalfEdge) -> u32 {
+    surface.vertices(half.slot).into_iter().find(|vertex| !half.ends.contains(vertex)).unwrap_or(half.ends[0])
+}
+
+/// Whether any edge of `halves`, which are sorted, had more than two triangles.
 pub fn part(surface: &mut Surface, halves: &[HalfEdge], budget: &Budget) -> Result<bool> {
     let mut splits = Vec::new();
     for fan in halves.chunk_by(|a, b| a.ends == b.ends).filter(|fan| fan.len() > 2) {
@@ -49,8 +75,7 @@ fn wedges(surface: &Surface, fan: &[HalfEdge]) -> Vec<Wedge> {
     let across = unit(cross(unit(along), from_fn(|axis| f64::from(axis == (major_axis(along) + 1) % 3))));
     let up = cross(unit(along), across);
     let angle = |half: &HalfEdge| {
-        let apex = surface.vertices(half.slot).into_iter().find(|vertex| !half.ends.contains(vertex));
-        let spoke = sub(surface.unrounded[apex.unwrap_or(half.ends[0]) as usize], from);
+        let spoke = sub(surface.unrounded[apex(surface, half) as usize], from);
         dot(spoke, up).atan2(dot(spoke, across))
     };
     let mut walls: Vec<_> = fan.iter().map(|half| (angle(half), *half)).collect();
@@ -89,4 +114,20 @@ fn split_sides(surface: &mut Surface, slot: Slot, splits: &[(HalfEdge, u32)]) {
     }
     surface.triangles[slot.index()] = pieces[0];
     surface.triangles.extend(&pieces[1..]);
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::{Mesh, Precision, round};
+    use crate::base::Budget;
+
+    #[test]
+    fn two_triangles_back_to_back_on_an_edge_leave_no_pinch() {
+        let points = vec![[0.0; 3], [1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0], [0.5, -1.0, -1.0]];
+        let tetrahedron = [[0, 2, 1], [0, 1, 3], [1, 2, 3], [2, 0, 3]];
+        let mesh = Mesh { points, triangles: [&tetrahedron[..], &[[0, 1, 4], [1, 0, 4]]].concat(), closed: true };
+        let (mesh, losses) = round(mesh, Precision::Single, true, &Budget::default()).unwrap();
+        assert_eq!(mesh.unwrap().triangles, tetrahedron);
+        assert!(losses.warnings(Precision::Single).is_empty());
+    }
 }

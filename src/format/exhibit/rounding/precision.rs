@@ -21,12 +21,13 @@ impl Precision {
         }
     }
 
-    /// The spacing of the numbers at the largest coordinate. Every distance in mending is a number of these steps.
+    /// The unit of every distance in mending. It follows the spacing of the numbers at the largest coordinate.
     pub fn step(self, points: &[Point]) -> f64 {
         let largest = largest_magnitude(points.as_flattened());
         match self {
             Self::Single => f64::from((largest as f32).next_up() - largest as f32),
-            Self::Double => largest.next_up() - largest,
+            // Distances are worked out in `f64` too, so a step must stand clear of their own rounding.
+            Self::Double => 16.0 * (largest.next_up() - largest),
         }
     }
 }
