@@ -116,6 +116,19 @@ fn a_part_that_a_crack_has_cut_loose_is_joined_again() {
 }
 
 #[test]
+fn a_finer_part_whose_rim_overlaps_between_shared_vertices_is_no_sheet() {
+    let mut faces = without(cube(2), |[_, _, z]| z == 2.0);
+    // The lid has a vertex beyond the middle of each edge of the rim.
+    let place = |side: usize, step: usize| {
+        let (along, out) = (step as f64 / 2.0 - 2.0, 2.0 + 0.01 * (step % 2) as f64);
+        [[along, -out, 2.0], [out, along, 2.0], [-along, out, 2.0], [-out, -along, 2.0]][side]
+    };
+    faces.push((0..32).map(|corner| place(corner / 8, corner % 8)).collect());
+    assert_close(measure(&solid("repair=true", &soup(&faces))), 64.0);
+    assert!(ask(Route::Models, "repair=true", &soup(&faces))["warnings"][0].as_str().unwrap().contains("16 holes"));
+}
+
+#[test]
 fn cracks_and_t_junctions_within_the_tolerance_are_no_holes() {
     let mut faces = without(cube(2), |[_, _, z]| z == 2.0);
     faces.push([[-2.0, -2.0], [2.0, -2.0], [2.0, 2.0], [-2.0, 2.0]].map(|[x, y]| [x, y, 2.0001]).to_vec());

@@ -13,7 +13,7 @@ const FLARE: f64 = 0.5;
 /// The widest band between two rims, and the most that one may lie behind the other, in widths of the smaller.
 const BAND: f64 = 0.25;
 const SETBACK: f64 = 0.02;
-/// The widest band beside an outline. A wider one would make a solid of any two sheets.
+/// Two surfaces whose rims are this near were one, whatever their shape.
 const CRACK: f64 = 0.05;
 /// How far an island may stand above the rim of its hole, as on a ball, in widths of the hole.
 const BULGE: f64 = 0.4;
@@ -66,27 +66,30 @@ fn width(rim: &Rim) -> f64 {
 /// Whether a rim faces a larger one and is near its disc. One that `is_detached` is on another surface.
 fn lies_in(discs: &Scene, rims: &[Rim], [inner, outer]: [usize; 2], is_detached: bool) -> bool {
     let (rim, host) = (&rims[inner], &rims[outer]);
-    let (faces_it, in_outline) = (dot(rim.area, host.area) < 0.0, host.flare < -FLARE);
+    let samples = || rim.vertices.iter().step_by(rim.vertices.len().div_ceil(SAMPLES)).map(|&at| discs.point(at));
+    let is_by_rim = |point, share: f64| {
+        let distance = |side| length(sub(point, nearest_on_segment(point, side)));
+        discs.face_sides(outer as u32).any(|side| distance(side) <= share * width(rim))
+    };
+    let faces_it = dot(rim.area, host.area) < 0.0;
+    if is_detached && faces_it && samples().all(|point| is_by_rim(point, CRACK)) {
+        return true;
+    }
     // A detached sheet has no neighbour to say which way it should face.
     let is_sheet = is_detached && rim.flare < -FLARE;
-    let may_join = if in_outline { is_detached && faces_it } else { is_sheet || faces_it && rim.flare < FLARE };
-    if !may_join {
+    if host.flare < -FLARE || rim.flare > FLARE || !(faces_it || is_sheet) {
         return false;
     }
-    let band = width(rim) * if in_outline { CRACK } else { BAND };
-    let is_by_rim =
-        |point| discs.face_sides(outer as u32).any(|side| length(sub(point, nearest_on_segment(point, side))) <= band);
     let is_by_disc = |point| {
         let offset = sub(point, discs.nearest_point(outer as u32, point));
         let is_above = dot(offset, host.area).abs() >= 0.9 * length(offset) * length(host.area);
-        length(offset) <= if is_sheet && is_above { BULGE * width(host) } else { band }
+        length(offset) <= if is_sheet && is_above { BULGE * width(host) } else { BAND * width(rim) }
     };
-    let is_near = |&vertex: &u32| is_by_rim(discs.point(vertex)) || !in_outline && is_by_disc(discs.point(vertex));
     let centre = |rim: &Rim| {
         let sum = rim.vertices.iter().fold([0.0; 3], |sum, &vertex| add(sum, discs.point(vertex)));
         scale(sum, 1.0 / rim.vertices.len() as f64)
     };
     // The two ends of a short tube are near each other too, but with the tube between them.
     let is_behind = || dot(sub(centre(rim), centre(host)), host.ahead) < -SETBACK * width(rim);
-    rim.vertices.iter().step_by(rim.vertices.len().div_ceil(SAMPLES)).all(is_near) && (is_detached || !is_behind())
+    samples().all(|point| is_by_rim(point, BAND) || is_by_disc(point)) && (is_detached || !is_behind())
 }

@@ -8,6 +8,9 @@ use crate::complex::{sides, split_at_repeats};
 use crate::geometry::vector::{add, cross, dot, length, scale, sub};
 use std::f64::consts::TAU;
 
+/// In radians. The two sides of a crack may overlap by this much, seen from above, and still face each other.
+const OVERLAP: f64 = 0.25;
+
 pub struct Rim {
     /// In the direction of a patch.
     pub vertices: Vec<u32>,
@@ -65,16 +68,19 @@ fn walk(
         // Where rims touch, the narrowest gap between faces belongs to this hole.
         let up = edges[leaving.clone()].iter().fold(edges[at].normal, |sum, edge| add(sum, edge.normal));
         let spoke = |end: u32| sub(points[end as usize], points[head as usize]);
-        let gap = |&other: &usize| angle(spoke(edges[other].ends[1]), spoke(tail), up);
+        let gap = |&other: &usize| {
+            let overlap = if edges[other].face == edges[at].face { 0.0 } else { OVERLAP };
+            (angle(spoke(edges[other].ends[1]), spoke(tail), up) + overlap).rem_euclid(TAU) - overlap
+        };
         next = leaving.filter(|&other| !is_walked[other]).min_by(|a, b| gap(a).total_cmp(&gap(b)));
     }
     Ok(vertices)
 }
 
-/// Counter-clockwise about `up`, from 0 to a whole turn.
+/// Counter-clockwise about `up`.
 fn angle(from: Point, to: Point, up: Point) -> f64 {
     let up = scale(up, 1.0 / length(up).max(f64::MIN_POSITIVE));
-    dot(cross(from, to), up).atan2(dot(from, to) - dot(from, up) * dot(to, up)).rem_euclid(TAU)
+    dot(cross(from, to), up).atan2(dot(from, to) - dot(from, up) * dot(to, up))
 }
 
 impl Rim {
