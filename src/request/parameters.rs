@@ -111,7 +111,8 @@ pub static PARAMETERS: [Parameter; 14] = [
         name: "simplify",
         kind: Kind::Flag(|to, value| to.options.simplify = value),
         default: Some("false"),
-        description: "Merge the coplanar faces and collinear edges that separate nothing.",
+        description: "Merge the coplanar faces and collinear edges that separate nothing. A Boolean that is written \
+                      as STL is simplified unless this is `false`.",
         routes: CUTTING_ROUTES,
     },
     Parameter {

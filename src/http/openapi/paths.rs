@@ -172,8 +172,8 @@ fn request_body(route: Route, schema: &str) -> RequestBody {
     let example = |value: Value| ExampleBuilder::new().value(Some(value));
     let json = json.examples_from_iter(model_examples().map(|(name, model)| (name, example(model))));
     let files = models::FILES.map(|(key, _, sample)| (key.to_uppercase(), example(sample.into())));
-    let file = ContentBuilder::new().schema(Some(described(text(), "An SVG, OBJ, OFF or STL file.")));
-    let bytes = described(binary(), "Any file as it was saved, binary STL and `.svgz` included.");
+    let file = ContentBuilder::new().schema(Some(described(text(), "An SVG, OBJ, OFF, STL or PLY file.")));
+    let bytes = described(binary(), "Any file as it was saved, binary STL and PLY, glb and `.svgz` included.");
     body.description(Some("JSON or a raw file. The format is recognised from the bytes, whatever the Content-Type."))
         .content("application/json", json.build())
         .content(Format::GeoJson.media_type(), Content::new(Some(named("GeoJson"))))

@@ -7,7 +7,7 @@ mod document;
 mod primitive;
 
 use super::MeshFile;
-use crate::base::{Budget, Code, Result};
+use crate::base::{Budget, Code, Result, counted};
 use crate::model::Form;
 use accessor::Buffers;
 use document::{Document, InstanceAttributes, Node, fault, item};
@@ -32,8 +32,8 @@ pub fn read(file: &[u8], budget: &Budget) -> Result<Form> {
         mesh.warnings.push(format!("the glb has {count} scenes, of which only scene {read} was read"));
     }
     if let Some(first) = deformed.first() {
-        let count = deformed.len();
-        mesh.warnings.push(format!("skins and morph targets were not applied, to {count} nodes from node {first} on"));
+        let nodes = counted(deformed.len(), "node");
+        mesh.warnings.push(format!("skins and morph targets were not applied to {nodes}, first nodes[{first}]"));
     }
     // Far from the origin the size of a coordinate comes from a translation, which is not rounded to `f32`.
     mesh.single_precision &= !mesh.is_far_from_origin();

@@ -37,8 +37,9 @@ function assemblyOf(inputs) {
 function memberOf(input) {
   const { name, content } = input;
   const kind = kindOf(input);
-  if (content.text === null) {
-    const detail = `${name} is not UTF-8 text, so JSON cannot hold it. Choose Boolean, which sends each file as it is.`;
+  if (content.text === null || kind === "ply") {
+    const what = kind === "ply" ? "a PLY file" : "not UTF-8 text";
+    const detail = `${name} is ${what}, so JSON cannot hold it. Choose Boolean, which sends each file as it is.`;
     throw new Refusal({ code: "cannot_combine", detail });
   }
   const model = kind === "json" ? content.text.trimEnd() : JSON.stringify({ [kind]: content.text });

@@ -75,12 +75,13 @@ export function splitBooleanBody(text) {
 /**
  * Tells the kinds of input apart as far as the playground must. The service decides what a file really is.
  * @param {Input} input
- * @returns {"json" | "svg" | "off" | "obj" | "stl"}
+ * @returns {"json" | "svg" | "off" | "obj" | "stl" | "ply"}
  */
 export function kindOf({ content: { file, text } }) {
   if (text === null) return /\.svgz?$/i.test(file?.name ?? "") ? "svg" : "stl";
   if (/^\s*[{[]/.test(text)) return "json";
   if (/^\s*</.test(text)) return "svg";
+  if (/^\s*ply\s/i.test(text)) return "ply";
   if (/^\s*solid/i.test(text)) return "stl";
   return /^\s*\w*OFF\b/m.test(text.slice(0, 4096)) ? "off" : "obj";
 }
