@@ -130,10 +130,9 @@ impl Request {
                 "this format joins the pieces of a split into one body; `explode`, obj and glb keep them separate",
             );
         }
-        let warnings = answer.warnings().to_vec();
         let is_arranged = matches!(self.route, Route::Arrangements | Route::Booleans);
         let document = presentation.prepare(answer, is_arranged, budget)?;
-        let warnings = document.mesh_warnings().map_or(warnings, <[_]>::to_vec);
+        let warnings = document.warnings().to_vec();
         let computed = Instant::now();
 
         let chunks = document.write(budget)?;

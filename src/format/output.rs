@@ -133,11 +133,13 @@ fn shown(answer: Answer) -> Result<Report> {
 }
 
 impl Document {
-    /// The warnings of a mesh file: those of its answer, and then what the file could not keep.
-    pub fn mesh_warnings(&self) -> Option<&[String]> {
+    /// Those of its answer, and then what a file could not keep.
+    pub fn warnings(&self) -> &[String] {
         match self {
-            Self::Obj(parts) | Self::Off(parts) | Self::Stl(parts) | Self::Glb(parts) => Some(&parts.warnings),
-            Self::Json(_) | Self::Svg(_) | Self::GeoJson(_) => None,
+            Self::Obj(parts) | Self::Off(parts) | Self::Stl(parts) | Self::Glb(parts) => &parts.warnings,
+            Self::Json(answer) => answer.warnings(),
+            Self::Svg(picture) => &picture.warnings,
+            Self::GeoJson(features) => features.warnings(),
         }
     }
 

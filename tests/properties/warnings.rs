@@ -235,3 +235,13 @@ fn files_show_the_edges_that_are_kept_inside_a_face() {
     assert_close(still.iter().map(|[a, b]| (a[0] - b[0]).hypot(a[1] - b[1])).sum(), 47.5);
     assert!(still.iter().zip(&exploded).all(|(before, after)| before != after), "they move with their faces");
 }
+
+#[test]
+fn a_picture_of_an_unbounded_result_says_so_beside_its_bytes() {
+    let body = json!({"operands": {"a": rectangle([0.0; 2], [1.0; 2])}, "expressions": ["!a"]}).to_string();
+    for format in ["svg", "geojson"] {
+        let request = larchain::Request::new(Route::Booleans, &format!("format={format}")).unwrap();
+        let response = request.run(larchain::Body::Whole(body.clone().into()), &larchain::Budget::default()).unwrap();
+        assert!(response.warnings[0].contains("also holds all the outside"), "{:?}", response.warnings);
+    }
+}

@@ -51,6 +51,10 @@ impl Features {
         Ok(features)
     }
 
+    pub fn warnings(&self) -> &[String] {
+        &self.exhibit.warnings
+    }
+
     pub fn write(&self, out: &mut Chunks) -> Result<()> {
         out.text(r#"{"type":"FeatureCollection","warnings":"#);
         out.array(&self.exhibit.warnings, |out, warning| out.string(warning)).text(",\"features\":[\n");
