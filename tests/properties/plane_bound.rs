@@ -108,10 +108,11 @@ fn check_edges(rings: &[Ring], tolerance: f64) -> bool {
     let warns = read::<Vec<String>>(&complex, "warnings").iter().any(|warning| warning.contains("apart"));
     // Below this a distance cannot be measured.
     if !warns && tolerance > self::bound(rings, 0.0) {
+        // An edge moves a little when the rounded vertices along it are left out.
+        let gap = 0.9 * tolerance - (0.4 * tolerance).min(4.0 * self::bound(rings, 0.0));
         for ends in &edges {
             let is_near = |&vertex: &usize| {
-                !ends.contains(&vertex)
-                    && distance_to_segment(points[vertex], ends.map(|end| points[end])) < 0.9 * tolerance
+                !ends.contains(&vertex) && distance_to_segment(points[vertex], ends.map(|end| points[end])) < gap
             };
             assert_eq!((0..points.len()).find(is_near), None, "a gap is open, and no warning says so");
         }
@@ -150,6 +151,14 @@ fn edges_stay_near_their_sources_and_areas_near_the_true_ones() {
     };
     let warned: usize = seeds(240).into_par_iter().map(check).sum();
     println!("{warned} of {} cases left something apart", seeds(240).end);
+}
+
+#[test]
+fn a_short_edge_that_cannot_collapse_is_warned_of() {
+    for seed in [17390, 92146, 102877, 518969] {
+        let (rings, tolerance) = hard_case(seed);
+        assert!(check_edges(&rings, tolerance), "seed {seed}");
+    }
 }
 
 #[test]

@@ -6,7 +6,7 @@
 
 use super::crowd;
 use super::graph::Graph;
-use super::meeting::{Found, Tester};
+use super::meeting::{Found, Reach, Tester};
 use crate::base::batches::gather;
 use crate::base::numbering::set_bits;
 use crate::base::{BATCH, Lists, Result};
@@ -25,7 +25,8 @@ const SAMPLE_SIZE: usize = 31;
 /// A cut must leave at most this share of the pairs. That also bounds the depth by the logarithm of the size.
 const WORST_CUT: f64 = 0.85;
 
-/// Consecutive edges that go one way in x and one way in y.
+/// Consecutive edges that go one way in x and one way in y. They are not tested against each other, so an edge whose
+/// ends may be within the snapping distance is a run of its own.
 #[derive(Clone, Copy)]
 struct Run {
     /// Grown by the watched distance.
@@ -43,23 +44,25 @@ impl Run {
 
 /// What was found, in an order that keeps neighbours together.
 pub fn search(tester: &Tester) -> Result<Found> {
-    let watch = tester.reach.watch();
-    let runs =
-        gather(tester.graph.edges.len(), tester.budget, |edges, runs| runs_of(tester.graph, edges, watch, runs))?;
+    let Tester { graph, reach, budget, .. } = tester;
+    let runs = gather(graph.edges.len(), budget, |edges, runs| runs_of(graph, edges, reach, runs))?;
     let mut parts = vec![Found::default()];
     divide(tester, runs, Bounds::WHOLE, &mut parts)?;
     Found::joined(parts, tester.budget)
 }
 
-fn runs_of(graph: &Graph, edges: Range<usize>, watch: f64, runs: &mut Vec<Run>) {
-    let (mut last_end, mut ways) = (0, 0);
+fn runs_of(graph: &Graph, edges: Range<usize>, reach: &Reach, runs: &mut Vec<Run>) {
+    let (mut last_end, mut ways, watch) = (0, 0, reach.watch());
     runs.reserve(edges.len() / 2);
     for (index, edge) in edges.map(|index| (index as u32, &graph.edges[index])) {
         let [a, b] = graph.segment(index);
+        let is_short = (a[0] - b[0]).abs().max((a[1] - b[1]).abs()) <= reach.snap;
+        // A short edge counts as going every way.
         let way = u8::from(a[0] < b[0])
             | u8::from(a[1] < b[1]) << 1
             | u8::from(a[0] > b[0]) << 2
-            | u8::from(a[1] > b[1]) << 3;
+            | u8::from(a[1] > b[1]) << 3
+            | (u8::from(is_short) * 0b1111);
         let bounds = Bounds::at(a).union(&Bounds::at(b)).grown(watch);
         ways |= way;
         match runs.last_mut() {
