@@ -15,12 +15,8 @@ const SNAPPING: f64 = 3.0;
 
 /// No snap is made that would leave a point further than this from the input.
 pub fn snapping_limit(tolerance: f64, largest_coordinate: f64) -> f64 {
-    intermediate_limit(tolerance, largest_coordinate) - ROUNDING_RESERVE * last_place(largest_coordinate)
-}
-
-/// An arrangement whose drift is at most this leaves room for the steps of one more that cannot be refused.
-pub fn intermediate_limit(tolerance: f64, largest_coordinate: f64) -> f64 {
-    SNAPPING * tolerance.max(LEAST_TOLERANCE * last_place(largest_coordinate))
+    let unit = last_place(largest_coordinate);
+    SNAPPING * tolerance.max(LEAST_TOLERANCE * unit) - ROUNDING_RESERVE * unit
 }
 
 /// Adds to the `drift` of the ends of a `path` that one edge replaces, from which its vertices `stray` so far.

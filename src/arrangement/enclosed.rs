@@ -34,8 +34,9 @@ pub fn subdivide_resolved(
     let enclosures: Vec<_> = enclosures.into_iter().flatten().collect();
 
     let (points, regions) = (scene.points.clone(), scene.regions.clone());
-    let mut resolved = Scene { points, regions, drift: scene.drift.clone(), ..Scene::default() };
-    resolved.is_intermediate = scene.is_intermediate;
+    let Scene { is_intermediate, may_merge_faces, .. } = *scene;
+    let mut resolved =
+        Scene { points, regions, drift: scene.drift.clone(), is_intermediate, may_merge_faces, ..Scene::default() };
     let mut sources = Lists::default();
     for (region, facet) in owners.filter(|&(region, _)| !is_enclosed(region)) {
         resolved.copy_facet(scene, facet as usize, |vertex| vertex);

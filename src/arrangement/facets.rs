@@ -4,7 +4,9 @@ use super::Scene;
 use crate::complex::measures::area_vector;
 use crate::complex::sides;
 use crate::geometry::Bounds;
-use crate::geometry::vector::{dot, drop_axis, length, lerp, major_axis, scale, squared_distance, sub, wedge};
+use crate::geometry::vector::{
+    dot, drop_axis, length, major_axis, nearest_on_segment, scale, squared_distance, sub, wedge,
+};
 use std::ops::Range;
 
 /// A point of the plane has z = 0, so that one search serves the plane and space.
@@ -98,16 +100,5 @@ impl Scene {
         }
         let on_sides = self.face_sides(facet).map(|side| nearest_on_segment(from, side));
         on_sides.min_by(|&a, &b| squared_distance(a, from).total_cmp(&squared_distance(b, from))).unwrap_or(corner)
-    }
-}
-
-pub(super) fn nearest_on_segment(from: Point, [a, b]: [Point; 2]) -> Point {
-    let (along, squared_length) = (dot(sub(from, a), sub(b, a)), squared_distance(a, b));
-    if along <= 0.0 {
-        a
-    } else if along >= squared_length {
-        b
-    } else {
-        lerp(a, b, along / squared_length)
     }
 }

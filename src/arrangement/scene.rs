@@ -3,7 +3,7 @@
 use crate::base::{Lists, NONE};
 use crate::complex::{Cells, Faces, Signed};
 use crate::geometry::Points;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -16,6 +16,10 @@ pub struct Scene {
     pub drift: Vec<f64>,
     /// What is drawn from it will be arranged again, so it must say how far it has drifted.
     pub is_intermediate: bool,
+    /// Only the boundary of a union of its atoms will be arranged again, so it does not matter how they connect.
+    pub is_merge: bool,
+    /// All that is drawn from it will be simplified and needs no sources, so coplanar faces may be merged at once.
+    pub may_merge_faces: bool,
     /// A segment has its region on the left.
     pub segments: Vec<[u32; 2]>,
     /// Loops of vertices, holes against the outer loop. A face has its region behind it.
@@ -63,7 +67,7 @@ impl Scene {
 
     /// The given facets with just their points, bounding nothing.
     pub(super) fn excerpt(&self, facets: &[u32]) -> Self {
-        let (mut numbers, mut used) = (FxHashMap::default(), Vec::new());
+        let (mut numbers, mut used) = (FxHashMap::with_capacity_and_hasher(facets.len(), FxBuildHasher), Vec::new());
         let mut part = Self { bounded: vec![NONE; facets.len()], ..Self::default() };
         for &facet in facets {
             part.copy_facet(self, facet as usize, |vertex| {

@@ -26,7 +26,7 @@ pub fn pruning(expressions: &[Expression], bounds: &[Bounds<2>], budget: &Budget
         }
         window = window.union(&value.bounds);
     }
-    Ok(Some(Pruning { window, classes: survey.classes, simplify: false, with_sources: false }))
+    Ok(Some(Pruning { window, classes: survey.classes, with_sources: false }))
 }
 
 #[derive(Clone, Copy)]

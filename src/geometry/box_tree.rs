@@ -58,6 +58,11 @@ impl<const D: usize> BoxTree<D> {
         }
     }
 
+    /// Whether the box of any item overlaps `query`.
+    pub fn meets(&self, query: &Bounds<D>) -> bool {
+        self.root.as_ref().is_some_and(|root| root.meets(&Item { bounds: *query, index: NONE, group: NONE }))
+    }
+
     /// Hands `meet` each two items whose boxes overlap, once, some at a time and in parallel. The batches that come
     /// back are the same at every thread count. `None` once the search has taken more than about `patience` steps for
     /// each item.
@@ -121,6 +126,18 @@ impl<const D: usize> Node<D> {
                 halves.iter().filter(|half| half.whole.meets(query)).for_each(|half| half.visit(query, found));
             }
         }
+    }
+
+    fn meets(&self, query: &Item<D>) -> bool {
+        self.whole.meets(query)
+            && match &self.content {
+                Content::Leaf(leaf) => {
+                    let mut found = false;
+                    leaf.visit(query, &mut |_| found = true);
+                    found
+                }
+                Content::Fork(halves) => halves.iter().any(|half| half.meets(query)),
+            }
     }
 
     fn item(&self, place: usize) -> &Item<D> {

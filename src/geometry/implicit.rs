@@ -49,6 +49,12 @@ impl Recipe {
         self.evaluate(points)
     }
 
+    /// How far the point is from its `rounded` coordinates on two axes, to about 15 digits of its own.
+    pub fn residue(&self, points: &[Point], rounded: [f64; 2], axes: [usize; 2]) -> [Wide; 2] {
+        let Rational { scaled, weight } = self.evaluate::<Wide>(points);
+        from_fn(|at| scaled[axes[at]].minus(weight.times(rounded[at].into())).over(weight))
+    }
+
     /// The coordinate, if one ingredient has it throughout. No error bound can prove a zero, and this can.
     fn inherited(&self, points: &[Point], axis: usize) -> Option<f64> {
         let shared = |corners: &[u32]| {
@@ -139,6 +145,16 @@ pub fn orient_rounded(a: [f64; 2], b: [f64; 2], c: [f64; 2], largest: f64) -> Op
     let drift = 2.001 * ROUNDING * largest + 1e-150;
     let inherited = drift * (u[0].abs() + u[1].abs() + v[0].abs() + v[1].abs() + 2.0 * drift);
     ((left - right).abs() > 3.001 * ROUNDING * (left.abs() + right.abs()) + inherited).then(|| Sign::of(left - right))
+}
+
+/// As [`orient_rounded`], with the [residue](Recipe::residue) of each point. Points on what was one line before it was
+/// rounded are too nearly collinear for that filter, but seldom for this one.
+pub fn orient_with_residues([a, b, c]: [([f64; 2], [Wide; 2]); 3]) -> Option<Sign> {
+    let offset = |(rounded, residue): ([f64; 2], [Wide; 2])| {
+        [0, 1].map(|at| Wide::difference(rounded[at], c.0[at]).plus(residue[at].minus(c.1[at])))
+    };
+    let (u, v) = (offset(a), offset(b));
+    u[0].times(v[1]).minus(u[1].times(v[0])).sign()
 }
 
 /// The sign of one coordinate of the cross product of two triangles' normals.
@@ -302,6 +318,13 @@ mod tests {
             let [a, b, c] = [points[6], rounded[0], rounded[1]].map(|[x, y, _]| [x, y]);
             let largest = [a, b, c].as_flattened().iter().fold(0.0, |most: f64, x| most.max(x.abs()));
             prop_assert_eq!(orient_rounded(a, b, c, largest), None);
+            let with_residue = |recipe: Recipe, position| (position, recipe.residue(&points, position, [0, 1]));
+            let (first, second) = (with_residue(recipes[0], b), with_residue(recipes[1], c));
+            prop_assert_eq!(orient_with_residues([with_residue(Recipe::Given(6), a), first, second]), None);
+            // A point that was rounded is off the line, on the side that big numbers say.
+            if let Some(sign) = orient_with_residues([with_residue(Recipe::Given(6), a), first, (c, [0.0.into(); 2])]) {
+                prop_assert_eq!(sign, Rational::orient([&given, &exact[0], &Rational::in_picture(c, [0, 1])], [0, 1]));
+            }
         }
     }
 }

@@ -65,6 +65,18 @@ pub fn distance_to_segment(point: [f64; 2], [a, b]: [[f64; 2]; 2]) -> f64 {
     }
 }
 
+#[inline]
+pub fn nearest_on_segment(from: [f64; 3], [a, b]: [[f64; 3]; 2]) -> [f64; 3] {
+    let (along, squared_length) = (dot(sub(from, a), sub(b, a)), squared_distance(a, b));
+    if along <= 0.0 {
+        a
+    } else if along >= squared_length {
+        b
+    } else {
+        lerp(a, b, along / squared_length)
+    }
+}
+
 /// The normal of a triangle, as long as twice its area.
 #[inline]
 pub fn normal([a, b, c]: [[f64; 3]; 3]) -> [f64; 3] {

@@ -1,5 +1,6 @@
 //! Pairs of floats with a running error bound: about 100 bits, at a small part of the cost of `Exact`.
 
+use super::Sign;
 use std::ops::{Add, Mul, Sub};
 
 /// Bounds the error of one operation, relative to its operands: 2^-102 would do.
@@ -34,6 +35,12 @@ impl Wide {
         self.high
     }
 
+    /// `None` if the error bound allows either.
+    #[inline]
+    pub fn sign(self) -> Option<Sign> {
+        (self.high.abs() > 2.0 * self.error).then(|| Sign::of(self.high))
+    }
+
     #[inline]
     pub fn plus(self, other: Self) -> Self {
         let (sum, lost) = two_sum(self.high, other.high);
@@ -53,6 +60,15 @@ impl Wide {
         let high = product + rest;
         let inherited = (self.high.abs() + self.error) * other.error + other.high.abs() * self.error;
         Self { high, low: rest - (high - product), error: inherited + STEP_ERROR * product.abs() + UNDERFLOW }
+    }
+
+    /// `self / divisor`, to the precision of one float. The error is infinite if the divisor may be near zero.
+    #[inline]
+    pub fn over(self, divisor: Self) -> Self {
+        let high = self.high / divisor.high;
+        let inherited = (self.error + high.abs() * divisor.error) / divisor.high.abs();
+        let error = 2.0 * inherited + 4.0 * f64::EPSILON * high.abs() + UNDERFLOW;
+        Self { high, low: 0.0, error: if 4.0 * divisor.error < divisor.high.abs() { error } else { f64::INFINITY } }
     }
 
     /// The `f64` nearest to `self / divisor`, if the error bound leaves only one.

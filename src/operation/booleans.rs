@@ -114,10 +114,8 @@ fn pruning_for(
         _ => Bounds::WHOLE,
     };
     let with_sources = options.wants(Field::Sources);
-    // A merged face has the sources of all its parts, and a later cut could not tell them apart again.
-    let simplify = options.simplify && !with_sources;
     let pruning = pruning(expressions, &shapes.par_iter().map(bounds).collect::<Vec<_>>(), budget)?;
-    Ok(pruning.map(|pruning| Pruning { simplify, with_sources, ..pruning }))
+    Ok(pruning.map(|pruning| Pruning { with_sources, ..pruning }))
 }
 
 fn parse_all(names: &[String], texts: &[String], budget: &Budget) -> Result<Vec<Expression>> {

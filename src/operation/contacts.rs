@@ -1,11 +1,14 @@
 //! Where a solid stands on a tip or an edge in the middle of a face, whose loops do not show it.
 
 use crate::base::{Budget, Lists, Result};
-use crate::complex::{Complex, Faces, face_vertices, transposed};
+use crate::complex::{Complex, Faces, face_vertices, sides, transposed};
 use crate::geometry::predicates::{orient2d, orient3d};
-use crate::geometry::vector::{dot, drop_axis, length, lerp, major_axis, normal, sub};
+use crate::geometry::vector::{dot, drop_axis, length, lerp, major_axis, nearest_on_segment, normal, sub};
 use crate::geometry::{Bounds, BoxTree, Sign};
 use crate::triangulation::face_triangles;
+
+/// In tolerances. What is this near the outline of a face is a step or a narrow face beside it, and no contact.
+const RIM: f64 = 8.0;
 
 /// The faces of an arrangement in space, each with a further loop for every edge and every vertex that lies in it.
 pub fn with_contacts(complex: &Complex, faces: &Faces<u32>, tolerance: f64, budget: &Budget) -> Result<Faces<u32>> {
@@ -22,11 +25,17 @@ pub fn with_contacts(complex: &Complex, faces: &Faces<u32>, tolerance: f64, budg
             steps += 1;
             let face = triangles.offsets().partition_point(|&start| start <= triangle) as u32 - 1;
             if own.binary_search(&face).is_err() && lies_on(corners(triangle as usize), ends, middle, tolerance) {
+                steps += faces.items_of(face as usize).len();
                 found.push(face);
             }
         });
         found.sort_unstable();
         found.dedup();
+        found.retain(|&face| {
+            let mut sides =
+                faces.loops_of(face as usize).flat_map(sides).map(|side| side.map(|end| points[end as usize]));
+            sides.all(|side| length(sub(nearest_on_segment(middle, side), middle)) > RIM * tolerance)
+        });
         budget.check_if_heavy(steps)
     };
     let at_vertices = transposed(&face_vertices(faces, budget)?, points.len());

@@ -92,6 +92,7 @@ impl<'a> Overlay<'a> {
         require_measurable(&scene.points, scene.points.dimension)?;
         scene.keep_dangling = options.keep_dangling;
         scene.is_intermediate = usage.has_facets && options.simplify;
+        scene.may_merge_faces = options.simplify && !purpose.sources && !usage.has_facets;
         scene.operand_names = Arc::clone(&names);
         let mut pruned = Pruned::whole(scene);
         if let Some(pruning) = pruning {

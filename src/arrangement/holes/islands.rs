@@ -2,10 +2,10 @@
 
 use super::rims::Rim;
 use crate::arrangement::Scene;
-use crate::arrangement::facets::nearest_on_segment;
 use crate::base::{Budget, DisjointSets, Lists, NONE, Result};
 use crate::complex::Faces;
 use crate::geometry::BoxTree;
+use crate::geometry::vector::nearest_on_segment;
 use crate::geometry::vector::{add, dot, length, scale, sub};
 
 /// A rim that flares more than this is a hole of its own. One that flares less than its negative is an outline.

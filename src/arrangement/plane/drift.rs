@@ -8,6 +8,7 @@ use super::graph::{Graph, Point};
 use crate::arrangement::Scene;
 use crate::arrangement::bound::snapping_limit;
 use crate::base::{Budget, Lists, Result};
+use crate::geometry::last_place;
 use crate::geometry::vector::{distance_to_segment, length, sub};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
@@ -18,7 +19,11 @@ pub struct Drift<'a> {
     limit: f64,
     /// Per vertex that is no crossing, at most how far it is from the input's. Empty until one moves.
     moved: Vec<f64>,
+    /// Whether any snap was considered.
+    snapped: AtomicBool,
     refused: AtomicBool,
+    /// The most that the steps which cannot be refused have added.
+    rounded: f64,
 }
 
 /// The edges at each of some vertices.
@@ -40,7 +45,13 @@ impl Stars {
 
 impl<'a> Drift<'a> {
     pub fn new(scene: &'a Scene, tolerance: f64, largest: f64, moved: Vec<f64>) -> Self {
-        Self { scene, largest, limit: snapping_limit(tolerance, largest), moved, refused: AtomicBool::new(false) }
+        let (limit, snapped, refused) = (snapping_limit(tolerance, largest), false.into(), false.into());
+        Self { scene, largest, limit, moved, snapped, refused, rounded: 0.0 }
+    }
+
+    /// Some points have been rounded by up to so many last places.
+    pub fn record_rounding(&mut self, last_places: f64) {
+        self.rounded += last_places * last_place(self.largest);
     }
 
     /// Whether any snap was not allowed.
@@ -86,6 +97,9 @@ impl<'a> Drift<'a> {
 
     /// Per vertex, how far it and its edges have come from the input.
     pub fn by_vertex(&self, graph: &Graph, budget: &Budget) -> Result<Vec<f64>> {
+        if !self.snapped.load(Relaxed) {
+            return Ok(vec![self.moved.iter().copied().fold(0.0, f64::max) + self.rounded; graph.points.len()]);
+        }
         let mut drift = self.moved.clone();
         drift.resize(graph.points.len(), 0.0);
         for edge in 0..graph.edges.len() as u32 {
@@ -98,8 +112,11 @@ impl<'a> Drift<'a> {
     }
 
     fn allows(&self, drift: f64) -> bool {
-        if drift > self.limit {
-            self.refused.store(true, Relaxed);
+        // Read first, so that the threads do not contend.
+        for (flag, holds) in [(&self.snapped, true), (&self.refused, drift > self.limit)] {
+            if holds && !flag.load(Relaxed) {
+                flag.store(true, Relaxed);
+            }
         }
         drift <= self.limit
     }

@@ -98,6 +98,7 @@ impl Noder<'_, '_> {
             defer_on_short_edges(graph, &mut landings, reach.snap);
             let (tight, watch) = (tight_edges(&approaches, graph.edges.len()), reach.watch());
             let cuts = Cuts { crossings: &crossings, landings: &landings, tight: &tight, watch, incomplete: moved };
+            drift.record_rounding(1.0);
             if !split(graph, &cuts, budget)? && welds.is_empty() {
                 return Ok(all_welded);
             }

@@ -24,7 +24,7 @@ struct Grid {
     width: f64,
 }
 
-pub fn snap_round(graph: &mut Graph, drift: &Drift, budget: &Budget) -> Result<()> {
+pub fn snap_round(graph: &mut Graph, drift: &mut Drift, budget: &Budget) -> Result<()> {
     let grid = Grid { width: PIXEL * last_place(drift.largest) };
     // An edge moves by less than a pixel's width, so it cannot pass a vertex that this search does not find.
     let reach = Reach { snap: 0.0, noise: 4.0 * grid.width, repairing: false, seeks_hubs: false };
@@ -52,6 +52,7 @@ pub fn snap_round(graph: &mut Graph, drift: &Drift, budget: &Budget) -> Result<(
         }
     }
     graph.points.extend(centres);
+    drift.record_rounding(PIXEL);
     split(graph, &Cuts { crossings: &[], landings: &landings, tight: &[], watch: 0.0, incomplete: true }, budget)?;
     graph.merge_vertices(&roots);
     graph.merge_edges(|_| true, budget)
@@ -125,9 +126,9 @@ mod tests {
         let exact = Reach { snap: 0.0, noise: 64.0 * f64::EPSILON, repairing: false, seeks_hubs: false };
         for seed in 0..400 {
             let scene = tangle(seed);
-            let (mut graph, drift) = graph_of(&scene, 0.0, &budget).unwrap();
+            let (mut graph, mut drift) = graph_of(&scene, 0.0, &budget).unwrap();
             crossings += search(&Tester::new(&graph, &drift, exact, &budget)).unwrap().crossings.len();
-            snap_round(&mut graph, &drift, &budget).unwrap();
+            snap_round(&mut graph, &mut drift, &budget).unwrap();
             graph.make_all_dirty();
             let found = search(&Tester::new(&graph, &drift, exact, &budget)).unwrap();
             assert!(found.crossings.is_empty() && found.approaches.iter().all(|near| !near.lands), "seed {seed}");

@@ -18,8 +18,6 @@ pub struct Pruning {
     pub window: Bounds<2>,
     /// Per operand.
     pub classes: Vec<Class>,
-    /// Coplanar faces may be merged on the way.
-    pub simplify: bool,
     pub with_sources: bool,
 }
 

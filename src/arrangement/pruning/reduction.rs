@@ -3,7 +3,7 @@
 //! Each merge is an arrangement of its own, which hands its drift on to the next, so the bound holds for all together.
 
 use super::{Class, Pruned, Pruning};
-use crate::arrangement::bound::{LEFT_APART, intermediate_limit};
+use crate::arrangement::bound::{LEFT_APART, snapping_limit};
 use crate::arrangement::space::Outcome;
 use crate::arrangement::{Extract, Extraction, Region, Rule, Scene, Warning, connected_pieces, subdivide};
 use crate::base::batches::each_job;
@@ -14,10 +14,15 @@ use std::ops::Range;
 
 /// So many neighbours are judged together.
 const BLOCK: usize = 16;
-/// Merging pays where the middle of a shape is in the boxes of this many of its block, on average.
-const CROWDED: f64 = 4.5;
+/// In the plane and in space: merging pays where the middle of a shape is in the boxes of this many of its block, on
+/// average. The cells of an arrangement grow faster with its shapes in space.
+const CROWDED: [f64; 2] = [4.5, 2.5];
+/// So many shapes are merged at once.
+const GROUP: [usize; 2] = [8, 4];
 /// A merge that keeps more than this share of the boundary has hidden too little to be worth another.
 const WORST_YIELD: f64 = 0.9;
+/// Merges may spend this share of what snapping is allowed, so that the last arrangement can still close gaps.
+const MOST_DRIFT: f64 = 0.7;
 
 /// A shape that may be merged with others of its class.
 #[derive(Clone)]
@@ -37,7 +42,7 @@ struct Merged {
 
 pub fn reduce(pruned: &mut Pruned, pruning: &Pruning, tolerance: f64, budget: &Budget) -> Result<()> {
     let mut shapes = mergeable_shapes(&pruned.scene, &pruning.classes);
-    while shapes.len() as f64 > CROWDED {
+    while shapes.len() > GROUP[pruned.scene.points.dimension - 2] {
         let (scene, facets) = (&pruned.scene, pruned.scene.facets_by_region());
         let facets_of = |shape: &Shape| shape.regions.clone().flat_map(|region| &facets[region]).copied();
         shapes.retain(|shape| facets_of(shape).next().is_some());
@@ -130,12 +135,14 @@ fn crowded_groups(shapes: &[Shape], dimension: usize) -> Vec<Vec<Shape>> {
             let middle = Bounds::at(shape.bounds.centre());
             block.iter().filter(|other| other.bounds.overlaps(&middle)).count()
         };
-        block.iter().map(depth).sum::<usize>() as f64 >= CROWDED * block.len() as f64
+        block.iter().map(depth).sum::<usize>() as f64 >= CROWDED[dimension - 2] * block.len() as f64
     };
-    // The cells of an arrangement grow faster with its shapes in space.
-    let size = if dimension == 2 { 8 } else { 4 };
     let blocks = ordered.chunk_by(|a, b| a.class == b.class).flat_map(|class| even_chunks(class, BLOCK));
-    blocks.filter(is_crowded).flat_map(|block| even_chunks(block, size)).map(<[Shape]>::to_vec).collect()
+    blocks
+        .filter(is_crowded)
+        .flat_map(|block| even_chunks(block, GROUP[dimension - 2]))
+        .map(<[Shape]>::to_vec)
+        .collect()
 }
 
 /// As few as hold at most `most` items each, and of nearly one size.
@@ -165,8 +172,20 @@ impl Merger<'_> {
                 regions.push(Region { operand, rule: scene.regions[region].rule });
             }
         }
-        let alone = Scene { bounded, regions, is_intermediate: true, ..scene.excerpt(&facets) };
-        let Outcome::Cut(subdivision) = subdivide(&alone, tolerance, budget)? else { return Ok(None) };
+        let alone = Scene {
+            bounded,
+            regions,
+            is_intermediate: true,
+            is_merge: true,
+            may_merge_faces: scene.may_merge_faces,
+            ..scene.excerpt(&facets)
+        };
+        // In the plane a gap can wait for the last arrangement. In space each one left would multiply the pieces.
+        let Outcome::Cut(subdivision) =
+            subdivide(&alone, if scene.points.dimension == 2 { tolerance / 4.0 } else { tolerance }, budget)?
+        else {
+            return Ok(None);
+        };
         let holdings = subdivision.regions();
         let mut depths = vec![0; holdings.atom_count()];
         (0..alone.regions.len())
@@ -180,11 +199,11 @@ impl Merger<'_> {
             cell_count,
             keep_dangling: false,
             // In the plane it spares nothing that is worth its drift.
-            simplify: pruning.simplify && scene.points.dimension == 3,
+            simplify: scene.may_merge_faces && scene.points.dimension == 3,
             with_sources: pruning.with_sources,
         };
         let Extract { complex, sources, drift } = subdivision.extract(&extraction, budget)?;
-        let limit = intermediate_limit(tolerance, alone.points.largest_coordinate());
+        let limit = MOST_DRIFT * snapping_limit(tolerance, alone.points.largest_coordinate());
         if drift.iter().any(|&drift| drift > limit) {
             return Ok(None);
         }

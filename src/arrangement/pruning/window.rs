@@ -3,7 +3,7 @@
 //! Each region is clipped to a frame round the window, which keeps its winding numbers there. The frame holds every
 //! segment that comes near the window whole, so the rounded points on the frame bend nothing that a result shows.
 
-use crate::arrangement::bound::intermediate_limit;
+use crate::arrangement::bound::snapping_limit;
 use crate::arrangement::{Rule, Scene};
 use crate::base::{BATCH, Budget, Lists, NONE, Result};
 use crate::geometry::vector::{lerp, sub, wedge};
@@ -31,7 +31,7 @@ pub fn clipped(
         return Ok(None);
     }
     // Two things that are further apart than this cannot be snapped together.
-    let window = window.grown(3.0 * intermediate_limit(tolerance, scene.points.largest_coordinate()));
+    let window = window.grown(4.0 * snapping_limit(tolerance, scene.points.largest_coordinate()));
     let points = scene.points.as_arrays::<2>();
     let sample = scene.segments.iter().step_by(scene.segments.len() / 256);
     if sample.filter(|ends| window.overlaps(&Bounds::at(points[ends[0] as usize]))).count() > 128 {

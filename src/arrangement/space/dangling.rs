@@ -4,10 +4,11 @@ use super::Space;
 use crate::arrangement::{Dangling, Loss};
 use crate::base::{Budget, Result};
 use crate::complex::Signed;
+use crate::geometry::Bounds;
 use crate::geometry::vector::{length, lerp, normal};
 
 /// The place is on an open edge, if there is one.
-pub fn dangling(Space { mesh, rings, atoms, .. }: &Space, budget: &Budget) -> Result<Dangling> {
+pub fn dangling(Space { mesh, rings, atoms, precision, .. }: &Space, budget: &Budget) -> Result<Dangling> {
     if atoms.walls.iter().all(|[back, front]| back != front) {
         return Ok(Dangling::default());
     }
@@ -15,8 +16,10 @@ pub fn dangling(Space { mesh, rings, atoms, .. }: &Space, budget: &Budget) -> Re
     for (triangle, &wall) in (0u32..).zip(&atoms.wall_of) {
         budget.tick(triangle as usize)?;
         let [back, front] = atoms.walls[wall as usize];
-        if back == front {
-            let corners = mesh.corners(triangle);
+        let corners = mesh.corners(triangle);
+        // Snapping may leave a fin that is too narrow to be any part of the input.
+        let is_fin = || length(normal(corners)) <= 2.0 * precision.slack() * Bounds::of(corners).longest_side();
+        if back == front && (mesh.drift.most_of(mesh.triangles[triangle as usize].corners) == 0.0 || !is_fin()) {
             loss.add(length(normal(corners)) / 2.0, &corners[0]);
             let cover = Signed::new(mesh.triangles[triangle as usize].cover, true);
             sources.extend(mesh.covers.faces(cover).take(1).map(|face| face.cell() as u32));

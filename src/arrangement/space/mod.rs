@@ -12,16 +12,21 @@ mod dangling;
 mod extract;
 mod mesh;
 mod mosaic;
+mod planes;
 mod rounds;
 mod snap;
 
+use super::bound::{self, snapping_limit};
 use super::{Extract, Extraction, Holdings, Scene, Subdivision, Warning};
 use crate::base::{Budget, Result};
 use crate::complex::Signed;
 use atoms::Atoms;
-use mesh::{Mesh, Rings};
+use mesh::{Drift, Mesh, Rings};
 use rounds::{Precision, Resolved, resolve};
 use rustc_hash::FxHashSet;
+
+/// In tolerances. A merged face moves by twice this and its outline by once more, for which the bound has a reserve.
+const FLATNESS: f64 = 0.3;
 
 pub enum Outcome {
     Cut(Box<dyn Subdivision>),
@@ -34,6 +39,9 @@ struct Space {
     rings: Rings,
     atoms: Atoms,
     precision: Precision,
+    /// Simplifying may merge the faces whose corners are this near one plane, and the edges this near one line.
+    flatness: f64,
+    is_intermediate: bool,
     /// The furthest that an input face which counts as flat strays from its plane.
     slight_warp: f64,
     /// Every cell is far thicker than any face is bent.
@@ -45,34 +53,52 @@ struct Space {
 
 /// Takes no `Rule::Enclosed` region, and reads `Rule::Surface` as `Rule::NonZero`.
 pub fn subdivide(scene: &Scene, tolerance: f64, budget: &Budget) -> Result<Outcome> {
-    let asked = Precision { tolerance, noise: 8.0 * f64::EPSILON * scene.points.largest_coordinate() };
-    let (mesh, warp) = mesh::triangulate_faces(scene, tolerance, budget)?;
-    let Resolved { cut, mut rings, precision, settled, snapped, tangled } = resolve(mesh, asked, budget)?;
+    let largest = scene.points.largest_coordinate();
+    let precision = Precision { tolerance, noise: 8.0 * f64::EPSILON * largest };
+    let drift = Drift::new(snapping_limit(tolerance, largest), scene.drift.clone());
+    let (mut mesh, warp) = mesh::triangulate_faces(scene, drift, tolerance, budget)?;
+    let rings = mesh.merge_duplicates(budget)?;
+    let flatness = (FLATNESS * tolerance).max(2.0 * precision.noise);
+    if scene.may_merge_faces {
+        mesh.merge_facets(&rings, &scene.bounded, flatness, budget)?;
+    }
+    let Resolved { cut, mut rings, settled, snapped, left_apart } =
+        resolve(mesh, rings, precision, scene.is_merge, budget)?;
     let mut atoms = match atoms::find(scene, &cut, &rings, budget)? {
         Ok(atoms) => atoms,
         Err(open) => return Ok(Outcome::Open(open)),
     };
     let mut mesh = cut.mesh;
-    let mut warnings = Vec::new();
     if !settled {
-        rings = atoms::mend(&mut mesh, &mut atoms, tolerance, budget)?;
-        let warning =
-            "some features are about as large as the tolerance and stay apart; a smaller or larger one may settle them";
-        warnings.extend(precision.snaps().then(|| Warning::new(warning, &[], "")));
+        atoms::mend(&mut mesh, &mut rings, &mut atoms, precision, budget)?;
     }
-    let sturdy = settled && !snapped && warp.twisted.is_empty() && tolerance > 64.0 * (precision.noise + warp.slight);
-    let creased = creased_covers(&mesh, &warp.twisted, tangled);
-    let space = Space { mesh, rings, atoms, precision, slight_warp: warp.slight, sturdy, creased, warnings };
-    Ok(Outcome::Cut(Box::new(space)))
+    Ok(Outcome::Cut(Box::new(Space {
+        flatness,
+        is_intermediate: scene.is_intermediate,
+        slight_warp: warp.slight,
+        sturdy: settled && !snapped && warp.twisted.is_empty() && tolerance > 64.0 * (precision.noise + warp.slight),
+        creased: creased_covers(&mesh, &warp.twisted, (snapped && !settled).then_some(flatness)),
+        warnings: Vec::from_iter(left_apart.first().map(|place| bound::left_apart(left_apart.len(), place))),
+        mesh,
+        rings,
+        atoms,
+        precision,
+    })))
 }
 
-/// The covers with a `twisted` face that was cut, or with one of the `creased` faces.
-fn creased_covers(mesh: &Mesh, twisted: &[u32], mut creased: FxHashSet<u32>) -> FxHashSet<u32> {
-    if twisted.is_empty() && creased.is_empty() {
+/// The covers with a `twisted` face that was cut, or with a face that has drifted further than `most_drift`.
+fn creased_covers(mesh: &Mesh, twisted: &[u32], most_drift: Option<f64>) -> FxHashSet<u32> {
+    let mut creased = FxHashSet::default();
+    if !twisted.is_empty() {
+        let cut = mesh.faces_at(|vertex| vertex as usize >= mesh.given);
+        creased.extend(cut.filter(|face| twisted.binary_search(face).is_ok()));
+    }
+    if let Some(most) = most_drift {
+        creased.extend(mesh.faces_at(|vertex| mesh.drift.of(vertex) > most));
+    }
+    if creased.is_empty() {
         return creased;
     }
-    let cut = mesh.faces_at(|vertex| vertex as usize >= mesh.given);
-    creased.extend(cut.filter(|face| twisted.binary_search(face).is_ok()));
     let is_creased =
         |&cover: &u32| mesh.covers.faces(Signed::new(cover, true)).any(|face| creased.contains(&(face.cell() as u32)));
     mesh.triangles.iter().map(|triangle| triangle.cover).filter(is_creased).collect()

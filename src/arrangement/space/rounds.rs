@@ -1,20 +1,25 @@
-//! Snaps and cuts in turn, until the triangles meet only in whole edges and vertices.
+//! Snaps and cuts until the triangles meet only in whole edges and vertices.
+//!
+//! The first round of snapping closes the contacts of the input. Each further one looks only at what the last has
+//! changed, for the contacts that it made. Those need not run out, so the rounds stop as soon as they stop getting
+//! fewer. What ends the work is the exact cut, which is right on any triangles.
+//!
+//! Planes that nearly share a point or a line leave slivers when they are cut. Those are snapped and cut again, under
+//! the same rule.
 
 use super::bucket::Buckets;
 use super::cut::Cut;
-use super::mesh::{Mesh, Rings};
+use super::mesh::{Mesh, Point, Rings};
 use super::snap::{self, Contacts, Diagonals};
 use crate::base::{Budget, Result};
-use rustc_hash::FxHashSet;
 
-/// One round of snapping settles flush parts. Features about as large as the tolerance can need more, or never end.
-const SNAP_ROUNDS: usize = 4;
-/// Planes that nearly share a point or a line leave slivers when they are cut, which are snapped and cut again.
+const SNAP_ROUNDS: usize = 8;
 const CUT_ROUNDS: usize = 3;
-/// So few may multiply for a round or two and still settle.
-const FEW_CONTACTS: usize = 200;
-/// A tolerance of this many times the noise undoes rounding and no more. The default is just below it.
-const FINE: f64 = 1024.0;
+/// So few contacts may rise in number for a round or two, and still run out.
+const FEW_CONTACTS: usize = 16;
+const PATIENT_ROUNDS: usize = 4;
+/// Fewer crossings cost the cut less than a round of snapping would.
+const MANY_CROSSINGS: usize = 256;
 
 #[derive(Clone, Copy)]
 pub struct Precision {
@@ -33,80 +38,138 @@ impl Precision {
     pub fn slack(self) -> f64 {
         2.0 * self.tolerance + self.noise
     }
-
-    fn finer(self) -> Option<Self> {
-        let tolerance = FINE * self.noise;
-        (tolerance < self.tolerance).then_some(Self { tolerance, ..self })
-    }
 }
 
 pub struct Resolved {
     pub cut: Cut,
     pub rings: Rings,
-    /// That of the last round.
-    pub precision: Precision,
     /// Nothing is within the tolerance of anything else, so rounding has done no harm.
     pub settled: bool,
     /// The tolerance has bent something.
     pub snapped: bool,
-    /// The faces of the scene on which snapping was given up.
-    pub tangled: FxHashSet<u32>,
+    /// Where the input has a contact that could not be closed within the bound.
+    pub left_apart: Vec<Point>,
 }
 
-pub fn resolve(mut mesh: Mesh, precision: Precision, budget: &Budget) -> Result<Resolved> {
+/// The mesh, with what is known of it as it stands.
+struct Snapper<'a> {
+    mesh: Mesh,
+    rings: Rings,
+    buckets: Buckets,
+    /// The pairs that the buckets lack, unless those are unknown.
+    other_pairs: Option<Vec<[u32; 2]>>,
+    precision: Precision,
+    left_apart: Vec<Point>,
+    budget: &'a Budget,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Snapped {
+    Nothing,
+    Everything,
+    /// The contacts that are left are [incidental](Contacts::are_incidental).
+    AllThatMatters,
+    /// Some contacts are still open.
+    Partly,
+}
+
+/// Slivers are left alone where they `may_wait` for a later arrangement.
+pub fn resolve(mesh: Mesh, rings: Rings, precision: Precision, may_wait: bool, budget: &Budget) -> Result<Resolved> {
+    let most_cuts = if may_wait { 1 } else { CUT_ROUNDS };
     let tolerance = precision.tolerance;
-    let (mut snaps, mut cuts, mut first_contacts) = (0, 0, 0);
-    let (mut snapped, mut may_land) = (false, true);
+    let buckets = Buckets::fill(&mesh, &rings, tolerance, budget)?;
+    let mut snapper =
+        Snapper { mesh, rings, buckets, other_pairs: Some(Vec::new()), precision, left_apart: Vec::new(), budget };
+    let (mut cuts, mut slivers_before, mut snapped) = (0, usize::MAX, false);
     loop {
-        let rings = mesh.merge_duplicates(budget)?;
-        let buckets = Buckets::fill(&mesh, &rings, tolerance, budget)?;
-        let contacts =
-            if precision.snaps() { Contacts::find(&mesh, &buckets, tolerance, budget)? } else { Contacts::default() };
-        // What touches exactly needs no snapping, and the cut makes fewer pieces of it.
-        let touching = contacts.are_exact(&mesh);
-        let hopeless = snaps >= 2 && contacts.len() > 2 * first_contacts + FEW_CONTACTS;
-        if let Some(finer) = precision.finer().filter(|_| hopeless && !touching) {
-            let vertices = contacts.vertices();
-            return give_up(mesh, &vertices, finer, budget);
+        let outcome = if precision.snaps() { snapper.snap(cuts == 0)? } else { Snapped::Nothing };
+        let Snapper { mesh, rings, mut buckets, other_pairs, left_apart, .. } = snapper;
+        snapped |= outcome != Snapped::Nothing;
+        match other_pairs {
+            Some(pairs) => buckets.pairs.extend(pairs),
+            None => buckets = Buckets::fill(&mesh, &rings, tolerance, budget)?,
         }
-        if touching || snaps == SNAP_ROUNDS {
-            let cut = Cut::new(mesh, &buckets, budget)?;
-            let slivers = if precision.snaps() { cut.sliver_vertices(tolerance, budget)? } else { Vec::new() };
-            let settled = precision.snaps() && touching && slivers.is_empty();
-            cuts += 1;
-            if let Some(finer) = precision.finer().filter(|_| !settled && cuts == CUT_ROUNDS) {
-                return give_up(cut.mesh, &[slivers, contacts.vertices()].concat(), finer, budget);
-            }
-            if settled || cuts == CUT_ROUNDS || !precision.snaps() {
-                drop(buckets);
-                let (rings, tangled) = (cut.rings(rings, budget)?, FxHashSet::default());
-                return Ok(Resolved { cut, rings, precision, settled, snapped, tangled });
-            }
-            (mesh, snaps, may_land) = (cut.mesh, 0, false);
-        } else if !(std::mem::take(&mut may_land)
-            && snap::land(&mut mesh, &contacts, tolerance, precision.noise, budget)?)
-        {
-            first_contacts = if snaps == 0 { contacts.len() } else { first_contacts };
-            // Later rounds keep every edge, which is what lets them settle.
-            let diagonals = if snaps + cuts == 0 {
-                Diagonals::find(&mesh, &rings, &contacts, tolerance, budget)?
-            } else {
-                Diagonals::default()
-            };
-            snap::imprint(&mut mesh, &buckets, &diagonals, contacts, tolerance, budget)?;
-            snaps += 1;
+        let cut = Cut::new(mesh, &buckets, budget)?;
+        drop(buckets);
+        cuts += 1;
+        let slivers = if precision.snaps() { cut.sliver_vertices(tolerance, budget)? } else { Vec::new() };
+        if slivers.is_empty() || slivers.len() >= slivers_before || outcome == Snapped::Partly || cuts == most_cuts {
+            let is_closed = precision.snaps() && matches!(outcome, Snapped::Nothing | Snapped::Everything);
+            let settled = is_closed && slivers.is_empty();
+            return Ok(Resolved { rings: cut.rings(rings, budget)?, cut, settled, snapped, left_apart });
         }
+        let mut mesh = cut.mesh;
+        mesh.begin_round();
+        slivers.iter().for_each(|&vertex| mesh.changes.mark(vertex));
         mesh.weld(tolerance, budget)?;
-        snapped = true;
+        let rings = mesh.merge_duplicates(budget)?;
+        let buckets = Buckets::of_changes(&mesh, &rings, tolerance, budget)?;
+        // Rounding may have made faces cross that met at a shallow angle, so the next cut must look everywhere.
+        let other_pairs = buckets.is_complete.then(Vec::new);
+        snapper = Snapper { mesh, rings, buckets, other_pairs, precision, left_apart, budget };
+        (slivers_before, snapped) = (slivers.len(), true);
     }
 }
 
-/// Among features as large as the tolerance, each snap can make more contacts than it mends. What has closed stays
-/// closed, and the rest is finished at a `finer` precision, which has none that is finer still.
-fn give_up(mut mesh: Mesh, vertices: &[u32], finer: Precision, budget: &Budget) -> Result<Resolved> {
-    let mut marked = vec![false; mesh.points.len()];
-    vertices.iter().for_each(|&vertex| marked[vertex as usize] = true);
-    let tangled = mesh.faces_at(|vertex| marked[vertex as usize]).collect();
-    mesh.weld(finer.tolerance, budget)?;
-    Ok(Resolved { settled: false, snapped: true, tangled, ..resolve(mesh, finer, budget)? })
+impl Snapper<'_> {
+    fn snap(&mut self, is_input: bool) -> Result<Snapped> {
+        let (Precision { tolerance, noise }, budget) = (self.precision, self.budget);
+        let mut before = usize::MAX;
+        let mut round = 0;
+        loop {
+            let mut contacts = Contacts::find(&self.mesh, &self.buckets, tolerance, budget)?;
+            let is_first = is_input && round == 0;
+            if contacts.are_exact(&self.mesh) && !(is_first && self.has_many_crossing_diagonals(&contacts)?) {
+                return Ok(if round == 0 { Snapped::Nothing } else { Snapped::Everything });
+            }
+            let (count, are_incidental) = (contacts.len(), round > 0 && contacts.are_incidental());
+            let is_converging = match are_incidental {
+                true => count < before,
+                false => count <= before / 2 || count <= FEW_CONTACTS && round < PATIENT_ROUNDS,
+            };
+            if round == SNAP_ROUNDS || !is_converging {
+                return Ok(if are_incidental { Snapped::AllThatMatters } else { Snapped::Partly });
+            }
+            before = contacts.len();
+            self.mesh.begin_round();
+            if is_first && snap::land(&mut self.mesh, &contacts, tolerance, noise, budget)? {
+                contacts = contacts.updated(&self.mesh, &self.buckets, tolerance, budget)?;
+            }
+            // Later rounds keep every edge, which is what lets them converge.
+            let diagonals = match is_first {
+                true => Diagonals::find(&self.mesh, &self.rings, &contacts, tolerance, budget)?,
+                false => Diagonals::default(),
+            };
+            let refused = snap::imprint(&mut self.mesh, &self.buckets, &diagonals, contacts, tolerance, budget)?;
+            if is_first {
+                self.left_apart = refused;
+            }
+            self.mesh.weld(tolerance, budget)?;
+            self.rings = self.mesh.merge_duplicates(budget)?;
+            self.find_new_pairs()?;
+            round += 1;
+        }
+    }
+
+    /// What touches exactly needs no snapping, unless that spares the cut the crossings of many diagonals.
+    fn has_many_crossing_diagonals(&self, contacts: &Contacts) -> Result<bool> {
+        if contacts.crossings.len() < MANY_CROSSINGS {
+            return Ok(false);
+        }
+        let diagonals = Diagonals::find(&self.mesh, &self.rings, contacts, self.precision.tolerance, self.budget)?;
+        let needless = contacts.crossings.iter().filter(|(edges, _)| edges.iter().any(|&edge| diagonals.has(edge)));
+        Ok(2 * needless.count() > contacts.crossings.len())
+    }
+
+    fn find_new_pairs(&mut self) -> Result<()> {
+        if let Some(pairs) = &mut self.other_pairs {
+            pairs.append(&mut self.buckets.pairs);
+            self.mesh.keep_unchanged(pairs);
+        }
+        self.buckets = Buckets::of_changes(&self.mesh, &self.rings, self.precision.tolerance, self.budget)?;
+        if self.buckets.is_complete {
+            self.other_pairs = Some(Vec::new());
+        }
+        Ok(())
+    }
 }

@@ -155,3 +155,37 @@ fn fifty_operations_on_each_others_answers_end_with_the_right_volume() {
         }
     });
 }
+
+#[test]
+fn triangulated_boxes_give_the_solids_of_a_voxel_count_when_turned_and_rounded() {
+    let rules: [fn(u64) -> bool; 2] = [|bits| bits != 0, |bits| bits == 1];
+    for_seeds(24, |random| {
+        let boxes: Vec<Extent> = (0..2 + random.below(9)).map(|_| random.lattice_box(SIDE)).collect();
+        let plain: Vec<_> = boxes.iter().map(|&(min, max)| triangulated(&cuboid(min, max))).collect();
+        let (mut operands, is_single) = (turned(random, &plain), random.below(2) == 0);
+        if is_single {
+            operands = operands.iter().map(|part| json!({"stl": text_stl(part)})).collect();
+        }
+        let (output, simplify) = (["both", "models"][random.below(2)], random.below(2) == 0);
+        let query = format!("{FIELDS}&output={output}&simplify={simplify}");
+        let answer = ask(Route::Booleans, &query, &boolean(&operands, &["union", "difference"]));
+        for (result, rule) in answer["results"].as_array().unwrap().iter().zip(rules) {
+            assert_valid(&result["model"], Expect::Arrangement);
+            assert_eq!(result["model"]["warnings"], json!([]));
+            let inside: Vec<_> = voxels(&boxes).into_iter().map(|bits| u64::from(rule(bits))).collect();
+            let sizes = pieces(&inside).into_iter().filter(|piece| piece.1 == 1).map(|piece| piece.0 as f64);
+            let (mut measures, sizes): (Vec<f64>, Vec<_>) = (read(&result["model"], "measures"), sizes.collect());
+            measures.sort_by(f64::total_cmp);
+            let within = if is_single { 1e-4 } else { 1e-10 };
+            let agree = measures.iter().zip(&sizes).all(|(measure, size)| (measure - size).abs() < within * size);
+            assert!(agree && measures.len() == sizes.len(), "{measures:?} against {sizes:?}");
+        }
+    });
+}
+
+fn text_stl(triangles: &Value) -> String {
+    let points: Vec<[f32; 3]> = read(triangles, "V");
+    let vertex = |vertex: usize| format!("vertex {}\n", points[vertex].map(|x| format!("{x:e}")).join(" "));
+    let facet = |corners: [usize; 3]| format!("facet\nouter loop\n{}endloop\nendfacet\n", corners.map(vertex).concat());
+    format!("solid\n{}endsolid\n", String::from_iter(read::<Vec<[usize; 3]>>(triangles, "FV").into_iter().map(facet)))
+}

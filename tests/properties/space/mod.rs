@@ -1,5 +1,6 @@
 //! Arrangements and Booleans in space. `LARCHAIN_CASES=10000` turns the seeded tests into a long campaign.
 
+mod bound;
 mod large_meshes;
 mod lattices;
 mod rough_input;
@@ -7,13 +8,14 @@ mod shapes_of_answers;
 
 use crate::support::{Expect, FIELDS, Random, ask, assert_close, assert_valid, measure, read, seeds};
 use larchain::Route;
+use rayon::prelude::*;
 use serde_json::{Map, Value, json};
 
 /// Runs `case` on each seed, and names all that fail.
-fn for_seeds(usual: u64, case: impl Fn(&mut Random) + std::panic::RefUnwindSafe) {
+fn for_seeds(usual: u64, case: impl Fn(&mut Random) + std::panic::RefUnwindSafe + Sync) {
     let fails = |&seed: &u64| std::panic::catch_unwind(|| case(&mut Random::new(seed))).is_err();
-    let failed: Vec<_> = seeds(usual).filter(fails).take(20).collect();
-    assert!(failed.is_empty(), "seeds {failed:?} fail");
+    let failed: Vec<_> = seeds(usual).into_par_iter().filter(fails).collect();
+    assert!(failed.is_empty(), "{} seeds fail: {:?}", failed.len(), &failed[..failed.len().min(20)]);
 }
 
 /// The checked arrangement of a model.
@@ -23,12 +25,16 @@ fn arrange(query: &str, model: &Value) -> Value {
     answer
 }
 
-/// The checked answer for operands named p0, p1, ...
-fn combine(query: &str, operands: &[Value], expressions: &[&str]) -> Value {
+/// The body for operands named p0, p1, ...
+fn boolean(operands: &[Value], expressions: &[&str]) -> Value {
     let named: Map<_, _> =
         operands.iter().enumerate().map(|(index, model)| (format!("p{index}"), model.clone())).collect();
-    let answer =
-        ask(Route::Booleans, &format!("{FIELDS}&{query}"), &json!({"operands": named, "expressions": expressions}));
+    json!({"operands": named, "expressions": expressions})
+}
+
+/// The checked answer.
+fn combine(query: &str, operands: &[Value], expressions: &[&str]) -> Value {
+    let answer = ask(Route::Booleans, &format!("{FIELDS}&{query}"), &boolean(operands, expressions));
     assert_valid(&answer["complex"], Expect::Arrangement);
     for result in answer["results"].as_array().unwrap() {
         assert_valid(&result["model"], Expect::Arrangement);
@@ -56,6 +62,11 @@ fn turned(random: &mut Random, models: &[Value]) -> Vec<Value> {
     let (rotation, shift) = (random.rotation::<3>(), random.point::<3>());
     let place = |point| std::array::from_fn(|axis| rotation.apply(point)[axis] + 20.0 * shift[axis] - 10.0);
     models.iter().map(|model| moved(model, place)).collect()
+}
+
+fn triangulated(model: &Value) -> Value {
+    let fan = |face: Vec<usize>| Vec::from_iter((2..face.len()).map(|at| [face[0], face[at - 1], face[at]]));
+    json!({"V": model["V"], "FV": Vec::from_iter(read::<Vec<Vec<usize>>>(model, "FV").into_iter().flat_map(fan))})
 }
 
 fn together(models: &[Value]) -> Value {

@@ -3,22 +3,31 @@
 use super::Atoms;
 use crate::arrangement::OUTSIDE;
 use crate::arrangement::space::mesh::{Mesh, Rings, Triangle};
+use crate::arrangement::space::rounds::Precision;
 use crate::base::{Budget, DisjointSets, Lists, Result};
 use crate::complex::measures::signed_volume;
 use crate::complex::{Faces, Signed};
 use crate::geometry::vector::{length, normal};
-use crate::geometry::weld;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 /// An atom is a sliver if its volume is below its surface times this share of the tolerance. A cube with sides as
 /// long as the tolerance has a sixth.
-const SLIVER: f64 = 1.0 / 16.0;
+const SLIVER: f64 = 1.0 / 8.0;
 
-/// Each triangle becomes a wall of its own. Returns the rings of what is left.
-pub fn mend(mesh: &mut Mesh, atoms: &mut Atoms, tolerance: f64, budget: &Budget) -> Result<Rings> {
-    atoms.walls = atoms.wall_of.iter().map(|&wall| atoms.walls[wall as usize]).collect();
-    if let Some(kept) = weld(&mesh.points, 0.0, budget)? {
+/// If anything changes, each triangle becomes a wall of its own, and the `rings` are those of what is left.
+pub fn mend(
+    mesh: &mut Mesh,
+    rings: &mut Rings,
+    atoms: &mut Atoms,
+    precision: Precision,
+    budget: &Budget,
+) -> Result<()> {
+    let own_walls = atoms.wall_of.iter().map(|&wall| atoms.walls[wall as usize]).collect();
+    let shared_walls = std::mem::replace(&mut atoms.walls, own_walls);
+    let kept = mesh.drift.weld(&mesh.points, if precision.snaps() { precision.tolerance } else { 0.0 }, budget)?;
+    let mut has_changed = kept.is_some();
+    if let Some(kept) = kept {
         mesh.merge_points(&kept);
         drop_collapsed(mesh, &mut atoms.walls);
         for copies in mesh.group(&Rings::with_duplicates(mesh, budget)?.1).iter() {
@@ -27,17 +36,23 @@ pub fn mend(mesh: &mut Mesh, atoms: &mut Atoms, tolerance: f64, budget: &Budget)
         }
         drop_collapsed(mesh, &mut atoms.walls);
     }
-    while absorb_slivers(mesh, atoms, tolerance, budget)? {
+    while absorb_slivers(mesh, atoms, precision.tolerance, budget)? {
         drop_collapsed(mesh, &mut atoms.walls);
+        has_changed = true;
     }
-    atoms.wall_of = (0..mesh.triangles.len() as u32).collect();
-    Rings::new(mesh, budget)
+    if has_changed {
+        atoms.wall_of = (0..mesh.triangles.len() as u32).collect();
+        *rings = Rings::new(mesh, budget)?;
+    } else {
+        atoms.walls = shared_walls;
+    }
+    Ok(())
 }
 
 fn drop_collapsed(mesh: &mut Mesh, walls: &mut Vec<[u32; 2]>) {
     let mut triangles = mesh.triangles.iter();
     walls.retain(|_| triangles.next().is_some_and(|triangle| !triangle.is_collapsed()));
-    mesh.triangles.retain(|triangle| !triangle.is_collapsed());
+    mesh.drop_collapsed();
 }
 
 /// Of triangles on the same corners, two with one atom between them become one.

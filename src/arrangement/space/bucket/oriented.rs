@@ -7,13 +7,15 @@ use crate::arrangement::space::mesh::{Mesh, NEXT, PREVIOUS, Point};
 use crate::base::{BATCH, Budget, NONE, Result};
 use crate::geometry::Bounds;
 use crate::geometry::vector::{
-    add, cross, dot, drop_axis, largest_magnitude, length, major_axis, scale, squared_distance, sub, wedge,
+    add, dot, drop_axis, largest_magnitude, length, major_axis, scale, squared_distance, sub, wedge,
 };
 use rayon::prelude::*;
 use std::array::from_fn;
 use std::ops::Range;
 
 const LEAF_SIZE: usize = 2;
+/// Well over how far a rounded frame is from a true one.
+const FRAME_ERROR: f64 = 1e-14;
 
 #[derive(Clone, Copy)]
 struct Item {
@@ -177,8 +179,8 @@ impl Builder<'_> {
 
 struct OrientedBox {
     centre: Point,
-    /// From the centre to the middles of three faces.
-    arms: [Point; 3],
+    /// From the centre to the faces, along each axis of the frame.
+    reaches: Point,
     frame: [Point; 3],
 }
 
@@ -186,32 +188,42 @@ impl OrientedBox {
     fn round(points: impl Iterator<Item = Point>, frame: [Point; 3], margin: f64) -> Self {
         let extent = Bounds::of(points.map(|point| along(&frame, point))).grown(margin);
         let centre = (0..3).fold([0.0; 3], |sum, axis| add(sum, scale(frame[axis], extent.centre()[axis])));
-        Self { centre, arms: from_fn(|axis| scale(frame[axis], (extent.max[axis] - extent.min[axis]) / 2.0)), frame }
+        Self { centre, reaches: scale(sub(extent.max, extent.min), 0.5), frame }
     }
 
-    /// The second longest of its arms, squared: splitting a needle along its length tells little.
+    /// The second longest of its reaches: splitting a needle along its length tells little.
     fn girth(&self) -> f64 {
-        let [a, b, c] = self.arms.map(|arm| dot(arm, arm));
+        let [a, b, c] = self.reaches;
         a.min(b).max(a.max(b).min(c))
     }
 
     /// Seen along the line, the box is a hexagon whose sides run as its arms do.
     fn meets_line(&self, point: Point, axis: usize) -> bool {
-        let (offset, arms) = (drop_axis(sub(point, self.centre), axis), self.arms.map(|arm| drop_axis(arm, axis)));
+        let offset = drop_axis(sub(point, self.centre), axis);
+        let arms: [_; 3] = from_fn(|arm| drop_axis(scale(self.frame[arm], self.reaches[arm]), axis));
         let separates = |side: [f64; 2]| {
             wedge(offset, side).abs() > arms.iter().map(|&arm| wedge(arm, side).abs()).sum::<f64>() + 1e-290
         };
         !self.frame.into_iter().any(|side| separates(drop_axis(side, axis)))
     }
 
-    /// By the fifteen directions that can separate two boxes.
+    /// By the fifteen directions that can separate two boxes, in the frame of this one. Errs towards yes.
     fn overlaps(&self, other: &Self) -> bool {
-        let offset = sub(self.centre, other.centre);
-        let separates = |direction: Point| {
-            dot(offset, direction).abs()
-                > self.arms.iter().chain(&other.arms).map(|&arm| dot(arm, direction).abs()).sum::<f64>() + 1e-290
+        let offset = along(&self.frame, sub(other.centre, self.centre));
+        let turn = self.frame.map(|own| other.frame.map(|axis| dot(own, axis)));
+        let (sizes, [a, b]) = (turn.map(|row| row.map(f64::abs)), [self.reaches, other.reaches]);
+        // The cross product of two nearly parallel axes is mostly rounding.
+        let doubt = FRAME_ERROR * [offset, a, b].as_flattened().iter().map(|x| x.abs()).sum::<f64>() + 1e-290;
+        let by_faces = |at: usize| {
+            (offset[at].abs() > a[at] + dot(sizes[at], b) + doubt)
+                | (dot(offset, turn.map(|row| row[at])).abs() > b[at] + dot(sizes.map(|row| row[at]), a) + doubt)
         };
-        let crossed = self.frame.iter().flat_map(|&a| other.frame.iter().map(move |&b| cross(a, b)));
-        !self.frame.into_iter().chain(other.frame).chain(crossed).any(separates)
+        let by_edges = |own: usize, other: usize| {
+            let (i, j, k, l) = (NEXT[own], PREVIOUS[own], NEXT[other], PREVIOUS[other]);
+            let reach = a[i] * sizes[j][other] + a[j] * sizes[i][other] + b[k] * sizes[own][l] + b[l] * sizes[own][k];
+            (offset[j] * turn[i][other] - offset[i] * turn[j][other]).abs() > reach + doubt
+        };
+        let by_edges_along = |own: usize| by_edges(own, 0) | by_edges(own, 1) | by_edges(own, 2);
+        !(by_faces(0) | by_faces(1) | by_faces(2) || by_edges_along(0) | by_edges_along(1) | by_edges_along(2))
     }
 }

@@ -6,7 +6,7 @@ mod touches;
 
 use super::bucket::Buckets;
 use super::mesh::{Mesh, Rings, Triangle, renumber};
-use super::mosaic::{Stock, run_jobs};
+use super::mosaic::{Stock, inherit_drift, run_jobs};
 use crate::base::batches::gather;
 use crate::base::numbering::Numbering;
 use crate::base::{Budget, NONE, Result};
@@ -43,6 +43,7 @@ pub struct Host {
 
 impl Cut {
     pub fn new(mut mesh: Mesh, buckets: &Buckets, budget: &Budget) -> Result<Self> {
+        let first_computed = mesh.points.len();
         let (jobs, mut recipes) = touches::find(&mut mesh, buckets, budget)?;
         let splitter = Splitter { mesh: &mesh, views: &buckets.views, jobs: &jobs };
         let stock = Stock { points: &mesh.points, recipes: &recipes };
@@ -70,6 +71,7 @@ impl Cut {
             });
             first_job += pieces.ends.len();
         }
+        inherit_drift(&mut mesh, &batches, first_piece, first_computed);
         let mut cut = Self { mesh, recipes, planes, origins, changed: Vec::new(), blurred: Vec::new() };
         cut.identify_points(&jobs.touches, jobs.members.items(), first_piece, budget)?;
         if !gone.is_empty() {
@@ -169,6 +171,7 @@ impl Cut {
         }
         self.blurred = distinct.into_keys().collect();
         renumber(&mut self.mesh.triangles[first_piece..], &number);
+        members.iter().for_each(|&point| self.mesh.drift.raise(number[point as usize], self.mesh.drift.of(point)));
         Ok(())
     }
 }

@@ -2,74 +2,60 @@
 
 use super::seams::{Seams, survivors};
 use super::selection::{Fate, Selection};
-use crate::arrangement::space::mesh::Point;
-use crate::base::{BATCH, Budget, InShares, Lists, NONE, Result};
-use crate::geometry::Bounds;
-use crate::geometry::vector::{add, dot, length, normal, scale, sub};
+use crate::arrangement::space::planes::{Flatness, Link, group};
+use crate::base::{BATCH, Budget, InShares, Lists, Result};
+use crate::geometry::vector::{cross, dot, normal, squared_distance};
 use rayon::prelude::*;
 
-/// Per triangle, its group. A group grows from its largest face and is held to that plane, so that it cannot creep
-/// round a finely curved surface.
-pub fn find(selection: &Selection, seams: &Seams, budget: &Budget) -> Result<Vec<u32>> {
-    let (space, faces) = (selection.space, seams.faces());
+/// Per triangle, its group. The corners of a group are within `distance` of its plane.
+pub fn find(selection: &Selection, seams: &Seams, distance: f64, budget: &Budget) -> Result<Vec<u32>> {
+    let (mesh, faces) = (&selection.space.mesh, seams.faces());
+    let count = faces.firsts.len();
     let kept = (0..faces.of.len() as u32).filter(|&triangle| selection.fate(triangle) == Fate::Kept);
-    let triangles = Lists::grouped(faces.firsts.len(), kept.map(|triangle| (faces.of[triangle as usize], triangle)));
-    let corners = |face: u32| triangles[face as usize].iter().flat_map(|&triangle| space.mesh.corners(triangle));
-    let area = |face: usize| {
-        let outwards = |&triangle: &u32| {
-            scale(normal(space.mesh.corners(triangle)), if selection.is_turned(triangle) { -0.5 } else { 0.5 })
-        };
-        triangles[face].iter().map(outwards).fold([0.0; 3], add)
+    let triangles = Lists::grouped(count, kept.map(|triangle| (faces.of[triangle as usize], triangle)));
+    let outwards = |&triangle: &u32| {
+        let [a, b, c] = mesh.corners(triangle);
+        if selection.is_turned(triangle) { [a, c, b] } else { [a, b, c] }
     };
-    let areas: Vec<Point> = (0..triangles.len()).into_par_iter().in_shares(BATCH).map(area).collect();
-    let neighbours = neighbours(selection, &faces.of, triangles.len());
-    let mut seeds: Vec<_> =
-        (0..).zip(&areas).map(|(face, &area)| (length(area), face)).filter(|seed| seed.0 > 0.0).collect();
-    seeds.par_sort_unstable_by(|a, b| b.0.total_cmp(&a.0).then(a.1.cmp(&b.1)));
-    let (mut flat_of, mut pending, mut steps) = (vec![NONE; triangles.len()], Vec::new(), 0);
-    for (size, seed) in seeds {
-        if flat_of[seed as usize] != NONE {
-            continue;
-        }
-        let (up, origin) =
-            (scale(areas[seed as usize], 1.0 / size), space.mesh.corners(triangles[seed as usize][0])[0]);
-        // Rounding tilts a narrow face's plane, which shows at a distance.
-        let tilt = space.precision.noise * Bounds::of(corners(seed)).longest_side() / size;
-        let is_level = |corner: Point| {
-            dot(up, sub(corner, origin)).abs() <= space.precision.slack() + tilt * length(sub(corner, origin))
-        };
-        flat_of[seed as usize] = seed;
-        pending.push(seed);
-        while let Some(face) = pending.pop() {
-            steps += 1;
-            budget.tick(steps)?;
-            for &other in &neighbours[face as usize] {
-                if flat_of[other as usize] == NONE
-                    && dot(up, areas[other as usize]) > 0.0
-                    && corners(other).all(is_level)
-                {
-                    flat_of[other as usize] = seed;
-                    pending.push(other);
-                }
-            }
-        }
-    }
-    Ok(faces
-        .of
-        .iter()
-        .map(|&face| if flat_of[face as usize] == NONE { face } else { flat_of[face as usize] })
-        .collect())
+    let neighbours = neighbours(selection, &faces.of, count, distance);
+    let members: Vec<_> = (0..count as u32).filter(|&face| !neighbours[face as usize].is_empty()).collect();
+    let flats = group(
+        (&members, count),
+        |face| triangles[face as usize].iter().map(outwards),
+        |face| neighbours[face as usize].iter().map(|&other| (other, Link::IfFlat)),
+        Flatness { distance, alignment: 0.0, either_side: false },
+        budget,
+    )?;
+    let mut flat_of: Vec<_> = (0..count as u32).collect();
+    flats.iter().for_each(|flat| flat.iter().for_each(|&face| flat_of[face as usize] = flat[0]));
+    Ok(faces.of.iter().map(|&face| flat_of[face as usize]).collect())
 }
 
-/// Per face, those with which it is alone on an edge.
-fn neighbours(selection: &Selection, face_of: &[u32], count: usize) -> Lists<u32> {
+/// Per face, those with which it is alone on an edge, unless they plainly bend there.
+fn neighbours(selection: &Selection, face_of: &[u32], count: usize, distance: f64) -> Lists<u32> {
+    let mesh = &selection.space.mesh;
+    // A triangle that is h high and within the distance of a plane leans by at most 2 · distance / h.
+    let lean = |triangle: u32| {
+        let [a, b, c] = mesh.corners(triangle);
+        let (up, longest) =
+            (normal([a, b, c]), squared_distance(a, b).max(squared_distance(b, c)).max(squared_distance(c, a)));
+        (up, 4.0 * distance * longest.sqrt())
+    };
+    let bends = |a: u32, b: u32| {
+        let ((first, first_lean), (second, second_lean)) = (lean(a), lean(b));
+        let (across, most) =
+            (cross(first, second), first_lean * dot(second, second).sqrt() + second_lean * dot(first, first).sqrt());
+        dot(across, across) > most * most
+    };
     let halves = (0..3 * face_of.len() as u32).into_par_iter().in_shares(BATCH);
     let pair = |leader: u32| match survivors(selection, leader) {
-        (2, [a, b], _) if selection.can_join(a, b) => Some([face_of[a as usize / 3], face_of[b as usize / 3]]),
+        (2, [a, b], _) if selection.can_join(a, b) => {
+            let faces = [face_of[a as usize / 3], face_of[b as usize / 3]];
+            (faces[0] != faces[1] && !bends(a / 3, b / 3)).then_some(faces)
+        }
         _ => None,
     };
-    let mut pairs: Vec<_> =
-        halves.filter(|&half| selection.space.rings.leads(half)).filter_map(pair).filter(|[a, b]| a != b).collect();
+    let mut pairs: Vec<_> = halves.filter(|&half| selection.space.rings.leads(half)).filter_map(pair).collect();
     pairs.par_sort_unstable();
     pairs.dedup();
     Lists::grouped(count, pairs.iter().flat_map(|&[a, b]| [(a, b), (b, a)]))

@@ -7,6 +7,7 @@ mod selection;
 mod straighten;
 
 use super::Space;
+use super::planes::PlaneFit;
 use crate::arrangement::{Extract, Extraction};
 use crate::base::batches::{in_batches, tabulate};
 use crate::base::{BATCH, Budget, Code, Error, InShares, Lists, Marks, NONE, Result};
@@ -51,24 +52,27 @@ fn draw(space: &Space, selection: &Selection, extraction: &Extraction, budget: &
         budget,
     )?;
     if extraction.simplify {
-        let flats = flats::find(selection, &seams, budget)?;
+        let flats = flats::find(selection, &seams, space.flatness, budget)?;
         seams = Seams::new(selection, |a, b, _| flats[a as usize / 3] == flats[b as usize / 3], budget)?;
     }
+    let with_members = extraction.with_sources || space.is_intermediate && extraction.simplify;
     let loops::Traced { mut faces, firsts, members, unclear, has_slits } =
-        loops::trace(selection, &seams, extraction.with_sources, budget)?;
+        loops::trace(selection, &seams, with_members, budget)?;
     let (mut edges, dissolved) = (seams.edges, !seams.pairs.is_empty());
+    let mut drift =
+        if space.is_intermediate { drift_of_faces(space, &members, extraction.simplify, budget)? } else { Vec::new() };
     if dissolved {
-        straighten::straighten(space, extraction.simplify, has_slits, &mut edges, &mut faces, budget)?;
+        straighten::straighten(space, extraction.simplify, has_slits, (&mut edges, &mut faces), &mut drift, budget)?;
     }
     let sides = |face: usize| selection.cells(firsts[face]);
     let solids = boundaries(firsts.len(), sides, extraction.cell_count, budget)?;
-    let points = used_points(space, &mut edges, budget)?;
+    let points = used_points(space, &mut edges, &mut drift, budget)?;
     let inside = (0..if extraction.keep_dangling { firsts.len() } else { 0 }).map(|face| (sides(face), face as u32));
     let dangling = inside
         .filter(|([back, front], _)| back == front && *back != NONE)
         .map(|([cell, _], face)| [cell, face])
         .collect();
-    let sources = Lists::par_build(members.len(), |face, sources| {
+    let sources = Lists::par_build(if extraction.with_sources { members.len() } else { 0 }, |face, sources| {
         let covers =
             members[face].iter().map(|&triangle| Signed::new(space.mesh.triangles[triangle as usize].cover, true));
         sources.extend(covers.flat_map(|cover| space.mesh.covers.faces(cover)).map(|face| face.cell() as u32));
@@ -76,11 +80,25 @@ fn draw(space: &Space, selection: &Selection, extraction: &Extraction, budget: &
         sources.dedup();
     });
     let cells = Cells { dimension: 3, vertex_count: points.len(), edges, faces, solids: vec![solids], dangling };
-    Ok(Drawn {
-        extract: Extract { complex: Complex { points, cells }, sources, drift: Vec::new() },
-        dissolved,
-        unclear,
-    })
+    Ok(Drawn { extract: Extract { complex: Complex { points, cells }, sources, drift }, dissolved, unclear })
+}
+
+/// Per vertex, its drift once the `members` of each face are one polygon. Under `simplify` those may be of several
+/// input faces, and whoever cuts the polygon into triangles again may move it by its thickness.
+fn drift_of_faces(space: &Space, members: &Lists<u32>, simplify: bool, budget: &Budget) -> Result<Vec<f64>> {
+    let mesh = &space.mesh;
+    // The computed vertices were rounded.
+    let rounding = space.precision.noise / 8.0;
+    let mut drift = tabulate(mesh.points.len(), budget, |vertex| mesh.drift.of(vertex as u32) + rounding)?;
+    for (step, face) in members.iter().filter(|face| simplify && face.len() > 1).enumerate() {
+        budget.tick(step)?;
+        let corners = || face.iter().flat_map(|&triangle| mesh.triangles[triangle as usize].corners);
+        let plane = PlaneFit::of(face.iter().map(|&triangle| mesh.corners(triangle))).plane();
+        let most =
+            mesh.drift.most_of(corners()) + plane.thickness(corners().map(|corner| mesh.points[corner as usize]));
+        corners().for_each(|corner| drift[corner as usize] = drift[corner as usize].max(most + rounding));
+    }
+    Ok(drift)
 }
 
 /// Per cell, the faces round it. `sides` gives the cells behind and in front of a face.
@@ -103,13 +121,16 @@ fn boundaries(
 }
 
 /// Numbers the vertices that the edges use, in their old order.
-fn used_points(space: &Space, edges: &mut [[u32; 2]], budget: &Budget) -> Result<Points> {
+fn used_points(space: &Space, edges: &mut [[u32; 2]], drift: &mut Vec<f64>, budget: &Budget) -> Result<Points> {
     let (points, ends) = (&space.mesh.points, edges.as_flattened_mut());
     let marks = Marks::new(points.len());
     in_batches(ends.len(), budget, |batch| ends[batch].iter().for_each(|&vertex| marks.set(vertex)))?;
     let used = marks.numbering(budget)?;
     let numbers = tabulate(points.len(), budget, |vertex| used.number(vertex as u32))?;
     ends.par_iter_mut().in_shares(4 * BATCH).for_each(|vertex| *vertex = numbers[*vertex as usize]);
+    if !drift.is_empty() {
+        *drift = used.select(budget, |vertex| drift[vertex as usize])?;
+    }
     let points = used.select(budget, |vertex| points[vertex as usize])?;
     Ok(Points::from_arrays(points))
 }

@@ -108,6 +108,6 @@ impl<'a> Selection<'a> {
 
     fn are_flat(&self, a: u32, b: u32) -> bool {
         let [a, b] = [a, b].map(|triangle| Facet::new(self.space.mesh.corners(triangle)));
-        a.is_flat_with(&b, self.space.precision.slack())
+        a.is_flat_with(&b, self.space.flatness)
     }
 }

@@ -1,5 +1,6 @@
 //! Takes out the vertices that only a dissolved edge made, and the edges that no face has.
 
+use crate::arrangement::bound::add_shortcut;
 use crate::arrangement::space::Space;
 use crate::base::batches::{gather, in_batches, tabulate};
 use crate::base::{Budget, Lists, Marks, NONE, Result};
@@ -12,8 +13,8 @@ pub fn straighten(
     space: &Space,
     simplify: bool,
     has_slits: bool,
-    edges: &mut Vec<[u32; 2]>,
-    faces: &mut Faces<Signed>,
+    (edges, faces): (&mut Vec<[u32; 2]>, &mut Faces<Signed>),
+    drift: &mut [f64],
     budget: &Budget,
 ) -> Result<()> {
     let mut alive = if has_slits { in_loops(edges.len(), faces, budget)? } else { vec![true; edges.len()] };
@@ -38,8 +39,21 @@ pub fn straighten(
     }
     let living = (0..2 * edges.len() as u32).map(Signed).filter(|edge| alive[edge.cell()]);
     let leaving = Lists::grouped(loose.len(), living.map(|edge| (edges.as_flattened()[edge.0 as usize], edge)));
-    let mut chains =
-        Chains { space, edges, leaving: &leaving, loose, shortcuts: Vec::new(), joined: FxHashSet::default() };
+    // A computed vertex only bent the edge that it is on, so to leave it out takes the edge back towards the input.
+    let slack = 2.0 * space.slight_warp + if simplify { space.flatness } else { space.precision.slack() };
+    let drift_before = if simplify { drift.to_vec() } else { Vec::new() };
+    let drift = if simplify { drift } else { &mut [] };
+    let mut chains = Chains {
+        space,
+        slack,
+        drift,
+        drift_before,
+        edges,
+        leaving: &leaving,
+        loose,
+        shortcuts: Vec::new(),
+        joined: FxHashSet::default(),
+    };
     for vertex in first_loose..leaving.len() {
         budget.tick(vertex)?;
         if chains.loose[vertex] {
@@ -64,6 +78,11 @@ fn in_loops(edge_count: usize, faces: &Faces<Signed>, budget: &Budget) -> Result
 /// The runs of edges whose inner vertices have no other edge.
 struct Chains<'a> {
     space: &'a Space,
+    /// How far an edge may stray from the vertices that it leaves out.
+    slack: f64,
+    /// Per vertex, or empty.
+    drift: &'a mut [f64],
+    drift_before: Vec<f64>,
     edges: &'a [[u32; 2]],
     leaving: &'a Lists<Signed>,
     /// Per vertex, whether it may go and is in no chain yet.
@@ -112,7 +131,7 @@ impl Chains<'_> {
 
     /// Douglas and Peucker's method, which also splits a stretch whose shortcut would double an edge.
     fn shorten(&mut self, chain: &[Signed], alive: &mut [bool], budget: &Budget) -> Result<()> {
-        let (points, slack) = (&self.space.mesh.points, self.space.precision.slack() + 2.0 * self.space.slight_warp);
+        let (points, slack) = (&self.space.mesh.points, self.slack);
         let mut pending = vec![chain];
         while let Some(stretch) = pending.pop() {
             let [first, .., last] = *stretch else { continue };
@@ -131,6 +150,8 @@ impl Chains<'_> {
                 (1..stretch.len()).map(stray).fold((0.0, 1), |best, next| if next.0 > best.0 { next } else { best });
             if furthest <= slack * slack && self.can_join(tail, head) {
                 self.shortcuts.push((first, head));
+                let path = stretch.iter().map(|edge| self.edges.as_flattened()[edge.0 as usize]).chain([head]);
+                add_shortcut(self.drift, &self.drift_before, path, furthest.sqrt());
                 stretch[1..].iter().for_each(|edge| alive[edge.cell()] = false);
             } else {
                 pending.extend([&stretch[..at], &stretch[at..]]);

@@ -1,12 +1,11 @@
 //! Welds the scene's points and cuts its faces into triangles.
 
-use super::{Covers, Mesh, Point, Triangle, room_for_cuts};
+use super::{Changes, Covers, Drift, Mesh, Point, Triangle, room_for_cuts};
 use crate::arrangement::Scene;
 use crate::base::batches::joined;
 use crate::base::{BATCH, Budget, InShares, Result};
 use crate::complex::Signed;
 use crate::geometry::vector::{add, drop_axis, major_axis, normal};
-use crate::geometry::weld;
 use crate::triangulation::{Chart, halve_quad, slight_warp, span_loops};
 use rayon::prelude::*;
 use std::ops::Range;
@@ -21,9 +20,9 @@ pub struct Warp {
     pub twisted: Vec<u32>,
 }
 
-pub fn triangulate_faces(scene: &Scene, tolerance: f64, budget: &Budget) -> Result<(Mesh, Warp)> {
+pub fn triangulate_faces(scene: &Scene, mut drift: Drift, tolerance: f64, budget: &Budget) -> Result<(Mesh, Warp)> {
     let points = scene.points.as_arrays::<3>();
-    let kept = weld(points, tolerance, budget)?;
+    let kept = drift.weld(points, tolerance, budget)?;
     let survivor = |vertex: &u32| kept.as_ref().map_or(*vertex, |kept| kept[*vertex as usize]);
     let (triangles, warp) = match scene.faces.as_triangles() {
         Some(corners) => (as_they_are(corners, survivor), Warp::default()),
@@ -31,7 +30,14 @@ pub fn triangulate_faces(scene: &Scene, tolerance: f64, budget: &Budget) -> Resu
     };
     let mut own_points = Vec::with_capacity(room_for_cuts(points.len()));
     own_points.par_extend(points.par_iter().in_shares(4 * BATCH));
-    let mut mesh = Mesh { points: own_points, given: points.len(), triangles, covers: Covers::new(scene.faces.len()) };
+    let mut mesh = Mesh {
+        points: own_points,
+        given: points.len(),
+        triangles,
+        covers: Covers::new(scene.faces.len()),
+        drift,
+        changes: Changes::default(),
+    };
     if let Some(kept) = kept {
         mesh.merge_points(&kept);
     }

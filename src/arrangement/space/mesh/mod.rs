@@ -3,19 +3,23 @@
 //! Each stage changes the mesh only in ways that keep the boundary of every region's chain, so that the labels are
 //! consistent however the geometry was moved.
 
+mod changes;
 mod covers;
+mod drift;
 mod faces;
+mod facets;
 mod order;
 mod patches;
 mod rings;
 
+pub use changes::Changes;
 pub use covers::Covers;
+pub use drift::Drift;
 pub use faces::triangulate_faces;
 pub use rings::Rings;
 
 use crate::base::{BATCH, Budget, DisjointSets, InShares, Lists, Result};
 use crate::complex::Signed;
-use crate::geometry::weld;
 use rayon::prelude::*;
 
 pub type Point = [f64; 3];
@@ -83,6 +87,8 @@ pub struct Mesh {
     pub given: usize,
     pub triangles: Vec<Triangle>,
     pub covers: Covers,
+    pub drift: Drift,
+    pub changes: Changes,
 }
 
 impl Mesh {
@@ -119,15 +125,6 @@ impl Mesh {
             .map(|face| face.cell() as u32)
     }
 
-    /// Merges the points within `tolerance` of each other, and drops the triangles that collapse.
-    pub fn weld(&mut self, tolerance: f64, budget: &Budget) -> Result<()> {
-        if let Some(kept) = weld(&self.points, tolerance, budget)? {
-            self.merge_points(&kept);
-            self.triangles.retain(|triangle| !triangle.is_collapsed());
-        }
-        Ok(())
-    }
-
     /// Replaces each point by `kept[point]`, which is no later, and closes the gaps.
     pub fn merge_points(&mut self, kept: &[u32]) {
         let mut number = vec![0; kept.len()];
@@ -145,6 +142,8 @@ impl Mesh {
         self.points.truncate(count);
         self.given = given;
         renumber(&mut self.triangles, &number);
+        self.drift.renumber(&number);
+        self.changes.renumber(&number);
     }
 
     /// Makes one triangle of those that have the same corners, and finds the triangles round each edge.
@@ -157,7 +156,7 @@ impl Mesh {
             budget.tick(step)?;
             self.stack(copies);
         }
-        self.triangles.retain(|triangle| !triangle.is_collapsed());
+        self.drop_collapsed();
         Rings::new(self, budget)
     }
 

@@ -26,6 +26,7 @@ impl Mesh {
         let mut numbers = vec![0; keys.len()];
         keys.iter().zip(0..).for_each(|(&key, number)| numbers[key as u32 as usize] = number);
         renumber(&mut self.triangles, &numbers);
+        self.drift.renumber(&numbers);
         let least = |&Triangle { corners: [a, b, c], .. }: &Triangle| a.min(b).min(c);
         let by_corner = self.triangles.iter().map(|triangle| (least(triangle), *triangle));
         self.triangles = Lists::grouped(keys.len(), by_corner).into_parts().1;

@@ -42,6 +42,26 @@ pub fn run_jobs(
     (0..count.div_ceil(size)).into_par_iter().with_max_len(1).map(run_batch).collect()
 }
 
+/// Gives each point from `first_new` on the greatest drift among the older points of its job. The pieces of the
+/// `batches` stand in the mesh from `first_piece` on.
+pub fn inherit_drift(mesh: &mut Mesh, batches: &[Pieces], first_piece: usize, first_new: usize) {
+    if mesh.drift.most() == 0.0 {
+        return;
+    }
+    let mut rest = &mesh.triangles[first_piece..];
+    for pieces in batches {
+        for (start, &end) in std::iter::once(&0).chain(&pieces.ends).zip(&pieces.ends) {
+            let job;
+            (job, rest) = rest.split_at((end - start) as usize);
+            let corners = || job.iter().flat_map(|piece| piece.corners);
+            let inherited = mesh.drift.most_of(corners().filter(|&corner| (corner as usize) < first_new));
+            corners()
+                .filter(|&corner| corner as usize >= first_new)
+                .for_each(|corner| mesh.drift.raise(corner, inherited));
+        }
+    }
+}
+
 impl Pieces {
     /// `first_fresh` and `first_stack` are the numbers of points and of covers that the jobs saw. `added` is told the
     /// job of each triangle within the batch, and whether the triangle kept its direction.

@@ -8,7 +8,7 @@ mod segments;
 mod sheet;
 mod sites;
 
-pub use batches::{Pieces, run_jobs};
+pub use batches::{Pieces, inherit_drift, run_jobs};
 pub use sheet::Sheet;
 pub use sites::{Line, Sites, Stock};
 

@@ -3,10 +3,10 @@
 use crate::arrangement::space::bucket::View;
 use crate::arrangement::space::mesh::Point;
 use crate::base::NONE;
-use crate::geometry::implicit::{Plane, Rational, Recipe, orient_rounded};
+use crate::geometry::implicit::{Plane, Rational, Recipe, orient_rounded, orient_with_residues};
 use crate::geometry::predicates::orient2d;
 use crate::geometry::vector::normal;
-use crate::geometry::{Bounds, Sign};
+use crate::geometry::{Bounds, Sign, Wide};
 use std::cell::OnceCell;
 
 const UNSTRETCHED: [f64; 3] = [1.0, 0.0, 1.0];
@@ -56,6 +56,7 @@ struct Site {
     point: u32,
     /// Some lines that it is known to lie on. Three sites on one line need no arithmetic, which no filter could do.
     lines: [u32; 3],
+    residue: OnceCell<Box<[Wide; 2]>>,
     exact: OnceCell<Box<Rational>>,
 }
 
@@ -173,7 +174,7 @@ impl<'a> Sites<'a> {
         if !self.is_exact(point) {
             self.largest = self.largest.max(position[0].abs()).max(position[1].abs());
         }
-        self.sites.push(Site { position, point, lines: [NONE; 3], exact: OnceCell::new() });
+        self.sites.push(Site { position, point, lines: [NONE; 3], residue: OnceCell::new(), exact: OnceCell::new() });
         self.sites.len() as u32 - 1
     }
 
@@ -210,15 +211,33 @@ impl<'a> Sites<'a> {
         } else if sites.iter().all(|site| self.is_exact(site.point)) {
             orient2d(a.position, b.position, c.position)
         } else {
-            Rational::orient(sites.map(|site| &**site.exact.get_or_init(|| self.rational(site))), self.view.axes())
+            let with_residue = |site: &Site| match self.recipe(site) {
+                None => (site.position, [Wide::from(0.0); 2]),
+                Some(recipe) => {
+                    let residue = || Box::new(recipe.residue(self.stock.points, site.position, self.view.axes()));
+                    (site.position, **site.residue.get_or_init(residue))
+                }
+            };
+            orient_with_residues(sites.map(with_residue)).unwrap_or_else(|| {
+                let exact = sites.map(|site| &**site.exact.get_or_init(|| self.rational(site)));
+                Rational::orient(exact, self.view.axes())
+            })
+        }
+    }
+
+    /// `None` if its position is exact.
+    fn recipe(&self, site: &Site) -> Option<Recipe> {
+        match (site.point as usize).checked_sub(self.stock.points.len()) {
+            _ if self.is_exact(site.point) => None,
+            Some(fresh) => Some(self.fresh[fresh].0),
+            None => Some(self.stock.recipe(site.point)),
         }
     }
 
     fn rational(&self, site: &Site) -> Box<Rational> {
-        Box::new(match (site.point as usize).checked_sub(self.stock.points.len()) {
-            _ if self.is_exact(site.point) => Rational::in_picture(site.position, self.view.axes()),
-            Some(fresh) => self.fresh[fresh].0.exact(self.stock.points),
-            None => self.stock.exact(site.point),
+        Box::new(match self.recipe(site) {
+            None => Rational::in_picture(site.position, self.view.axes()),
+            Some(recipe) => recipe.exact(self.stock.points),
         })
     }
 }

@@ -21,6 +21,8 @@ pub struct Contacts {
     pub crossings: Vec<([[u32; 2]; 2], u8)>,
     /// Two triangles that overlap in nearly one plane.
     pub overlaps: Vec<[u32; 2]>,
+    /// How many of `on_edges` are a corner of a triangle and the side opposite.
+    caps: usize,
 }
 
 pub fn rising([a, b]: [u32; 2]) -> [u32; 2] {
@@ -29,8 +31,31 @@ pub fn rising([a, b]: [u32; 2]) -> [u32; 2] {
 
 impl Contacts {
     pub fn find(mesh: &Mesh, buckets: &Buckets, tolerance: f64, budget: &Budget) -> Result<Self> {
+        Self::default().with_those_of(mesh, buckets, &buckets.pairs, tolerance, budget)
+    }
+
+    /// Looks again where vertices have moved in this round.
+    pub fn updated(mut self, mesh: &Mesh, buckets: &Buckets, tolerance: f64, budget: &Budget) -> Result<Self> {
+        let have_stayed = |vertices: &[u32]| !vertices.iter().any(|&vertex| mesh.changes.is_marked(vertex));
+        let has_changed = |pair: &[u32; 2]| pair.iter().any(|&triangle| mesh.has_changed(triangle as usize));
+        self.on_edges.retain(|&([a, b], vertex)| have_stayed(&[a, b, vertex]));
+        self.on_faces.retain(|&(face, vertex)| have_stayed(&[vertex]) && !mesh.has_changed(face as usize));
+        self.crossings.retain(|(edges, _)| have_stayed(edges.as_flattened()));
+        self.overlaps.retain(|pair| !has_changed(pair));
+        let pairs: Vec<_> = buckets.pairs.iter().copied().filter(has_changed).collect();
+        self.with_those_of(mesh, buckets, &pairs, tolerance, budget)
+    }
+
+    fn with_those_of(
+        mut self,
+        mesh: &Mesh,
+        buckets: &Buckets,
+        pairs: &[[u32; 2]],
+        tolerance: f64,
+        budget: &Budget,
+    ) -> Result<Self> {
         let tally = budget.tally("the contacts within the tolerance");
-        let between = buckets.pairs.par_chunks(1024).map(|pairs| {
+        let between = pairs.par_chunks(512).map(|pairs| {
             let mut contacts = Self::default();
             pairs.iter().for_each(|&pair| contacts.examine(mesh, pair, tolerance));
             contacts.drop_repeats();
@@ -44,17 +69,25 @@ impl Contacts {
                     contacts.probe_edge(mesh, triangle.side(side), triangle.corners[opposite], tolerance);
                 }
             }
-            Ok(contacts)
+            contacts.on_edges
         });
-        let mut all = Self::default();
-        for batch in between.chain(within).collect::<Result<Vec<_>>>()? {
-            all.on_edges.extend(batch.on_edges);
-            all.on_faces.extend(batch.on_faces);
-            all.crossings.extend(batch.crossings);
-            all.overlaps.extend(batch.overlaps);
+        let caps: Vec<_> = within.flatten_iter().collect();
+        self.caps = caps.len();
+        self.on_edges.extend(caps);
+        for batch in between.collect::<Result<Vec<_>>>()? {
+            self.on_edges.extend(batch.on_edges);
+            self.on_faces.extend(batch.on_faces);
+            self.crossings.extend(batch.crossings);
+            self.overlaps.extend(batch.overlaps);
         }
-        all.drop_repeats();
-        Ok(all)
+        self.drop_repeats();
+        Ok(self)
+    }
+
+    /// Whether all are between diagonals that snapping has drawn and other edges, or within thin triangles. The faces
+    /// then meet as they should, and only the way in which they are cut into triangles is awkward.
+    pub fn are_incidental(&self) -> bool {
+        self.on_edges.len() <= self.caps && self.on_faces.is_empty() && self.overlaps.is_empty()
     }
 
     pub fn len(&self) -> usize {
@@ -70,13 +103,6 @@ impl Contacts {
             && self.crossings.iter().all(|&([[a, b], [c, d]], _)| coplanar([a, b, c], d))
     }
 
-    /// The vertices that are near something, and the ends of the edges that are.
-    pub fn vertices(&self) -> Vec<u32> {
-        let on_edges = self.on_edges.iter().flat_map(|&([a, b], vertex)| [a, b, vertex]);
-        let crossing = self.crossings.iter().flat_map(|(edges, _)| edges.as_flattened().iter().copied());
-        on_edges.chain(crossing).chain(self.on_faces.iter().map(|&(_, vertex)| vertex)).collect()
-    }
-
     pub fn drop_repeats(&mut self) {
         fn tidy<T: Ord + Send>(list: &mut Vec<T>) {
             list.par_sort_unstable();
@@ -90,32 +116,33 @@ impl Contacts {
     fn examine(&mut self, mesh: &Mesh, pair: [u32; 2], tolerance: f64) {
         let triangles = [mesh.triangles[pair[0] as usize], mesh.triangles[pair[1] as usize]];
         let facets = [Facet::new(mesh.place(triangles[0].corners)), Facet::new(mesh.place(triangles[1].corners))];
-        // Per triangle, a bit for each side that comes within the tolerance of the other's plane.
-        let (mut reaching, mut coplanar) = ([0u8; 2], false);
+        // Per triangle and corner: its height over the other, and how far it is inside each side of the other.
+        let heights = [0, 1].map(|own| facets[own].corners.map(|corner| facets[1 - own].height(corner)));
+        let depths = [0, 1].map(|own| facets[1 - own].depths(facets[own].corners));
+        let spans = |[from, to]: [f64; 2], reach: f64| (from.min(to) <= reach) & (from.max(to) >= -reach);
+        // Twice the tolerance is far more than the rounding of a depth, so these tests pass over no contact.
+        let reach = 2.0 * tolerance;
         for (own, other) in [(0, 1), (1, 0)] {
-            let height = |corner: usize| facets[other].height(facets[own].corners[corner]);
-            let heights = [height(0), height(1), height(2)];
-            for corner in 0..3 {
-                let (here, next) = (heights[corner], heights[NEXT[corner]]);
-                reaching[own] |= u8::from((here.min(next) <= tolerance) & (here.max(next) >= -tolerance)) << corner;
-                if here.abs() <= tolerance {
+            for corner in (0..3).filter(|&corner| heights[own][corner].abs() <= tolerance) {
+                if depths[own][corner].iter().all(|&depth| depth >= -reach) {
                     self.probe(mesh, pair[other], &facets[other], triangles[own].corners[corner], tolerance);
                 }
             }
-            coplanar |= heights.iter().all(|height| height.abs() <= tolerance);
         }
-        let sides = |party: usize| {
-            (0..3).filter(move |side| reaching[party] >> side & 1 == 1).map(move |side| triangles[party].side(side))
+        let may_reach = |own: usize, side: usize, other_side: usize| {
+            let ends = [side, NEXT[side]];
+            spans(ends.map(|end| heights[own][end]), tolerance)
+                & spans(ends.map(|end| depths[own][end][other_side]), reach)
         };
-        for first in sides(0) {
-            for second in sides(1).filter(|second| !first.contains(&second[0]) && !first.contains(&second[1])) {
+        for (a, b) in (0..3).flat_map(|a| (0..3).map(move |b| (a, b))) {
+            let (first, second) = (triangles[0].side(a), triangles[1].side(b));
+            if may_reach(0, a, b) && may_reach(1, b, a) && !first.contains(&second[0]) && !first.contains(&second[1]) {
                 self.probe_crossing(mesh, [first, second], tolerance);
             }
         }
-        let excludes = |host: &Facet, guest: &Facet| {
-            (0..3).any(|side| guest.corners.iter().all(|&corner| host.depth(side, corner) <= tolerance))
-        };
-        if coplanar && !excludes(&facets[0], &facets[1]) && !excludes(&facets[1], &facets[0]) {
+        let is_coplanar = heights.iter().any(|own| own.iter().all(|height| height.abs() <= tolerance));
+        let is_beside = |own: &[[f64; 3]; 3]| (0..3).any(|side| own.iter().all(|corner| corner[side] <= tolerance));
+        if is_coplanar && !depths.iter().any(is_beside) {
             self.overlaps.push(pair);
         }
     }

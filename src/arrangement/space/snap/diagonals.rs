@@ -10,8 +10,8 @@ use crate::base::{Budget, DisjointSets, Result};
 use crate::geometry::vector::dot;
 use rustc_hash::FxHashMap;
 
-/// The cosine of the greatest angle at a diagonal. However many there are, the face stays one to one in a picture.
-const FLAT: f64 = 1.0 - 1e-10;
+/// The cosine of the greatest angle at a diagonal. A face that bends further in all is too thick to be a sheet.
+const FLAT: f64 = 0.99;
 /// With this many vertices on its outline, a face becomes a fan that is slow to cut.
 const CROWD: u32 = 8;
 

@@ -1,14 +1,16 @@
 //! Triangulates anew whatever has a contact, through the vertices and along the edges that are near it.
 
 use super::contacts::rising;
+use super::refusals::Ledger;
 use super::{Contacts, Diagonals, crossings, sheets};
 use crate::arrangement::space::bucket::Buckets;
-use crate::arrangement::space::mesh::{Mesh, Triangle};
-use crate::arrangement::space::mosaic::{Line, Pieces, Sheet, Stock, run_jobs};
+use crate::arrangement::space::mesh::{Mesh, Point, Triangle};
+use crate::arrangement::space::mosaic::{Line, Pieces, Sheet, Stock, inherit_drift, run_jobs};
 use crate::base::{BATCH, Budget, InShares, Lists, Result};
 use crate::geometry::vector::{dot, sub};
 use rayon::prelude::*;
 
+/// Returns the places of the vertices that the bound kept from their contacts.
 pub fn imprint(
     mesh: &mut Mesh,
     buckets: &Buckets,
@@ -16,8 +18,10 @@ pub fn imprint(
     mut contacts: Contacts,
     tolerance: f64,
     budget: &Budget,
-) -> Result<()> {
+) -> Result<Vec<Point>> {
     crossings::add(mesh, buckets, diagonals, &mut contacts, tolerance, budget)?;
+    let mut ledger = Ledger::new(mesh);
+    ledger.admit_contacts(mesh, &mut contacts);
     let bonds = diagonals.pairs();
     let bends = Bends::new(mesh, &contacts.on_edges);
     let bent = mesh.triangles.par_iter().in_shares(BATCH);
@@ -28,6 +32,11 @@ pub fn imprint(
     let triangles: Vec<u32> = (0..affected.len() as u32).filter(|&triangle| affected[triangle as usize]).collect();
     let sheets = sheets::gather(mesh, &triangles, &contacts.overlaps, &bonds, tolerance, budget)?;
     let on_faces = Lists::grouped(mesh.triangles.len(), contacts.on_faces.iter().copied());
+    let vertices = |member: u32, vertices: &mut Vec<u32>| {
+        vertices.extend((0..3).flat_map(|side| bends.route(mesh.triangles[member as usize].side(side))));
+        vertices.extend(&on_faces[member as usize]);
+    };
+    let sheets = ledger.admit_sheets(mesh, &sheets, vertices, budget)?;
     let links = links(mesh, &triangles, &contacts, &bends, diagonals);
 
     let stock = Stock { points: &mesh.points, recipes: &[] };
@@ -48,11 +57,16 @@ pub fn imprint(
         fill_detours(sheet, &paths, pieces);
         Ok(())
     })?;
-    let mut affected = affected.into_iter();
-    mesh.triangles.retain(|_| affected.next() == Some(false));
-    let (first_fresh, first_stack) = (mesh.points.len(), mesh.covers.end());
+    triangles.iter().for_each(|&triangle| mesh.triangles[triangle as usize].corners = [0; 3]);
+    mesh.drop_collapsed();
+    mesh.drift = ledger.drift;
+    let (first_fresh, first_stack, first_piece) = (mesh.points.len(), mesh.covers.end(), mesh.triangles.len());
     batches.iter().for_each(|pieces| pieces.add_to(mesh, first_fresh, first_stack, |_, _| ()));
-    Ok(())
+    inherit_drift(mesh, &batches, first_piece, first_fresh);
+    mesh.triangles[first_piece..].iter().flat_map(|piece| piece.corners).for_each(|corner| mesh.changes.mark(corner));
+    ledger.refused.sort_unstable();
+    ledger.refused.dedup();
+    Ok(ledger.refused.iter().map(|&vertex| mesh.points[vertex as usize]).collect())
 }
 
 /// Takes out each two steps of one face that run along a diagonal, there and back.

@@ -9,6 +9,10 @@ use rustc_hash::FxHashMap;
 
 /// Projecting on each target in turn converges on their common point: at once where they are at right angles.
 const SWEEPS: usize = 16;
+/// In units of the noise, and a little over the default tolerance. A face that bends by less is flat to any reader.
+const LEAST_GAP: f64 = 1024.0;
+/// In tolerances: the way into a corner of three faces, from a tolerance off each.
+const DIAGONAL: f64 = 1.74;
 
 #[derive(Clone, Copy)]
 enum Target {
@@ -38,7 +42,7 @@ impl Target {
     }
 }
 
-/// Whether any vertex moved. A gap below `noise` is rounding, and no move would close it.
+/// Whether any vertex moved. A gap under [`LEAST_GAP`] is rounding, and is left to the imprint.
 pub fn land(mesh: &mut Mesh, contacts: &Contacts, tolerance: f64, noise: f64, budget: &Budget) -> Result<bool> {
     let edges = contacts.on_edges.iter().map(|&(edge, vertex)| (vertex, Target::Edge(edge)));
     let faces =
@@ -49,7 +53,7 @@ pub fn land(mesh: &mut Mesh, contacts: &Contacts, tolerance: f64, noise: f64, bu
         budget.tick(step)?;
         targets.entry(vertex).or_default().push(target);
         let point = mesh.points[vertex as usize];
-        if squared_distance(target.foot(mesh, point), point) > noise * noise {
+        if squared_distance(target.foot(mesh, point), point) > (LEAST_GAP * noise).powi(2) {
             movers.push((target.size(mesh), vertex));
         }
     }
@@ -63,8 +67,13 @@ pub fn land(mesh: &mut Mesh, contacts: &Contacts, tolerance: f64, noise: f64, bu
         }
         let (start, targets) = (mesh.points[vertex as usize], &targets[&vertex]);
         let end = (0..SWEEPS).flat_map(|_| targets).fold(start, |point, target| target.foot(mesh, point));
-        if squared_distance(start, end) <= 3.0 * tolerance * tolerance {
+        let step = squared_distance(start, end).sqrt();
+        let drift = mesh.drift.of(vertex) + step;
+        // The contact has still to be closed afterwards, which needs some of the bound too.
+        if step <= DIAGONAL * tolerance && drift + tolerance <= mesh.drift.limit {
             mesh.points[vertex as usize] = end;
+            mesh.drift.raise(vertex, drift);
+            mesh.changes.mark(vertex);
             targets.iter().flat_map(Target::corners).for_each(|&corner| fixed[corner as usize] = true);
             moved = true;
         }

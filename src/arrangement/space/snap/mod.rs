@@ -10,6 +10,7 @@ mod diagonals;
 mod imprint;
 mod landing;
 mod probe;
+mod refusals;
 mod sheets;
 
 pub use contacts::Contacts;

@@ -52,6 +52,16 @@ impl Facet {
         dot(cross(self.normal, sub(to, from)), sub(point, from)) / length(sub(to, from))
     }
 
+    /// Per point, its [depth](Self::depth) inside each side.
+    #[inline]
+    pub fn depths(&self, points: [Point; 3]) -> [[f64; 3]; 3] {
+        let inwards = [0, 1, 2].map(|side| {
+            let along = sub(self.corners[NEXT[side]], self.corners[side]);
+            scale(cross(self.normal, along), 1.0 / length(along))
+        });
+        points.map(|point| [0, 1, 2].map(|side| dot(inwards[side], sub(point, self.corners[side]))))
+    }
+
     /// Whether the smaller of the two is within `distance` of the plane of the larger.
     pub fn is_flat_with(&self, other: &Self, distance: f64) -> bool {
         let (larger, smaller) = if self.area > other.area { (self, other) } else { (other, self) };

@@ -1,0 +1,80 @@
+//! Holds every snap in space to the bound.
+//!
+//! The invariant: a vertex is within its drift of every input vertex that it stands for, and of every input face that
+//! one of its triangles stands for. A triangle then strays no further than its corners, and a cut costs nothing.
+
+use super::{Mesh, Point};
+use crate::base::{Budget, Result};
+use crate::geometry::vector::{length, sub};
+use crate::geometry::{CLUSTER_RADIUS, clusters, thin, wide_clusters};
+
+#[derive(Clone, Default)]
+pub struct Drift {
+    /// No snap is made that would leave a vertex further than this from the input.
+    pub limit: f64,
+    /// Per vertex. Those past the end have none.
+    distances: Vec<f64>,
+}
+
+impl Drift {
+    pub fn new(limit: f64, distances: Vec<f64>) -> Self {
+        Self { limit, distances }
+    }
+
+    #[inline]
+    pub fn of(&self, vertex: u32) -> f64 {
+        self.distances.get(vertex as usize).copied().unwrap_or(0.0)
+    }
+
+    pub fn most_of(&self, vertices: impl IntoIterator<Item = u32>) -> f64 {
+        vertices.into_iter().map(|vertex| self.of(vertex)).fold(0.0, f64::max)
+    }
+
+    pub fn most(&self) -> f64 {
+        self.distances.iter().copied().fold(0.0, f64::max)
+    }
+
+    #[inline]
+    pub fn raise(&mut self, vertex: u32, distance: f64) {
+        if distance > self.of(vertex) {
+            self.distances.resize(self.distances.len().max(vertex as usize + 1), 0.0);
+            self.distances[vertex as usize] = distance;
+        }
+    }
+
+    /// Gives each vertex its new number. Several may get one.
+    pub fn renumber(&mut self, numbers: &[u32]) {
+        let distances = std::mem::take(&mut self.distances);
+        distances.into_iter().zip(numbers).for_each(|(distance, &number)| self.raise(number, distance));
+    }
+
+    /// For each of the `points`, the one that it is welded to, as far as the bound allows. `None` if all are alone.
+    pub fn weld(&mut self, points: &[Point], tolerance: f64, budget: &Budget) -> Result<Option<Vec<u32>>> {
+        let Some(mut roots) = clusters(points, tolerance, budget)? else { return Ok(None) };
+        if tolerance > 0.0 {
+            let gap = |a: u32, b: u32| length(sub(points[a as usize], points[b as usize]));
+            let may_move = |vertex: u32, root: u32, reach: f64| {
+                let gap = gap(vertex, root);
+                gap == 0.0 || gap <= reach && self.of(vertex) + gap <= self.limit
+            };
+            let members = wide_clusters(&roots, |a, b| may_move(a, b, CLUSTER_RADIUS * tolerance), budget)?;
+            thin(points, &members, tolerance, |a, b| may_move(a, b, tolerance), &mut roots, budget)?;
+            for (vertex, &root) in (0..).zip(&roots).filter(|&(vertex, &root)| vertex != root) {
+                self.raise(root, self.of(vertex) + gap(vertex, root));
+            }
+        }
+        Ok(Some(roots))
+    }
+}
+
+impl Mesh {
+    /// Merges the points within `tolerance` of each other, and drops the triangles that collapse.
+    pub fn weld(&mut self, tolerance: f64, budget: &Budget) -> Result<()> {
+        if let Some(kept) = self.drift.weld(&self.points, tolerance, budget)? {
+            (0..).zip(&kept).filter(|&(vertex, &root)| vertex != root).for_each(|(_, &root)| self.changes.mark(root));
+            self.merge_points(&kept);
+            self.drop_collapsed();
+        }
+        Ok(())
+    }
+}

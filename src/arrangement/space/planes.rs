@@ -1,0 +1,146 @@
+//! Groups triangles or faces that lie in one plane, to within a distance.
+//!
+//! A group grows from its largest member through neighbours, and each is held to the plane of the group. So a group
+//! cannot creep along a curved surface. The plane is fitted again whenever the group has doubled, since that of one
+//! small triangle with rounded corners is too tilted to be followed far.
+
+use super::mesh::Point;
+use crate::base::{Budget, Lists, Result};
+use crate::geometry::implicit::careful_cross;
+use crate::geometry::vector::{add, dot, length, scale, sub};
+use rayon::prelude::*;
+use std::collections::VecDeque;
+
+/// The plane that fits some triangles, weighted by their areas.
+#[derive(Clone, Copy, Default)]
+pub struct PlaneFit {
+    /// A corner of the first triangle. The sums are taken from it, so that they keep their digits.
+    anchor: Point,
+    /// Twice the sum of the area vectors.
+    area: Point,
+    /// The sum of the centroids, each times its triangle's part of `weight`.
+    moment: Point,
+    weight: f64,
+}
+
+#[derive(Clone, Copy)]
+pub struct Plane {
+    origin: Point,
+    /// Of length 1, or 0 where there is no area.
+    normal: Point,
+}
+
+/// What is asked of the members of a group.
+#[derive(Clone, Copy)]
+pub struct Flatness {
+    /// Each corner is this near the plane.
+    pub distance: f64,
+    /// The cosine of the greatest angle with the plane.
+    pub alignment: f64,
+    /// A member may face the other way.
+    pub either_side: bool,
+}
+
+/// How two items are neighbours.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Link {
+    IfFlat,
+    Always,
+}
+
+impl PlaneFit {
+    pub fn of(triangles: impl Iterator<Item = [Point; 3]>) -> Self {
+        let single = |[a, b, c]: [Point; 3]| {
+            let area = careful_cross([a, b], [a, c]);
+            let weight = length(area);
+            Self { anchor: a, area, moment: scale(add(sub(b, a), sub(c, a)), weight / 3.0), weight }
+        };
+        triangles.map(single).reduce(|all, next| all.with(&next)).unwrap_or_default()
+    }
+
+    /// A part that faces the other way is turned over first.
+    fn with(self, part: &Self) -> Self {
+        let side = if dot(self.area, part.area) < 0.0 { -1.0 } else { 1.0 };
+        let moment = add(part.moment, scale(sub(part.anchor, self.anchor), part.weight));
+        let (area, weight) = (add(self.area, scale(part.area, side)), self.weight + part.weight);
+        Self { area, moment: add(self.moment, moment), weight, ..self }
+    }
+
+    pub fn plane(&self) -> Plane {
+        let size = length(self.area);
+        if size == 0.0 {
+            return Plane { origin: self.anchor, normal: [0.0; 3] };
+        }
+        Plane { origin: add(self.anchor, scale(self.moment, 1.0 / self.weight)), normal: scale(self.area, 1.0 / size) }
+    }
+}
+
+impl Plane {
+    fn height(&self, point: Point) -> f64 {
+        dot(self.normal, sub(point, self.origin))
+    }
+
+    /// Of the thinnest slab along the plane that holds the points.
+    pub fn thickness(&self, points: impl Iterator<Item = Point>) -> f64 {
+        let heights = points.map(|point| self.height(point));
+        let [low, high] =
+            heights.fold([f64::INFINITY, f64::NEG_INFINITY], |[low, high], at| [low.min(at), high.max(at)]);
+        (high - low).max(0.0)
+    }
+}
+
+/// Puts each of the `items`, which are below `count`, in one group, with its largest first. `triangles` gives those of
+/// an item, and `neighbours` only other items.
+pub fn group<T: Iterator<Item = [Point; 3]>, N: Iterator<Item = (u32, Link)>>(
+    (items, count): (&[u32], usize),
+    triangles: impl Fn(u32) -> T + Sync,
+    neighbours: impl Fn(u32) -> N,
+    flatness: Flatness,
+    budget: &Budget,
+) -> Result<Lists<u32>> {
+    let fits = budget.map(items.len(), |place| PlaneFit::of(triangles(items[place])))?;
+    let mut places = vec![0; count];
+    items.iter().zip(0u32..).for_each(|(&item, place)| places[item as usize] = place);
+    let fit_of = |item: u32| &fits[places[item as usize] as usize];
+    let belongs = |item: u32, plane: &Plane| {
+        let own = fit_of(item);
+        let facing = dot(plane.normal, own.area);
+        (if flatness.either_side { facing.abs() } else { facing }) > flatness.alignment * own.weight
+            && triangles(item).flatten().all(|corner| plane.height(corner).abs() <= flatness.distance)
+    };
+    let mut seeds = items.to_vec();
+    seeds.par_sort_unstable_by(|&a, &b| fit_of(b).weight.total_cmp(&fit_of(a).weight).then(a.cmp(&b)));
+    let (mut groups, mut taken, mut steps) = (Lists::default(), vec![false; count], 0);
+    let (mut pending, mut refused) = (VecDeque::new(), Vec::new());
+    for seed in seeds {
+        if std::mem::replace(&mut taken[seed as usize], true) {
+            continue;
+        }
+        let mut fit = *fit_of(seed);
+        let (mut plane, mut fitted_weight) = (fit.plane(), fit.weight);
+        groups.push_item(seed);
+        pending.extend(neighbours(seed));
+        while let Some((item, link)) = pending.pop_front() {
+            steps += 1;
+            budget.tick(steps)?;
+            if !taken[item as usize] {
+                if link == Link::Always || belongs(item, &plane) {
+                    taken[item as usize] = true;
+                    fit = fit.with(fit_of(item));
+                    groups.push_item(item);
+                    pending.extend(neighbours(item).filter(|&(other, _)| !taken[other as usize]));
+                } else {
+                    refused.push((item, link));
+                }
+            }
+            // A group that has come to a halt gets another look after less growth.
+            if fit.weight > fitted_weight * if pending.is_empty() { 1.1 } else { 2.0 } {
+                (plane, fitted_weight) = (fit.plane(), fit.weight);
+                pending.extend(refused.drain(..));
+            }
+        }
+        refused.clear();
+        groups.close();
+    }
+    Ok(groups)
+}
