@@ -13,7 +13,7 @@ import statistics
 import subprocess
 import time
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -38,6 +38,7 @@ class Job:
     body: Json
     answer: Callable[[Json], float]
     peers: dict[str, Peer]
+    within: float = 1e-7
 
 
 def timed(work: Callable[[], Any], answer: Callable[[Any], float | None] = lambda _: None) -> Peer:
@@ -194,6 +195,23 @@ def pair(mesh: w.Mesh, seed: int) -> list[w.Mesh]:
     return [mesh, w.moved(mesh, (0.1 * seed, 0.2, 0.3), (0.05, 0.03, 0.02))]
 
 
+def flush(operation: str, meshes: list[w.Mesh], query: str = "", within: float = 1e-7) -> Job:
+    """Manifold merges coplanar triangles where it cuts, so the like request is simplified."""
+    job = boolean_3d(operation, meshes)
+    return replace(
+        job, path=f"{job.path}&simplify=true{query}", peers={"Manifold": job.peers["Manifold"]}, within=within
+    )
+
+
+def shifted(mesh: w.Mesh, seed: int) -> list[w.Mesh]:
+    return [mesh, (mesh[0] + [0.2 + 0.01 * seed, 0, 0], mesh[1])]
+
+
+def window(seed: int) -> Job:
+    corners = np.array([[0.0, 0.0], [6.0, 0.0], [6.0, 4.0], [0.0, 4.0]]) + [8.0 + seed, 54.0]
+    return boolean_2d("intersection", land(), [[corners]])
+
+
 WORKLOADS: dict[str, Callable[[int], Job]] = {
     "lines-5k": lambda seed: arrangement_2d(w.random_simplices(5_000, 0.1, 2, seed)),
     "lines-50k": lambda seed: arrangement_2d(w.random_simplices(50_000, 0.1 / 10**0.5, 2, seed)),
@@ -205,6 +223,15 @@ WORKLOADS: dict[str, Callable[[int], Job]] = {
     "balls-2x500k": lambda seed: boolean_3d("union", pair(w.ball(0.5, 1000), seed)),
     "balls-200": lambda seed: boolean_3d("union", w.scattered_balls(200, seed)),
     "triangles-400": lambda seed: arrangement_3d(w.random_simplices(400, 0.6, 3, seed)),
+    "buffers-4k": lambda seed: boolean_2d("union", w.discs(4_000, 0.15, seed), []),
+    "land-window": window,
+    "cubes-axis": lambda seed: flush("union", w.cubes(100, seed, one_axis=True)),
+    "cubes-centre": lambda seed: flush("union", w.cubes(120, seed, one_axis=False)),
+    "slabs-70": lambda seed: flush("union", w.slabs(70, seed)),
+    "bricks-500": lambda seed: flush("union", w.bricks(500, seed)),
+    "milling-300": lambda seed: flush("difference", w.milling(300, seed), "&tolerance=7e-5", 1e-5),
+    "sponge-4": lambda _: flush("difference", w.sponge(4)),
+    "fandisks": lambda seed: flush("difference", shifted(w.scanned_mesh("fandisk_large"), seed)),
 }
 
 
@@ -223,7 +250,7 @@ def measure(name: str, running: service.Service, job: Job, runs: int) -> bool:
     round_trip = statistics.median(reply.round_trip for reply in replies)
     medians = {party: statistics.median(times) for party, times in seconds.items()}
     peers = ", ".join(f"{party} {1000 * took:,.0f} ms ({took / compute:.1f}×)" for party, took in medians.items())
-    agree = bool(np.allclose(answers, answers[0], rtol=1e-7, atol=0))
+    agree = bool(np.allclose(answers, answers[0], rtol=job.within, atol=0))
     own = f"{1000 * compute:,.1f} ms | {1000 * round_trip:,.0f} ms | {replies[0].megabytes_moved:.1f}"
     print(f"| `{name}` | {own} | {peers if agree else 'ANSWERS DIFFER'} |", flush=True)
     return agree
