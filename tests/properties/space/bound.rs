@@ -61,18 +61,27 @@ fn assert_near_sources(model: &Value, operands: &[Value], tolerance: f64) {
 
 #[test]
 fn a_near_copy_at_any_angle_unites_into_one_plain_solid() {
-    for_seeds(24, |random| {
-        let ((solid, volume), angle) = (prism(3 + random.below(14)), 10f64.powf(random.between(-14.0, -5.0)));
-        let axis = if random.below(2) == 0 { [0.0, 0.0, 1.0] } else { random.point().map(|x| x - 0.5) };
-        let operands = [turned_by(&solid, axis, angle), solid];
-        let answer =
-            ask(Route::Booleans, &format!("{FIELDS},betti,sources&output=models"), &boolean(&operands, &["union"]));
-        let model = &answer["results"][0]["model"];
-        assert_valid(model, Expect::Arrangement);
-        assert_eq!((counts(model)[3], &model["betti"]), (1, &json!([1, 0, 0, 0])));
-        assert!((measure(model) - volume).abs() <= 20.0 * (angle + 4e-12), "{} for {volume}", measure(model));
-        assert_near_sources(model, &operands, read(model, "tolerance"));
-    });
+    for_seeds(24, unite_near_copies);
+}
+
+#[test]
+fn a_crossing_welded_past_the_end_of_its_edge_counts_against_the_bound() {
+    for seed in [12087, 22364] {
+        unite_near_copies(&mut Random::new(seed));
+    }
+}
+
+fn unite_near_copies(random: &mut Random) {
+    let ((solid, volume), angle) = (prism(3 + random.below(14)), 10f64.powf(random.between(-14.0, -5.0)));
+    let axis = if random.below(2) == 0 { [0.0, 0.0, 1.0] } else { random.point().map(|x| x - 0.5) };
+    let operands = [turned_by(&solid, axis, angle), solid];
+    let answer =
+        ask(Route::Booleans, &format!("{FIELDS},betti,sources&output=models"), &boolean(&operands, &["union"]));
+    let model = &answer["results"][0]["model"];
+    assert_valid(model, Expect::Arrangement);
+    assert_eq!((counts(model)[3], &model["betti"]), (1, &json!([1, 0, 0, 0])));
+    assert!((measure(model) - volume).abs() <= 20.0 * (angle + 4e-12), "{} for {volume}", measure(model));
+    assert_near_sources(model, &operands, read(model, "tolerance"));
 }
 
 #[test]

@@ -1,29 +1,38 @@
 //! Takes out of a round the snaps that would pass the bound, and adds the others to the drift of their vertices.
 
 use super::Contacts;
-use super::probe::{Facet, foot_on_edge};
+use super::probe::Facet;
 use crate::arrangement::space::mesh::{Drift, Mesh};
 use crate::arrangement::space::planes::PlaneFit;
 use crate::base::{Budget, Lists, Result};
-use crate::geometry::vector::{length, sub};
+use crate::geometry::vector::{length, nearest_on_segment, sub};
+use rustc_hash::FxHashMap;
 
 /// What one round does to the drift. Each snap is measured against the mesh as the round found it.
 pub struct Ledger {
     pub drift: Drift,
     /// A vertex of each snap that was not made.
     pub refused: Vec<u32>,
+    /// Per vertex, the most that it bends an edge.
+    bends: FxHashMap<u32, f64>,
 }
 
 impl Ledger {
     pub fn new(mesh: &Mesh) -> Self {
-        Self { drift: mesh.drift.clone(), refused: Vec::new() }
+        Self { drift: mesh.drift.clone(), refused: Vec::new(), bends: FxHashMap::default() }
     }
 
     pub fn admit_contacts(&mut self, mesh: &Mesh, contacts: &mut Contacts) {
         let point = |vertex: u32| mesh.points[vertex as usize];
         contacts.on_edges.retain(|&(edge, vertex)| {
-            let gap = foot_on_edge(point(vertex), mesh.ends(edge)).map_or(0.0, |foot| length(sub(foot, point(vertex))));
-            self.admit(vertex, mesh.drift.most_of(edge), gap)
+            // A crossing that was welded may lie past an end of its edge.
+            let gap = length(sub(nearest_on_segment(point(vertex), mesh.ends(edge)), point(vertex)));
+            let is_allowed = self.admit(vertex, mesh.drift.most_of(edge), gap);
+            if is_allowed {
+                let bend = self.bends.entry(vertex).or_default();
+                *bend = bend.max(gap);
+            }
+            is_allowed
         });
         contacts.on_faces.retain(|&(triangle, vertex)| {
             let gap = Facet::new(mesh.corners(triangle)).height(point(vertex)).abs();
@@ -41,8 +50,9 @@ impl Ledger {
         is_allowed
     }
 
-    /// Any vertex of a sheet may become one of any of its faces, so a sheet costs its thickness. One that is too thick
-    /// falls apart into its triangles. `vertices` appends those that a triangle brings to its sheet.
+    /// Any vertex of a sheet may become one of any of its faces, so a sheet costs its thickness across the plane,
+    /// and the bends of its outlines along it. One that costs too much falls apart into its triangles.
+    /// `vertices` appends those that a triangle brings to its sheet.
     pub fn admit_sheets(
         &mut self,
         mesh: &Mesh,
@@ -58,7 +68,9 @@ impl Ledger {
         let cost = |sheet: usize| {
             let corners = sheets[sheet].iter().flat_map(|&member| mesh.triangles[member as usize].corners);
             let plane = PlaneFit::of(sheets[sheet].iter().map(|&member| mesh.corners(member))).plane();
-            mesh.drift.most_of(corners) + plane.thickness(own[sheet].iter().map(|&vertex| mesh.points[vertex as usize]))
+            let thickness = plane.thickness(own[sheet].iter().map(|&vertex| mesh.points[vertex as usize]));
+            let bend = own[sheet].iter().filter_map(|vertex| self.bends.get(vertex)).copied().fold(0.0, f64::max);
+            mesh.drift.most_of(corners) + thickness.hypot(bend)
         };
         let costs = budget.map_heavy(
             sheets.len(),
