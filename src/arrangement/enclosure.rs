@@ -48,14 +48,8 @@ pub fn enclosure(scene: &Scene, facets: &[u32], role: Role, tolerance: f64, budg
             subdivision = closed;
         }
     }
-    let (cell_of_atom, cell_count) = each_atom_a_cell(&*subdivision);
-    let extraction = Extraction {
-        cell_of_atom: &cell_of_atom,
-        cell_count,
-        keep_dangling: true,
-        simplify: false,
-        with_sources: true,
-    };
+    let cells = each_atom_a_cell(&*subdivision);
+    let extraction = Extraction { keep_dangling: true, with_sources: true, ..Extraction::of(&cells) };
     let Extract { complex, sources, drift } = subdivision.extract(&extraction, budget)?;
     let sources = sources.map(|&source| facets[source as usize]);
     let sides = sides(&complex.cells);
@@ -76,7 +70,7 @@ pub fn enclosure(scene: &Scene, facets: &[u32], role: Role, tolerance: f64, budg
             spare.extend(facets.iter().filter(|facet| !used.contains(facet)));
         }
         Role::Remainder(spare) => {
-            let enclosed = std::mem::replace(&mut inside, vec![false; cell_count]);
+            let enclosed = std::mem::replace(&mut inside, vec![false; extraction.cell_count]);
             let beside = (0..sides.len()).filter(|&facet| lies_on(facet, spare)).flat_map(|facet| sides[facet]);
             beside.filter(|&cell| cell != NONE).for_each(|cell| inside[cell as usize] = enclosed[cell as usize]);
         }

@@ -19,9 +19,8 @@ pub struct FacetTable {
 
 impl FacetTable {
     pub fn new(subdivision: &dyn Subdivision, simplify: bool, budget: &Budget) -> Result<Self> {
-        let (cell_of_atom, cell_count) = &each_atom_a_cell(subdivision);
-        let extraction =
-            Extraction { cell_of_atom, cell_count: *cell_count, keep_dangling: true, simplify, with_sources: true };
+        let atoms = each_atom_a_cell(subdivision);
+        let extraction = Extraction { keep_dangling: true, simplify, with_sources: true, ..Extraction::of(&atoms) };
         let Extract { complex: Complex { points, cells }, sources, drift } =
             subdivision.extract(&extraction, budget)?;
         let mut sides = sides(&cells);

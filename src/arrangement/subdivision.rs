@@ -37,6 +37,13 @@ pub struct Extraction<'a> {
     pub with_sources: bool,
 }
 
+impl<'a> Extraction<'a> {
+    /// Of the given `cell_of_atom` and `cell_count`, with every option off.
+    pub fn of((cell_of_atom, cell_count): &'a (Vec<u32>, usize)) -> Self {
+        Self { cell_of_atom, cell_count: *cell_count, keep_dangling: false, simplify: false, with_sources: false }
+    }
+}
+
 /// The `cell_of_atom` and `cell_count` that keep every bounded atom as it is.
 pub fn each_atom_a_cell(subdivision: &dyn Subdivision) -> (Vec<u32>, usize) {
     let count = subdivision.regions().atom_count() - 1;

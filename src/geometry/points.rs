@@ -60,6 +60,13 @@ impl Points {
         Self { dimension: self.dimension, coordinates }
     }
 
+    /// Of the box round them.
+    pub fn longest_side(&self) -> f64 {
+        let bounds = self.bounds().coordinates;
+        let (min, max) = bounds.split_at(bounds.len() / 2);
+        min.iter().zip(max).map(|(low, high)| high - low).fold(0.0, f64::max)
+    }
+
     /// Whether the largest coordinate is below `size`, and not 0. The first that is larger ends the search.
     pub fn is_smaller_than(&self, size: f64) -> bool {
         self.coordinates.iter().all(|x| x.abs() < size) && self.coordinates.iter().any(|&x| x != 0.0)

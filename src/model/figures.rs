@@ -168,13 +168,6 @@ fn covered(
     }
     let subdivision = arrange(&scene, super::tidy::default_tolerance(&scene.points), budget)?;
     let held = subdivision.regions().held();
-    let (cell_of_atom, cell_count) = connected_pieces(subdivision.walls(), held.len(), |atom| held[atom as usize]);
-    let extraction = Extraction {
-        cell_of_atom: &cell_of_atom,
-        cell_count,
-        keep_dangling: false,
-        simplify: false,
-        with_sources: false,
-    };
-    Ok(Some((subdivision.extract(&extraction, budget)?.complex, subdivision.warnings().to_vec())))
+    let pieces = connected_pieces(subdivision.walls(), held.len(), |atom| held[atom as usize]);
+    Ok(Some((subdivision.extract(&Extraction::of(&pieces), budget)?.complex, subdivision.warnings().to_vec())))
 }

@@ -28,9 +28,9 @@ impl Shape {
             Ok(images)
         })?;
         let images = Points { dimension: formulas.len(), coordinates: images.concat() };
-        if self.precision > 0.0 && longest_side(&self.points) > 0.0 {
+        if self.precision > 0.0 && self.points.longest_side() > 0.0 {
             // A formula has no one scale, so the errors are taken to grow as the whole does.
-            self.precision *= longest_side(&images) / longest_side(&self.points);
+            self.precision *= images.longest_side() / self.points.longest_side();
         }
         self.points = images;
         self.y_down &= formulas.len() == 2;
@@ -100,12 +100,6 @@ fn no_coordinate(value: f64, point: &[f64]) -> Error {
          ±{MAX_COORDINATE:e}; change the formula or its domain"
     );
     Error::new(Code::BadCoordinate, detail).at_point(point)
-}
-
-fn longest_side(points: &Points) -> f64 {
-    let bounds = points.bounds().coordinates;
-    let (min, max) = bounds.split_at(bounds.len() / 2);
-    min.iter().zip(max).map(|(low, high)| high - low).fold(0.0, f64::max)
 }
 
 fn side(bounds: &Points, axis: usize, side: Side) -> f64 {

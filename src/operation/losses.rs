@@ -127,17 +127,11 @@ impl Arranged<'_> {
         if !self.subdivision.walls().iter().any(is_outside) {
             return Ok(None);
         }
-        let (cell_of_atom, cell_count) = each_atom_a_cell(self.subdivision);
-        let extraction = Extraction {
-            cell_of_atom: &cell_of_atom,
-            cell_count,
-            keep_dangling: false,
-            simplify: false,
-            with_sources: false,
-        };
+        let atoms = each_atom_a_cell(self.subdivision);
+        let extraction = Extraction::of(&atoms);
         let Complex { points, cells } = self.subdivision.extract(&extraction, self.budget)?.complex;
         let (edges_of_cells, mut is_kept) = (cells.incidence(2, 1, self.budget)?, vec![false; cells.edges.len()]);
-        for (&cell, _) in cell_of_atom.iter().zip(held).filter(|&(&cell, held)| held && cell != NONE) {
+        for (&cell, _) in extraction.cell_of_atom.iter().zip(held).filter(|&(&cell, held)| held && cell != NONE) {
             edges_of_cells[cell as usize].iter().for_each(|&edge| is_kept[edge as usize] = true);
         }
         let mut loss = Loss::none(1);

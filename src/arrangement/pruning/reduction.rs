@@ -192,23 +192,17 @@ impl Merger<'_> {
             .flat_map(|region| holdings.atoms_of(region))
             .for_each(|atom| depths[atom as usize] += 1);
         let least = if group[0].class.intersects { group.len() } else { 1 };
-        let (cell_of_atom, cell_count) =
-            connected_pieces(subdivision.walls(), depths.len(), |atom| depths[atom as usize] >= least);
-        let extraction = Extraction {
-            cell_of_atom: &cell_of_atom,
-            cell_count,
-            keep_dangling: false,
-            // In the plane it spares nothing that is worth its drift.
-            simplify: scene.may_merge_faces && scene.points.dimension == 3,
-            with_sources: pruning.with_sources,
-        };
+        let pieces = connected_pieces(subdivision.walls(), depths.len(), |atom| depths[atom as usize] >= least);
+        // In the plane it spares nothing that is worth its drift.
+        let simplify = scene.may_merge_faces && scene.points.dimension == 3;
+        let extraction = Extraction { simplify, with_sources: pruning.with_sources, ..Extraction::of(&pieces) };
         let Extract { complex, sources, drift } = subdivision.extract(&extraction, budget)?;
         let limit = MOST_DRIFT * snapping_limit(tolerance, alone.points.largest_coordinate());
         if drift.iter().any(|&drift| drift > limit) {
             return Ok(None);
         }
         let (mut boundary, mut own_sources, cells) = (Scene::default(), Lists::default(), &complex.cells);
-        for cell in 0..cell_count {
+        for cell in 0..extraction.cell_count {
             let shell = if cells.dimension == 2 { cells.faces.items_of(cell) } else { cells.facets(3, cell) };
             for &facet in shell {
                 boundary.push_facet(cells, facet);

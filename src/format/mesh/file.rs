@@ -57,10 +57,7 @@ impl MeshFile {
     }
 
     pub fn is_far_from_origin(&self) -> bool {
-        let corners = self.points.bounds();
-        let (min, max) = corners.coordinates.split_at(corners.coordinates.len() / 2);
-        let size = min.iter().zip(max).fold(0.0, |size: f64, (min, max)| size.max(max - min));
-        corners.largest_coordinate() > FAR * size
+        self.points.largest_coordinate() > FAR * self.points.longest_side()
     }
 
     pub fn into_form(self) -> Form {

@@ -1,6 +1,7 @@
 //! The numbers that a file can hold.
 
 use super::Point;
+use crate::geometry::last_place;
 use crate::geometry::vector::largest_magnitude;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -27,7 +28,7 @@ impl Precision {
         match self {
             Self::Single => f64::from((largest as f32).next_up() - largest as f32),
             // Distances are worked out in `f64` too, so a step must stand clear of their own rounding.
-            Self::Double => 16.0 * (largest.next_up() - largest),
+            Self::Double => 16.0 * last_place(largest),
         }
     }
 }

@@ -2,8 +2,8 @@
 
 use super::Point;
 use super::surface::{Slot, Surface};
-use crate::arrangement::{Extraction, OUTSIDE, Region, Rule, Scene, Subdivision, arrange, each_atom_a_cell};
-use crate::base::{Budget, DisjointSets, Lists, NONE, Result};
+use crate::arrangement::{Extraction, OUTSIDE, Region, Rule, Scene, arrange, connected_pieces, each_atom_a_cell};
+use crate::base::{Budget, Lists, NONE, Result};
 use crate::complex::{Faces, cancel_opposites};
 use crate::geometry::{Points, weld};
 use crate::triangulation::face_triangles;
@@ -23,14 +23,8 @@ fn scene(points: Vec<Point>, surface: &Surface) -> Scene {
 pub fn cut_triangles(surface: &Surface, budget: &Budget) -> Result<Vec<Slot>> {
     let points = &surface.points;
     let subdivision = arrange(&scene(points.clone(), surface), 0.0, budget)?;
-    let (cell_of_atom, cell_count) = each_atom_a_cell(&*subdivision);
-    let extraction = Extraction {
-        cell_of_atom: &cell_of_atom,
-        cell_count,
-        keep_dangling: true,
-        simplify: false,
-        with_sources: true,
-    };
+    let cells = each_atom_a_cell(&*subdivision);
+    let extraction = Extraction { keep_dangling: true, with_sources: true, ..Extraction::of(&cells) };
     let extract = subdivision.extract(&extraction, budget)?;
     let (faces, places) = (extract.complex.cells.vertex_loops(), extract.complex.points.as_arrays::<3>());
     let mut is_whole = vec![false; surface.triangles.len()];
@@ -59,14 +53,9 @@ pub fn outer_boundary(surface: &Surface, faulty: &[Slot], spacing: f64, budget: 
     scene.bounded.fill(0);
     scene.regions.push(Region { operand: 0, rule: Rule::Positive });
     let subdivision = arrange(&scene, 0.0, budget)?;
-    let (cell_of_atom, cell_count) = solids(&*subdivision);
-    let extraction = Extraction {
-        cell_of_atom: &cell_of_atom,
-        cell_count,
-        keep_dangling: false,
-        simplify: true,
-        with_sources: false,
-    };
+    let held = subdivision.regions().held();
+    let solids = connected_pieces(subdivision.walls(), held.len(), |atom| atom != OUTSIDE && held[atom as usize]);
+    let extraction = Extraction { simplify: true, ..Extraction::of(&solids) };
     let complex = subdivision.extract(&extraction, budget)?.complex;
     let triangles = face_triangles(&complex, budget)?;
     let mut walls = complex.cells.solids[0].items().to_vec();
@@ -75,24 +64,4 @@ pub fn outer_boundary(surface: &Surface, faulty: &[Slot], spacing: f64, budget: 
         triangles[wall.cell()].iter().map(move |&[a, b, c]| if wall.is_forward() { [a, b, c] } else { [a, c, b] })
     });
     Surface::new(complex.points.as_arrays().to_vec(), oriented.collect(), true, surface.precision, budget)
-}
-
-/// Per atom the connected solid that it is part of, or `NONE`, and the number of solids.
-fn solids(subdivision: &dyn Subdivision) -> (Vec<u32>, usize) {
-    let mut held = subdivision.regions().held();
-    held[OUTSIDE as usize] = false;
-    let mut sets = DisjointSets::new(held.len());
-    for &[a, b] in subdivision.walls().iter().filter(|atoms| atoms.iter().all(|&atom| held[atom as usize])) {
-        sets.union(a, b);
-    }
-    let (mut cells, mut count) = (vec![NONE; held.len()], 0);
-    for atom in (0..held.len()).filter(|&atom| held[atom]) {
-        let root = sets.find(atom as u32) as usize;
-        if cells[root] == NONE {
-            cells[root] = count;
-            count += 1;
-        }
-        cells[atom] = cells[root];
-    }
-    (cells, count as usize)
 }
