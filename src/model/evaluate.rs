@@ -1,6 +1,6 @@
 //! Evaluates a model: checks it as a `graph`, and then builds the graph's nodes from the root down.
 
-use super::graph::{Construction, Input, ModelGraph, ModelNode};
+use super::graph::{Construction, Input, ModelGraph, ModelNode, NodeId, PlaceId};
 use super::shape::check_coordinates;
 use super::transform::Placement;
 use super::{Fineness, Model, Operations, Shape};
@@ -42,7 +42,7 @@ struct Evaluator<'a> {
 
 impl Evaluator<'_> {
     /// The graph's depth is limited, and so is that of this recursion.
-    fn build(&mut self, node: usize) -> Result<Shape> {
+    fn build(&mut self, node: NodeId) -> Result<Shape> {
         self.budget.check()?;
         let ModelNode { construction, name, place, uses, .. } = &mut self.graph.nodes[node];
         *uses = uses.saturating_sub(1);
@@ -62,7 +62,7 @@ impl Evaluator<'_> {
 
     /// Each arm is a single call. That keeps the frame small, so the deepest model fits a thread's usual stack even in
     /// a debug build.
-    fn perform(&mut self, construction: Construction, node: usize) -> Result<Shape> {
+    fn perform(&mut self, construction: Construction, node: NodeId) -> Result<Shape> {
         let Self { tolerance, flatness, operations, budget, .. } = *self;
         match construction {
             Construction::Read(shape) => Ok(shape),
@@ -86,27 +86,27 @@ impl Evaluator<'_> {
         }
     }
 
-    fn modify(&mut self, model: usize, node: usize, change: impl FnOnce(Shape) -> Result<Shape>) -> Result<Shape> {
+    fn modify(&mut self, model: NodeId, node: NodeId, change: impl FnOnce(Shape) -> Result<Shape>) -> Result<Shape> {
         self.build(model).and_then(|shape| self.checked(change(shape), node))
     }
 
     fn align(
         &mut self,
-        [fixed, moved]: [usize; 2],
-        node: usize,
+        [fixed, moved]: [NodeId; 2],
+        node: NodeId,
         join: impl FnOnce(Shape, Shape) -> Result<Shape>,
     ) -> Result<Shape> {
         self.build(fixed).and_then(|fixed| self.modify(moved, node, |moved| join(fixed, moved)))
     }
 
-    fn operate(&mut self, input: Input, node: usize, operation: impl FnOnce(Shape) -> Result<Shape>) -> Result<Shape> {
+    fn operate(&mut self, input: Input, node: NodeId, operation: impl FnOnce(Shape) -> Result<Shape>) -> Result<Shape> {
         self.input(input).and_then(|shape| {
             let outcome = operation(shape).and_then(|result| self.admitted(result, node));
             self.checked(outcome, node)
         })
     }
 
-    fn combine(&mut self, expression: &str, inputs: Vec<(String, Input)>, node: usize) -> Result<Shape> {
+    fn combine(&mut self, expression: &str, inputs: Vec<(String, Input)>, node: NodeId) -> Result<Shape> {
         let mut operands = Vec::new();
         for (name, input) in inputs {
             operands.push((name, self.input(input)?));
@@ -116,7 +116,7 @@ impl Evaluator<'_> {
     }
 
     /// Refuses coordinates that are out of range, and gives any error the place of its `node`.
-    fn checked(&mut self, outcome: Result<Shape>, node: usize) -> Result<Shape> {
+    fn checked(&mut self, outcome: Result<Shape>, node: NodeId) -> Result<Shape> {
         let checked = outcome.and_then(|shape| check_coordinates(&shape.points, |_, _| String::new()).map(|()| shape));
         let mut shape = checked.map_err(|error| self.graph.locate(error, self.graph.nodes[node].place))?;
         // Its figures have been made into cells, so what was guessed about them holds on every route.
@@ -132,14 +132,14 @@ impl Evaluator<'_> {
     }
 
     /// Admits the result of an operation with all the copies that will be made of it, and takes over its warnings.
-    fn admitted(&mut self, mut result: Shape, node: usize) -> Result<Shape> {
+    fn admitted(&mut self, mut result: Shape, node: NodeId) -> Result<Shape> {
         let ModelNode { place, copies, .. } = self.graph.nodes[node];
         self.budget.hold_cells(result.size().saturating_mul(copies), "the model")?;
         self.graph.warn(std::mem::take(&mut result.warnings), place);
         Ok(result)
     }
 
-    fn assemble(&mut self, members: Vec<(usize, Placement, usize)>) -> Result<Shape> {
+    fn assemble(&mut self, members: Vec<(NodeId, Placement, PlaceId)>) -> Result<Shape> {
         Shape::assembled(members.into_iter().map(|(node, placement, place)| {
             let mut member = self.build(node)?;
             placement

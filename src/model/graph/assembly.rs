@@ -1,7 +1,7 @@
 //! The items of an assembly, and the definitions that its references name.
 
-use super::scope::{Definition, Scope};
-use super::{Construction, GraphBuilder, ModelContext, SizeEstimate};
+use super::scope::{Definition, Scope, ScopeId};
+use super::{Construction, GraphBuilder, ModelContext, NodeId, SizeEstimate};
 use crate::base::{Code, Error, Result, pointer_step, quoted, unknown_word};
 use crate::model::transform::Placement;
 use crate::model::{Item, Model};
@@ -16,7 +16,7 @@ impl GraphBuilder<'_> {
         let names: Vec<_> = definitions.iter().map(|(name, _)| name.clone()).collect();
         let definitions = definitions.into_iter().map(|(name, model)| (name, Definition::Waiting(model))).collect();
         self.scopes.push(Scope { outer: context.scope, place: context.place, definitions });
-        let context = ModelContext { scope: Some(self.scopes.len() - 1), ..context };
+        let context = ModelContext { scope: Some(ScopeId::new(self.scopes.len() - 1)), ..context };
 
         let (mut members, mut placement, mut extent) = (Vec::new(), Placement::default(), SizeEstimate::default());
         let mut first_transform = None;
@@ -45,14 +45,14 @@ impl GraphBuilder<'_> {
     }
 
     /// A copy takes its own name, or else that of its model, or else that of its definition.
-    fn reference(&mut self, target: &str, name: Option<String>, context: ModelContext) -> Result<usize> {
+    fn reference(&mut self, target: &str, name: Option<String>, context: ModelContext) -> Result<NodeId> {
         let node = self.definition(target, context)?;
         let name = name.or_else(|| self.graph.nodes[node].name.is_none().then(|| target.to_owned()));
         let extent = SizeEstimate { depth: self.graph.nodes[node].extent.depth, ..self.used(node) };
         self.node(Construction::Assemble(vec![(node, Placement::default(), context.place)]), extent, name, context)
     }
 
-    fn definition(&mut self, name: &str, context: ModelContext) -> Result<usize> {
+    fn definition(&mut self, name: &str, context: ModelContext) -> Result<NodeId> {
         let visible = || std::iter::successors(context.scope, |&scope| self.scopes[scope].outer);
         let Some(scope) = visible().find(|&scope| self.scopes[scope].definitions.contains_key(name)) else {
             let known: Vec<_> = visible().flat_map(|scope| self.scopes[scope].definitions.keys()).take(32).collect();

@@ -14,15 +14,29 @@ use super::precision::Digits;
 use super::primitive::CheckedPrimitive;
 use super::transform::Placement;
 use super::{Alignment, Drawing, Fineness, Form, Model, Offset, Shape, lar};
+use crate::base::index::index_type;
 use crate::base::{Budget, Code, Error, MOST_WARNINGS, Result, shortened};
 use crate::complex::MOST_AXES;
-use scope::Scope;
+use scope::{Scope, ScopeId};
 use std::sync::Arc;
 
 /// The deepest nesting of models, counting those that are reached by `ref`.
 const DEEPEST: usize = 128;
 /// A formula has at most one instruction for each byte, in a list that has room to grow.
 const FORMULA_BYTES_PER_BYTE: usize = 24;
+
+index_type! {
+    /// An index into the nodes of a [`ModelGraph`].
+    pub(super) struct NodeId;
+}
+
+index_type! {
+    /// A place in the request, which stands for its JSON pointer.
+    pub(super) struct PlaceId;
+}
+
+/// The place of the model as a whole.
+const ROOT: PlaceId = PlaceId(0);
 
 /// The nodes of a model, each after those that it is built from.
 #[derive(Default)]
@@ -32,31 +46,31 @@ pub(super) struct ModelGraph {
     pub filling_notes: Vec<String>,
     /// The JSON pointers into the request, as a tree: each entry is its parent and the path from there. The first is
     /// the root.
-    places: Vec<(usize, String)>,
+    places: Vec<(PlaceId, String)>,
 }
 
 pub(super) struct ModelNode {
     /// It is `None` once the node has been built.
     pub construction: Option<Construction>,
     pub name: Option<Arc<str>>,
-    pub place: usize,
+    pub place: PlaceId,
     pub uses: usize,
     /// How many times each of its cells will be in memory, once all copies and extrusions of it are made.
     pub copies: usize,
     extent: SizeEstimate,
 }
 
-/// How a node's shape is made. Other models are referred to by the indices of their nodes.
+/// How a node's shape is made.
 pub(super) enum Construction {
     Read(Shape),
     Primitive(CheckedPrimitive),
     /// Each member with its place in the request.
-    Assemble(Vec<(usize, Placement, usize)>),
-    Map(Vec<Formula>, usize),
+    Assemble(Vec<(NodeId, Placement, PlaceId)>),
+    Map(Vec<Formula>, NodeId),
     /// The new number of coordinates, and the model.
-    Embed(usize, usize),
-    Extrude(f64, usize),
-    Align(Vec<Alignment>, [usize; 2]),
+    Embed(usize, NodeId),
+    Extrude(f64, NodeId),
+    Align(Vec<Alignment>, [NodeId; 2]),
     Offset(Offset, Input),
     Arrange(Input),
     /// The expression, and the operands with their names.
@@ -65,7 +79,7 @@ pub(super) enum Construction {
 
 /// The model that an operation is given.
 pub(super) struct Input {
-    pub node: usize,
+    pub node: NodeId,
     /// The warnings that hold if the operation fills its figures.
     pub filling_notes: Vec<String>,
 }
@@ -82,8 +96,8 @@ struct SizeEstimate {
 /// Where a model stands in the request: its pointer, the definitions that it sees, and its depth of nesting.
 #[derive(Clone, Copy)]
 struct ModelContext {
-    place: usize,
-    scope: Option<usize>,
+    place: PlaceId,
+    scope: Option<ScopeId>,
     depth: usize,
 }
 
@@ -101,23 +115,23 @@ struct GraphBuilder<'a> {
 
 impl ModelGraph {
     /// Returns the graph and its root node.
-    pub fn new(model: Model, fineness: Fineness, tolerance: Option<f64>, budget: &Budget) -> Result<(Self, usize)> {
-        let graph = Self { places: vec![(0, String::new())], ..Self::default() };
+    pub fn new(model: Model, fineness: Fineness, tolerance: Option<f64>, budget: &Budget) -> Result<(Self, NodeId)> {
+        let graph = Self { places: vec![(ROOT, String::new())], ..Self::default() };
         let mut builder =
             GraphBuilder { graph, scopes: Vec::new(), cells_read: 0, cells_held: 0, fineness, tolerance, budget };
-        let root = builder.add(model, ModelContext { place: 0, scope: None, depth: 0 })?;
+        let root = builder.add(model, ModelContext { place: ROOT, scope: None, depth: 0 })?;
         builder.graph.count_uses(root);
         Ok((builder.graph, root))
     }
 
     /// Counts only what the root needs, so that no shape is kept for a definition that is never built.
-    fn count_uses(&mut self, root: usize) {
+    fn count_uses(&mut self, root: NodeId) {
         self.nodes[root].uses = 1;
         self.nodes[root].copies = 1;
-        for node in (0..=root).rev() {
+        for node in (0..=root.index()).rev() {
             let (earlier, later) = self.nodes.split_at_mut(node);
             let own = &later[0];
-            let mut count = |input: usize, copies: usize| {
+            let mut count = |input: NodeId, copies: usize| {
                 // Beyond four coordinates it is those that take the memory.
                 let growth = (own.extent.dimension / earlier[input].extent.dimension.max(4)).max(1);
                 earlier[input].uses += 1;
@@ -139,7 +153,7 @@ impl ModelGraph {
     }
 
     /// Adds warnings about the model at `place`.
-    pub fn warn(&mut self, warnings: Vec<String>, place: usize) {
+    pub fn warn(&mut self, warnings: Vec<String>, place: PlaceId) {
         for warning in warnings {
             self.warnings.push(self.placed(warning, place, self.warnings.len()));
         }
@@ -147,26 +161,26 @@ impl ModelGraph {
 
     /// Prefixes a warning with the pointer to its place. One that has too many `before` it will only be counted, and is
     /// left as it is.
-    fn placed(&self, warning: String, place: usize, before: usize) -> String {
-        if place == 0 || before >= MOST_WARNINGS {
+    fn placed(&self, warning: String, place: PlaceId, before: usize) -> String {
+        if place == ROOT || before >= MOST_WARNINGS {
             return warning;
         }
         shortened(format!("{}: {warning}", self.pointer(place)))
     }
 
     /// Makes an error's pointer, which starts at `place`, start at the root.
-    pub fn locate(&self, error: Error, place: usize) -> Error {
+    pub fn locate(&self, error: Error, place: PlaceId) -> Error {
         error.within(&self.pointer(place))
     }
 
-    fn pointer(&self, place: usize) -> String {
-        let upwards = std::iter::successors(Some(place), |&place| (place > 0).then(|| self.places[place].0));
+    fn pointer(&self, place: PlaceId) -> String {
+        let upwards = std::iter::successors(Some(place), |&place| (place != ROOT).then(|| self.places[place].0));
         upwards.collect::<Vec<_>>().iter().rev().map(|&place| self.places[place].1.as_str()).collect()
     }
 }
 
 impl GraphBuilder<'_> {
-    fn add(&mut self, model: Model, context: ModelContext) -> Result<usize> {
+    fn add(&mut self, model: Model, context: ModelContext) -> Result<NodeId> {
         self.budget.check()?;
         self.require_depth(context.depth, context)?;
         let (construction, extent) = self.construction(model.form, context)?;
@@ -179,7 +193,7 @@ impl GraphBuilder<'_> {
         extent: SizeEstimate,
         name: Option<String>,
         context: ModelContext,
-    ) -> Result<usize> {
+    ) -> Result<NodeId> {
         self.require_depth(extent.depth, context)?;
         // With more than four coordinates, the points take more memory than the cells.
         let weight = extent.cells.saturating_mul(extent.dimension.div_ceil(4));
@@ -192,7 +206,7 @@ impl GraphBuilder<'_> {
             copies: 0,
             extent,
         });
-        Ok(self.graph.nodes.len() - 1)
+        Ok(NodeId::new(self.graph.nodes.len() - 1))
     }
 
     fn construction(&mut self, form: Form, context: ModelContext) -> Result<(Construction, SizeEstimate)> {
@@ -326,21 +340,21 @@ impl GraphBuilder<'_> {
     }
 
     /// Adds the model that another is made from.
-    fn inner(&mut self, model: Model, steps: &str, context: ModelContext) -> Result<(usize, SizeEstimate)> {
+    fn inner(&mut self, model: Model, steps: &str, context: ModelContext) -> Result<(NodeId, SizeEstimate)> {
         let context = self.below(context, steps.to_owned());
         let node = self.add(model, context)?;
         Ok((node, self.used(node)))
     }
 
     /// The size of a node as seen from a model that uses it, which is one level deeper.
-    fn used(&self, node: usize) -> SizeEstimate {
+    fn used(&self, node: NodeId) -> SizeEstimate {
         let node = &self.graph.nodes[node];
         SizeEstimate { depth: node.extent.depth + 1, ..node.extent }
     }
 
     fn below(&mut self, context: ModelContext, steps: String) -> ModelContext {
         self.graph.places.push((context.place, steps));
-        ModelContext { place: self.graph.places.len() - 1, depth: context.depth + 1, ..context }
+        ModelContext { place: PlaceId::new(self.graph.places.len() - 1), depth: context.depth + 1, ..context }
     }
 
     fn at<T>(&self, context: ModelContext, outcome: Result<T>) -> Result<T> {

@@ -1,12 +1,19 @@
 //! The definitions that a reference can name.
 
+use super::{NodeId, PlaceId};
+use crate::base::index::index_type;
 use crate::model::Model;
 use std::collections::BTreeMap;
 
+index_type! {
+    /// An index into the scopes of a model.
+    pub(super) struct ScopeId;
+}
+
 /// The definitions of one assembly, which its members and its other definitions see.
 pub(super) struct Scope {
-    pub outer: Option<usize>,
-    pub place: usize,
+    pub outer: Option<ScopeId>,
+    pub place: PlaceId,
     pub definitions: BTreeMap<String, Definition>,
 }
 
@@ -14,5 +21,5 @@ pub(super) enum Definition {
     Waiting(Model),
     /// It is being added, so a reference to it closes a cycle.
     Open,
-    Added(usize),
+    Added(NodeId),
 }
