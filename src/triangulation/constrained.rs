@@ -5,9 +5,9 @@
 //! outside. The result, as a chain, has exactly the constraints as its boundary.
 
 use super::cavity::Cavity;
-use super::half_edge_mesh::{HalfEdgeMesh, STRIDE, next, previous};
+use super::half_edge_mesh::{CdtHalfEdge, CdtVertex, HalfEdgeMesh};
 use super::order::shuffle;
-use crate::base::{Budget, NONE, Result};
+use crate::base::{Budget, Result};
 use crate::geometry::Sign;
 use crate::geometry::predicates::orient2d;
 use crate::geometry::vector::distance_to_segment;
@@ -18,7 +18,7 @@ const FREE: i32 = i32::MIN;
 /// A directed edge that the triangles must have.
 #[derive(Clone, Copy, Debug)]
 pub struct Constraint {
-    pub ends: [u32; 2],
+    pub ends: [CdtVertex; 2],
     /// The winding number on its left less that on its right: 1 in a loop, and 0 for a breakline.
     pub weight: i32,
 }
@@ -33,10 +33,10 @@ pub enum OnCrossing {
 /// Triangles with coefficients. The boundary of both lists together is the sum of the constraints.
 pub struct TriangleChain {
     /// These are counter-clockwise, and do not overlap.
-    pub triangles: Vec<([u32; 3], i32)>,
+    pub triangles: Vec<([CdtVertex; 3], i32)>,
     /// The thin triangles between a constraint and the path that replaced it: through a vertex that lies on it, to
     /// another vertex at the same place, or round a crossing.
-    pub slivers: Vec<([u32; 3], i32)>,
+    pub slivers: Vec<([CdtVertex; 3], i32)>,
 }
 
 /// Returns the triangles whose winding number is not zero, or `None` if crossings are refused or too many to reroute.
@@ -75,36 +75,36 @@ struct Constrained {
     /// Per half-edge, the summed weight of the sides on it, or [`FREE`].
     weights: Vec<i32>,
     /// Per vertex, a half-edge that leaves it.
-    leaving: Vec<u32>,
+    leaving: Vec<CdtHalfEdge>,
     /// The number of constraints at each vertex. A constraint is traced from its end of lower degree, to avoid circling
     /// a hub once for each of its edges.
     degrees: Vec<u32>,
-    slivers: Vec<([u32; 3], i32)>,
+    slivers: Vec<([CdtVertex; 3], i32)>,
     /// Triangles that are no longer in the mesh, and those that the side at hand passes through.
-    spare: Vec<u32>,
-    crossed: Vec<u32>,
+    spare: Vec<CdtHalfEdge>,
+    crossed: Vec<CdtHalfEdge>,
     /// The two chains of half-edges that bound the crossed triangles, right and left of the constraint.
-    chains: [Vec<u32>; 2],
+    chains: [Vec<CdtHalfEdge>; 2],
     cavity_corners: Vec<[f64; 2]>,
     work: usize,
 }
 
 enum SegmentWalk {
     /// The side starts along this half-edge.
-    Along(u32),
+    Along(CdtHalfEdge),
     /// It passes through triangles as far as this vertex.
-    Through(u32),
+    Through(CdtVertex),
     /// It crosses this half-edge of another side.
-    Blocked(u32),
+    Blocked(CdtHalfEdge),
 }
 
 impl Constrained {
     fn new(mesh: HalfEdgeMesh, sides: &[Constraint]) -> Self {
-        let (mut leaving, mut degrees) = (vec![NONE; mesh.points.len()], vec![0; mesh.points.len()]);
-        for triangle in (STRIDE..mesh.edges.len() as u32).step_by(STRIDE as usize) {
-            (triangle..triangle + 3).for_each(|edge| leaving[mesh.origin(edge) as usize] = edge);
+        let (mut leaving, mut degrees) = (vec![CdtHalfEdge::NONE; mesh.points.len()], vec![0; mesh.points.len()]);
+        for triangle in mesh.triangles() {
+            triangle.sides().into_iter().for_each(|edge| leaving[mesh.origin(edge)] = edge);
         }
-        sides.iter().flat_map(|side| side.ends).for_each(|end| degrees[mesh.vertex_of[end as usize] as usize] += 1);
+        sides.iter().flat_map(|side| side.ends).for_each(|end| degrees[mesh.vertex_of[end]] += 1);
         let weights = vec![FREE; mesh.edges.len()];
         Self {
             mesh,
@@ -122,11 +122,11 @@ impl Constrained {
 
     /// Maps a constraint's ends to their vertices in the mesh, and directs it from the end of lower degree.
     fn between_vertices(&mut self, Constraint { ends: [a, b], weight }: Constraint) -> Constraint {
-        let (from, to) = (self.mesh.vertex_of[a as usize], self.mesh.vertex_of[b as usize]);
+        let (from, to) = (self.mesh.vertex_of[a], self.mesh.vertex_of[b]);
         if [from, to] != [a, b] {
             self.slivers.extend([([a, b, to], weight), ([a, to, from], weight)]);
         }
-        if self.degrees[from as usize] <= self.degrees[to as usize] {
+        if self.degrees[from] <= self.degrees[to] {
             Constraint { ends: [from, to], weight }
         } else {
             Constraint { ends: [to, from], weight: -weight }
@@ -134,10 +134,10 @@ impl Constrained {
     }
 
     fn constrain_if_present(&mut self, Constraint { ends: [from, to], weight }: Constraint) -> bool {
-        let first = self.leaving[from as usize];
+        let first = self.leaving[from];
         let mut edge = first;
-        while self.mesh.origin(next(edge)) != to {
-            edge = self.mesh.twin(previous(edge));
+        while self.mesh.origin(edge.next()) != to {
+            edge = self.mesh.twin(edge.previous());
             if edge == first {
                 return from == to;
             }
@@ -146,15 +146,15 @@ impl Constrained {
         true
     }
 
-    fn constrain(&mut self, edge: u32, weight: i32) {
+    fn constrain(&mut self, edge: CdtHalfEdge, weight: i32) {
         let sum = self.weight_of(edge) + weight;
-        self.weights[edge as usize] = sum;
-        self.weights[self.mesh.twin(edge) as usize] = -sum;
+        self.weights[edge] = sum;
+        self.weights[self.mesh.twin(edge)] = -sum;
     }
 
     #[inline]
-    fn weight_of(&self, edge: u32) -> i32 {
-        if self.weights[edge as usize] == FREE { 0 } else { self.weights[edge as usize] }
+    fn weight_of(&self, edge: CdtHalfEdge) -> i32 {
+        if self.weights[edge] == FREE { 0 } else { self.weights[edge] }
     }
 
     /// Inserts a constraint as far as the first vertex on it, and leaves the rest in `missing`. If another constraint
@@ -164,7 +164,7 @@ impl Constrained {
         side: Constraint,
         missing: &mut Vec<Constraint>,
         budget: &Budget,
-    ) -> Result<Option<u32>> {
+    ) -> Result<Option<CdtHalfEdge>> {
         let [from, to] = side.ends;
         let walk = self.trace(from, to);
         self.work += self.crossed.len() + 1;
@@ -174,7 +174,7 @@ impl Constrained {
         }
         let (edge, reached) = match walk {
             SegmentWalk::Blocked(obstacle) => return Ok(Some(obstacle)),
-            SegmentWalk::Along(edge) => (edge, self.mesh.origin(next(edge))),
+            SegmentWalk::Along(edge) => (edge, self.mesh.origin(edge.next())),
             SegmentWalk::Through(reached) => {
                 self.chains[1].reverse();
                 let (right, left) = (self.fill_cavity(0, budget)?, self.fill_cavity(1, budget)?);
@@ -193,31 +193,32 @@ impl Constrained {
 
     /// Walks along the segment between two vertices, and records the triangles that it crosses and the chains beside
     /// them.
-    fn trace(&mut self, from: u32, to: u32) -> SegmentWalk {
+    fn trace(&mut self, from: CdtVertex, to: CdtVertex) -> SegmentWalk {
         let mesh = &self.mesh;
         let (start, end) = (mesh.point(from), mesh.point(to));
-        let side_of = |vertex: u32| if vertex == to { Sign::Zero } else { orient2d(start, end, mesh.point(vertex)) };
+        let side_of =
+            |vertex: CdtVertex| if vertex == to { Sign::Zero } else { orient2d(start, end, mesh.point(vertex)) };
         self.crossed.clear();
-        let mut edge = self.leaving[from as usize];
+        let mut edge = self.leaving[from];
         loop {
-            let neighbour = mesh.origin(next(edge));
+            let neighbour = mesh.origin(edge.next());
             match side_of(neighbour) {
                 Sign::Zero if (start < mesh.point(neighbour)) == (start < end) => return SegmentWalk::Along(edge),
-                Sign::Negative if side_of(mesh.origin(previous(edge))) == Sign::Positive => break,
-                _ => edge = mesh.twin(previous(edge)),
+                Sign::Negative if side_of(mesh.origin(edge.previous())) == Sign::Positive => break,
+                _ => edge = mesh.twin(edge.previous()),
             }
         }
-        for (chain, first) in self.chains.iter_mut().zip([edge, previous(edge)]) {
+        for (chain, first) in self.chains.iter_mut().zip([edge, edge.previous()]) {
             chain.clear();
             chain.push(first);
         }
-        self.crossed.push(edge & !3);
-        let mut exit = next(edge);
-        while self.weights[exit as usize] == FREE {
+        self.crossed.push(edge.triangle());
+        let mut exit = edge.next();
+        while self.weights[exit] == FREE {
             let entry = mesh.twin(exit);
-            let apex = mesh.origin(previous(entry));
-            let onward = [next(entry), previous(entry)];
-            self.crossed.push(entry & !3);
+            let apex = mesh.origin(entry.previous());
+            let onward = [entry.next(), entry.previous()];
+            self.crossed.push(entry.triangle());
             let chain = match side_of(apex) {
                 Sign::Negative => 0,
                 Sign::Positive => 1,
@@ -235,52 +236,54 @@ impl Constrained {
     /// Triangulates the cavity between a chain and the constraint, and returns the half-edge along the constraint. The
     /// crossed triangles are kept until then, because an edge with the cavity on both sides finds its new twin through
     /// them.
-    fn fill_cavity(&mut self, chain: usize, budget: &Budget) -> Result<u32> {
+    fn fill_cavity(&mut self, chain: usize, budget: &Budget) -> Result<CdtHalfEdge> {
         let chain = &self.chains[chain];
         let mesh = &mut self.mesh;
-        let last = mesh.origin(next(chain[chain.len() - 1]));
+        let last = mesh.origin(chain[chain.len() - 1].next());
         let vertex = |mesh: &HalfEdgeMesh, corner: usize| chain.get(corner).map_or(last, |&edge| mesh.origin(edge));
         self.cavity_corners.clear();
         self.cavity_corners.extend((0..=chain.len()).map(|corner| mesh.point(vertex(mesh, corner))));
         let cavity = Cavity::new(&self.cavity_corners, budget)?;
-        let mut base = NONE;
-        let mut pending = smallvec::SmallVec::<[_; 16]>::from_elem((0, chain.len(), NONE), 1);
+        let mut base = CdtHalfEdge::NONE;
+        let mut pending = smallvec::SmallVec::<[_; 16]>::from_elem((0, chain.len(), CdtHalfEdge::NONE), 1);
         while let Some((low, high, outer)) = pending.pop() {
             if high == low + 1 {
-                self.weights[outer as usize] = self.weights[chain[low] as usize];
+                self.weights[outer] = self.weights[chain[low]];
                 mesh.link(outer, mesh.twin(chain[low]));
                 continue;
             }
             let apex = cavity.apex(low, high, budget)?;
             let triangle = self.spare.pop().unwrap_or_else(|| mesh.grow());
             self.weights.resize(mesh.edges.len(), FREE);
-            for (edge, corner) in (triangle..).zip([high, low, apex]) {
+            for (edge, corner) in triangle.sides().into_iter().zip([high, low, apex]) {
                 let origin = vertex(mesh, corner);
-                mesh.edges[edge as usize].origin = origin;
-                (self.weights[edge as usize], self.leaving[origin as usize]) = (FREE, edge);
+                mesh.edges[edge].origin = origin;
+                (self.weights[edge], self.leaving[origin]) = (FREE, edge);
             }
-            if outer == NONE {
+            if outer == CdtHalfEdge::NONE {
                 base = triangle
             } else {
                 mesh.link(triangle, outer)
             }
-            pending.extend([(low, apex, triangle + 1), (apex, high, triangle + 2)]);
+            pending.extend([(low, apex, triangle.sides()[1]), (apex, high, triangle.sides()[2])]);
         }
         Ok(base)
     }
 
-    fn reroute(&mut self, side: Constraint, obstacle: u32, missing: &mut Vec<Constraint>) {
+    fn reroute(&mut self, side: Constraint, obstacle: CdtHalfEdge, missing: &mut Vec<Constraint>) {
         let mesh = &self.mesh;
-        let other =
-            Constraint { ends: [mesh.origin(obstacle), mesh.origin(next(obstacle))], weight: self.weight_of(obstacle) };
-        let gap = |(rerouted, via): &(Constraint, u32)| {
+        let other = Constraint {
+            ends: [mesh.origin(obstacle), mesh.origin(obstacle.next())],
+            weight: self.weight_of(obstacle),
+        };
+        let gap = |(rerouted, via): &(Constraint, CdtVertex)| {
             distance_to_segment(mesh.point(*via), rerouted.ends.map(|end| mesh.point(end)))
         };
         let choices = [(side, other.ends[0]), (side, other.ends[1]), (other, side.ends[0]), (other, side.ends[1])];
         let (rerouted, via) =
             choices.into_iter().fold(choices[0], |best, one| if gap(&one) < gap(&best) { one } else { best });
         if rerouted.ends == other.ends {
-            (self.weights[obstacle as usize], self.weights[mesh.twin(obstacle) as usize]) = (FREE, FREE);
+            (self.weights[obstacle], self.weights[mesh.twin(obstacle)]) = (FREE, FREE);
             missing.push(side);
         }
         let [from, to] = rerouted.ends;
@@ -289,12 +292,13 @@ impl Constrained {
     }
 
     /// Floods winding numbers inwards from the super-triangle.
-    fn wound_triangles(&self, budget: &Budget) -> Result<Vec<([u32; 3], i32)>> {
-        let mut reached = vec![false; self.mesh.edges.len() / STRIDE as usize];
+    fn wound_triangles(&self, budget: &Budget) -> Result<Vec<([CdtVertex; 3], i32)>> {
+        let mut reached = vec![false; self.mesh.triangle_count()];
         let mut wound = Vec::with_capacity(self.leaving.len());
         let mut pending = Vec::with_capacity(32);
-        let first = self.mesh.twin(0) & !3;
-        (reached[0], reached[(first / STRIDE) as usize]) = (true, true);
+        let first = self.mesh.twin(CdtHalfEdge::OUTSIDE).triangle();
+        reached[CdtHalfEdge::OUTSIDE.triangle_number()] = true;
+        reached[first.triangle_number()] = true;
         pending.push((first, 0));
         let mut steps = 0;
         while let Some((triangle, winding)) = pending.pop() {
@@ -303,9 +307,9 @@ impl Constrained {
             if winding != 0 {
                 wound.push((self.mesh.corners(triangle), winding));
             }
-            for edge in triangle..triangle + 3 {
-                let neighbour = self.mesh.twin(edge) & !3;
-                if !std::mem::replace(&mut reached[(neighbour / STRIDE) as usize], true) {
+            for edge in triangle.sides() {
+                let neighbour = self.mesh.twin(edge).triangle();
+                if !std::mem::replace(&mut reached[neighbour.triangle_number()], true) {
                     pending.push((neighbour, winding - self.weight_of(edge)));
                 }
             }

@@ -1,6 +1,7 @@
 //! The triangles of every face of a complex.
 
 use super::constrained::Constraint;
+use super::half_edge_mesh::CdtVertex;
 use super::plane_frame::PlaneFrame;
 use super::polygon::{cut_small_convex, sides_of_loop, triangulate_constraints};
 use super::twisted::{FaceWarp, loops_normal, triangulate_warped};
@@ -172,6 +173,6 @@ impl FaceTriangulator {
             self.sides.extend(sides_of_loop(start..start + length as u32, 1));
         }
         let starts = (self.sides.len() as u32..).step_by(2).take(breaklines);
-        self.sides.extend(starts.map(|start| Constraint { ends: [start, start + 1], weight: 0 }));
+        self.sides.extend(starts.map(|start| Constraint { ends: [start, start + 1].map(CdtVertex), weight: 0 }));
     }
 }

@@ -2,6 +2,7 @@
 
 use super::cavity::search_apex;
 use super::constrained::{Constraint, OnCrossing, constrained_delaunay};
+use super::half_edge_mesh::CdtVertex;
 use crate::base::{Budget, Result};
 use crate::complex::measures::signed_area;
 use crate::geometry::Sign;
@@ -40,7 +41,7 @@ pub fn triangulate_polygon(
     if found.triangles.is_empty() || found.triangles.iter().any(|&(_, winding)| winding != 1) {
         return Ok(false);
     }
-    triangles.extend(found.triangles.iter().map(|&([a, b, c], _)| if outer > 0 { [a, b, c] } else { [a, c, b] }));
+    triangles.extend(found.triangles.iter().map(|&(triangle, _)| oriented(triangle, outer)));
     Ok(true)
 }
 
@@ -76,18 +77,26 @@ pub(super) fn triangulate_constraints(
             found.triangles
         }
         // A fan has the right boundary however tangled the loops are.
-        None => sides.iter().map(|side| ([0, side.ends[0], side.ends[1]], side.weight)).collect(),
+        None => sides.iter().map(|side| ([CdtVertex(0), side.ends[0], side.ends[1]], side.weight)).collect(),
     };
-    for ([a, b, c], times) in chain {
-        let triangle = if times > 0 { [a, b, c] } else { [a, c, b] };
-        triangles.extend(std::iter::repeat_n(triangle, times.unsigned_abs() as usize));
+    for (triangle, times) in chain {
+        triangles.extend(std::iter::repeat_n(oriented(triangle, times), times.unsigned_abs() as usize));
     }
     Ok(())
 }
 
+/// The indices of a triangle's corners, reversed unless the `coefficient` is positive.
+#[inline]
+fn oriented([a, b, c]: [CdtVertex; 3], coefficient: i32) -> [u32; 3] {
+    if coefficient > 0 { [a.0, b.0, c.0] } else { [a.0, c.0, b.0] }
+}
+
 pub(super) fn sides_of_loop(corners: Range<u32>, weight: i32) -> impl Iterator<Item = Constraint> {
     let Range { start, end } = corners;
-    corners.map(move |from| Constraint { ends: [from, if from + 1 == end { start } else { from + 1 }], weight })
+    corners.map(move |from| Constraint {
+        ends: [from, if from + 1 == end { start } else { from + 1 }].map(CdtVertex),
+        weight,
+    })
 }
 
 /// Appends the triangles of a ring if it is small and strictly convex.
