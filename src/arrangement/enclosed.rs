@@ -9,9 +9,11 @@ use super::openings::judge_openings;
 use super::pooling::pooled_enclosures;
 use super::space::Outcome;
 use super::{
-    Dangling, Extract, Extraction, RegionMembership, Rule, Scene, Subdivision, Warning, subdivide, traced_back,
+    AtomId, Dangling, Extract, Extraction, FacetId, RegionId, RegionMembership, Rule, Scene, Subdivision, Warning,
+    subdivide, traced_back,
 };
-use crate::base::{Budget, Lists, NONE, Result};
+use crate::base::index::indexed;
+use crate::base::{Budget, Lists, Result};
 use rayon::prelude::*;
 
 /// Replaces the facets of each `enclosed` region by the oriented boundary of what they enclose, and subdivides.
@@ -23,13 +25,13 @@ pub fn subdivide_resolved(
     unit: f64,
     budget: &Budget,
 ) -> Result<Outcome> {
-    let is_enclosed = |region: u32| region != NONE && enclosed[region as usize];
-    let owners = scene.bounded.iter().copied().zip(0..);
+    let is_enclosed = |region: RegionId| region != RegionId::NONE && enclosed[region];
+    let owners = indexed(&scene.bounded).map(|(facet, &region): (FacetId, _)| (region, facet));
     let facets = Lists::grouped(enclosed.len(), owners.clone().filter(|&(region, _)| is_enclosed(region)));
-    let regions: Vec<_> = (0..enclosed.len()).filter(|&region| !facets[region].is_empty()).collect();
-    let enclose = |&region: &usize| {
-        let [first, end] =
-            [region, region + 1].map(|at| scene.open_members.partition_point(|member| (member.region as usize) < at));
+    let regions: Vec<_> = RegionId::range(0..enclosed.len()).filter(|&region| !facets[region].is_empty()).collect();
+    let enclose = |&region: &RegionId| {
+        let first = scene.open_members.partition_point(|member| member.region < region);
+        let end = scene.open_members.partition_point(|member| member.region <= region);
         let found = match &scene.open_members[first..end] {
             [] => vec![enclosure(scene, &facets[region], EnclosureRole::Whole, tolerance, budget)?],
             members => pooled_enclosures(scene, members, tolerance, budget)?,
@@ -46,14 +48,14 @@ pub fn subdivide_resolved(
         Scene { points, regions, drift: scene.drift.clone(), is_intermediate, may_merge_faces, ..Scene::default() };
     let mut sources = Lists::default();
     for (region, facet) in owners.filter(|&(region, _)| !is_enclosed(region)) {
-        resolved.copy_facet(scene, facet as usize, |vertex| vertex);
+        resolved.copy_facet(scene, facet, |vertex| vertex);
         resolved.bounded.push(region);
         sources.push([facet]);
     }
     for (region, Enclosure { scene: boundary, sources: boundary_sources, .. }) in &enclosures {
         let shift = resolved.append_points(&boundary.points, &boundary.drift);
-        (0..boundary.bounded.len()).for_each(|facet| resolved.copy_facet(boundary, facet, |vertex| vertex + shift));
-        resolved.bounded.extend(boundary.bounded.iter().map(|&own| if own == NONE { NONE } else { *region as u32 }));
+        boundary.facet_ids().for_each(|facet| resolved.copy_facet(boundary, facet, |vertex| vertex + shift));
+        resolved.bounded.extend(boundary.bounded.iter().map(|&own| if own == RegionId::NONE { own } else { *region }));
         sources.append(boundary_sources);
     }
     let flagged = resolved.regions.iter_mut().zip(enclosed).filter(|(_, enclosed)| **enclosed);
@@ -75,7 +77,7 @@ pub fn subdivide_resolved(
 struct ResolvedSubdivision {
     inner: Box<dyn Subdivision>,
     /// Per facet of the resolved scene, the original facets.
-    sources: Lists<u32>,
+    sources: Lists<FacetId>,
     warnings: Vec<Warning>,
 }
 
@@ -84,7 +86,7 @@ impl Subdivision for ResolvedSubdivision {
         self.inner.regions()
     }
 
-    fn walls(&self) -> &[[u32; 2]] {
+    fn walls(&self) -> &[[AtomId; 2]] {
         self.inner.walls()
     }
 
@@ -94,7 +96,7 @@ impl Subdivision for ResolvedSubdivision {
 
     fn dangling(&self, budget: &Budget) -> Result<Dangling> {
         let Dangling { loss, sources } = self.inner.dangling(budget)?;
-        let originals = sources.iter().filter_map(|&resolved| self.sources[resolved as usize].first());
+        let originals = sources.iter().filter_map(|&resolved| self.sources[resolved].first());
         Ok(Dangling { loss, sources: originals.copied().collect() })
     }
 

@@ -5,7 +5,10 @@
 //! of the inside cells, which is a closed chain, together with the walls between them.
 
 use super::space::Outcome;
-use super::{Dangling, Extract, Extraction, Loss, Region, Rule, Scene, Warning, each_atom_a_cell, subdivide};
+use super::{
+    CellId, Dangling, Extract, Extraction, FacetId, Loss, Region, RegionId, Rule, Scene, Warning, each_atom_a_cell,
+    subdivide,
+};
 use crate::base::{Budget, Code, DisjointSets, Error, Lists, NONE, Result};
 use crate::complex::measures::area_vector;
 use crate::complex::{Cells, Complex, Signed};
@@ -17,11 +20,11 @@ pub struct Enclosure {
     /// Its `bounded` is 0 for a facet of the boundary and `NONE` for an inner wall.
     pub scene: Scene,
     /// Per facet, the facets of the original scene that it lies on.
-    pub sources: Lists<u32>,
+    pub sources: Lists<FacetId>,
     /// The facets that enclose nothing. Their `place` is at an opening.
     pub dropped: Dangling,
     /// For a [`EnclosureRole::Member`], the facets that only dangle, sorted. They are not among the `dropped`.
-    pub spare: Vec<u32>,
+    pub spare: Vec<FacetId>,
     /// The first warning that arranging the facets gave.
     pub warning: Option<Warning>,
 }
@@ -36,12 +39,12 @@ pub enum EnclosureRole<'a> {
     /// They are all the members, arranged together for the sake of these sorted spare facets: a door may close against
     /// the walls of a room. Only the cells that the spare facets bound count, so that members standing in a circle do
     /// not fill it.
-    Remainder(&'a [u32]),
+    Remainder(&'a [FacetId]),
 }
 
 pub fn enclosure(
     scene: &Scene,
-    facets: &[u32],
+    facets: &[FacetId],
     role: EnclosureRole,
     tolerance: f64,
     budget: &Budget,
@@ -53,9 +56,12 @@ pub fn enclosure(
     let mut inside_by_winding = None;
     // Together the members may be a closed surface after all, and then their winding numbers decide what is inside.
     // With a single cell, both readings agree.
-    if matches!(role, EnclosureRole::Member) && scene.points.dimension == 3 && each_atom_a_cell(&*subdivision).1 > 1 {
-        alone.regions.push(Region { operand: 0, rule: Rule::Surface });
-        alone.bounded.fill(0);
+    if matches!(role, EnclosureRole::Member)
+        && scene.points.dimension == 3
+        && each_atom_a_cell(&*subdivision).cell_count > 1
+    {
+        alone.regions.push(Region::new(Rule::Surface));
+        alone.bounded.fill(RegionId(0));
         if let Outcome::Cut(closed) = subdivide(&alone, tolerance, budget)? {
             inside_by_winding = Some(closed.regions().held().split_off(1));
             subdivision = closed;
@@ -64,7 +70,7 @@ pub fn enclosure(
     let cells = each_atom_a_cell(&*subdivision);
     let extraction = Extraction { keep_dangling: true, with_sources: true, ..Extraction::of(&cells) };
     let Extract { complex, sources, drift } = subdivision.extract(&extraction, budget)?;
-    let sources = sources.map(|&source| facets[source as usize]);
+    let sources = sources.map(|&source| facets[source]);
     let sides = sides(&complex.cells);
     let mut inside = inside_by_winding.unwrap_or_else(|| inside_cells(&complex.cells, &sides));
     let mut is_kept_dangling = vec![false; sides.len()];
@@ -73,7 +79,8 @@ pub fn enclosure(
     }
 
     let dangles = |facet: usize| sides[facet][0] == sides[facet][1] && !is_kept_dangling[facet];
-    let lies_on = |facet: usize, spare: &[u32]| sources[facet].iter().all(|source| spare.binary_search(source).is_ok());
+    let lies_on =
+        |facet: usize, spare: &[FacetId]| sources[facet].iter().all(|source| spare.binary_search(source).is_ok());
     let mut spare = Vec::new();
     match role {
         EnclosureRole::Whole => {}
@@ -85,10 +92,10 @@ pub fn enclosure(
         EnclosureRole::Remainder(spare) => {
             let enclosed = std::mem::replace(&mut inside, vec![false; extraction.cell_count]);
             let beside = (0..sides.len()).filter(|&facet| lies_on(facet, spare)).flat_map(|facet| sides[facet]);
-            beside.filter(|&cell| cell != NONE).for_each(|cell| inside[cell as usize] = enclosed[cell as usize]);
+            beside.filter(|&cell| cell != CellId::NONE).for_each(|cell| inside[cell] = enclosed[cell]);
         }
     }
-    let is_inside = |cell: u32| cell != NONE && inside[cell as usize];
+    let is_inside = |cell: CellId| cell != CellId::NONE && inside[cell];
 
     let is_dropped = |facet: usize| dangles(facet) && (spare.is_empty() || !lies_on(facet, &spare));
     let mut dropped = Dangling::default();
@@ -107,7 +114,7 @@ pub fn enclosure(
         budget.tick(facet as usize)?;
         if is_inside(behind) || is_inside(ahead) || is_kept_dangling[facet as usize] {
             kept.push_facet(&complex.cells, Signed::new(facet, is_inside(behind)));
-            kept.bounded.push(if is_inside(behind) == is_inside(ahead) { NONE } else { 0 });
+            kept.bounded.push(if is_inside(behind) == is_inside(ahead) { RegionId::NONE } else { RegionId(0) });
             kept_sources.push(sources[facet as usize].iter().copied());
         }
     }
@@ -123,11 +130,11 @@ pub fn enclosure(
 }
 
 /// Per facet, the cell that it bounds forwards and the one that it bounds backwards, or `NONE`.
-pub(super) fn sides(cells: &Cells) -> Vec<[u32; 2]> {
-    let mut sides = vec![[NONE; 2]; cells.count(cells.dimension - 1)];
+pub(super) fn sides(cells: &Cells) -> Vec<[CellId; 2]> {
+    let mut sides = vec![[CellId::NONE; 2]; cells.count(cells.dimension - 1)];
     for cell in 0..cells.count(cells.dimension) {
         let boundary = if cells.dimension == 2 { cells.faces.items_of(cell) } else { &cells.solids[0][cell] };
-        boundary.iter().for_each(|facet| sides.as_flattened_mut()[facet.0 as usize] = cell as u32);
+        boundary.iter().for_each(|facet| sides.as_flattened_mut()[facet.0 as usize] = CellId::new(cell));
     }
     sides
 }
@@ -148,7 +155,7 @@ fn facet_measure(Complex { points, cells }: &Complex, facet: usize) -> f64 {
 }
 
 /// Per cell, whether an odd number of components lie round it. Dangling facets connect nothing.
-fn inside_cells(cells: &Cells, sides: &[[u32; 2]]) -> Vec<bool> {
+fn inside_cells(cells: &Cells, sides: &[[CellId; 2]]) -> Vec<bool> {
     let walls = || sides.iter().enumerate().filter(|(_, [behind, ahead])| behind != ahead);
     let mut components = DisjointSets::new(cells.vertex_count);
     for (facet, _) in walls() {
@@ -165,7 +172,7 @@ fn inside_cells(cells: &Cells, sides: &[[u32; 2]]) -> Vec<bool> {
     for (facet, sides) in walls() {
         for component in corners(cells, facet).take(1).map(|corner| outside + 1 + components[corner as usize]) {
             links.extend(
-                sides.iter().flat_map(|&cell| [(cell.min(outside), component), (component, cell.min(outside))]),
+                sides.iter().flat_map(|&cell| [(cell.0.min(outside), component), (component, cell.0.min(outside))]),
             );
         }
     }

@@ -1,6 +1,6 @@
 //! Sizes of the facets of a scene, and distances to them. These are rounded, and decide nothing about the cells.
 
-use super::Scene;
+use super::{FacetId, Scene};
 use crate::complex::measures::area_vector;
 use crate::complex::sides;
 use crate::geometry::Bounds;
@@ -17,6 +17,10 @@ impl Scene {
         self.segments.len().max(self.faces.len())
     }
 
+    pub fn facet_ids(&self) -> impl Iterator<Item = FacetId> + use<> {
+        FacetId::range(0..self.facet_count())
+    }
+
     #[inline]
     pub(super) fn point(&self, vertex: u32) -> Point {
         let point = self.points.get(vertex as usize);
@@ -25,26 +29,26 @@ impl Scene {
 
     /// The vertices of a segment, or of all the loops of a face.
     #[inline]
-    pub fn corners(&self, facet: u32) -> &[u32] {
-        if self.faces.is_empty() { &self.segments[facet as usize] } else { self.faces.items_of(facet as usize) }
+    pub fn corners(&self, facet: FacetId) -> &[u32] {
+        if self.faces.is_empty() { &self.segments[facet] } else { self.faces.items_of(facet.index()) }
     }
 
     #[inline]
-    pub fn facet_bounds(&self, facet: u32) -> Bounds<3> {
+    pub fn facet_bounds(&self, facet: FacetId) -> Bounds<3> {
         Bounds::of(self.corners(facet).iter().map(|&vertex| self.point(vertex)))
     }
 
     /// The length of a segment, or the area of a face.
-    pub fn facet_measure(&self, facet: u32) -> f64 {
+    pub fn facet_measure(&self, facet: FacetId) -> f64 {
         if self.faces.is_empty() {
-            let [from, to] = self.segments[facet as usize];
+            let [from, to] = self.segments[facet];
             return length(sub(self.point(to), self.point(from)));
         }
         length(self.area_vector(facet))
     }
 
     /// Returns the unsigned area or volume that some facets wind round, and their own length or area.
-    pub fn enclosed_and_boundary(&self, facets: impl Iterator<Item = u32>) -> (f64, f64) {
+    pub fn enclosed_and_boundary(&self, facets: impl Iterator<Item = FacetId>) -> (f64, f64) {
         let mut apex = None;
         let mut enclosed = 0.0;
         let mut boundary = 0.0;
@@ -63,10 +67,10 @@ impl Scene {
     }
 
     /// The rings: ranges of three or more consecutive segments that lead back to their start.
-    pub fn rings(&self) -> impl Iterator<Item = Range<u32>> {
-        let end = |segment: u32, side: usize| self.point(self.segments[segment as usize][side]);
+    pub fn rings(&self) -> impl Iterator<Item = Range<usize>> {
+        let end = |segment: usize, side: usize| self.point(self.segments[segment][side]);
         let mut start = 0;
-        (0..self.segments.len() as u32).filter_map(move |segment| {
+        (0..self.segments.len()).filter_map(move |segment| {
             if segment > start && end(segment - 1, 1) != end(segment, 0) {
                 start = segment;
             }
@@ -79,19 +83,19 @@ impl Scene {
         })
     }
 
-    pub(super) fn area_vector(&self, face: u32) -> Point {
-        area_vector(self.faces.loops_of(face as usize), self.points.as_arrays())
+    pub(super) fn area_vector(&self, face: FacetId) -> Point {
+        area_vector(self.faces.loops_of(face.index()), self.points.as_arrays())
     }
 
     /// The sides of all the loops of a face.
-    pub(super) fn face_sides(&self, face: u32) -> impl Iterator<Item = [Point; 2]> + Clone {
-        self.faces.loops_of(face as usize).flat_map(sides).map(|side| side.map(|vertex| self.point(vertex)))
+    pub(super) fn face_sides(&self, face: FacetId) -> impl Iterator<Item = [Point; 2]> + Clone {
+        self.faces.loops_of(face.index()).flat_map(sides).map(|side| side.map(|vertex| self.point(vertex)))
     }
 
     /// The point of a facet that is nearest to `from`.
-    pub(super) fn nearest_point(&self, facet: u32, from: Point) -> Point {
+    pub(super) fn nearest_point(&self, facet: FacetId, from: Point) -> Point {
         if self.faces.is_empty() {
-            return nearest_on_segment(from, self.segments[facet as usize].map(|end| self.point(end)));
+            return nearest_on_segment(from, self.segments[facet].map(|end| self.point(end)));
         }
         let normal = self.area_vector(facet);
         let corner = self.point(self.corners(facet)[0]);

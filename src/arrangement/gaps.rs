@@ -4,8 +4,8 @@
 //! are the narrowest openings, if there is a clear jump in width after them. The result feeds `tolerance=auto` and the
 //! advice in warnings. Its distances are rounded, and decide no cell.
 
-use super::Scene;
 use super::loose_ends::{LooseEnd, gap_widths, loose_ends};
+use super::{FacetId, Scene};
 use crate::base::{Budget, Result, approximate, counted};
 use crate::geometry::Bounds;
 
@@ -41,7 +41,7 @@ pub struct Gaps {
 pub struct GapSearch<'a> {
     pub scene: &'a Scene,
     /// The facets that a loose end may have been drawn to meet.
-    pub facets: &'a [u32],
+    pub facets: &'a [FacetId],
     /// An end this near a facet has already met it.
     pub tolerance: f64,
     /// The width of the thinnest real feature, if that is known, or else infinity.
@@ -65,8 +65,8 @@ impl GapSearch<'_> {
     }
 
     /// Looks at the ends of the `suspects`, which may repeat. It is quick where many ends stop at random.
-    pub fn at_ends_of(&self, mut suspects: Vec<u32>) -> Result<Option<Gaps>> {
-        let distinct_ends = |suspects: &mut Vec<u32>| {
+    pub fn at_ends_of(&self, mut suspects: Vec<FacetId>) -> Result<Option<Gaps>> {
+        let distinct_ends = |suspects: &mut Vec<FacetId>| {
             suspects.sort_unstable();
             suspects.dedup();
             loose_ends(self.scene, suspects, self.budget)

@@ -1,7 +1,7 @@
 //! The loose ends of linework and the open edges of surfaces, and how far each is from what it might have met.
 
 use super::facet_geometry::Point;
-use super::{GapSearch, Scene};
+use super::{FacetId, GapSearch, Scene};
 use crate::base::{Budget, Result};
 use crate::geometry::vector::{add, cross, dot, length, lerp, scale, sub};
 use crate::geometry::{Bounds, BoxTree};
@@ -11,7 +11,7 @@ use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
 /// The end of a polyline, or the middle of an edge that only one face has. It may yet prove to lie on another facet.
 #[derive(Clone, Copy)]
 pub struct LooseEnd {
-    facet: u32,
+    facet: FacetId,
     pub at: Point,
     /// A point well within its facet, straight behind the end.
     inner: Point,
@@ -22,16 +22,16 @@ pub struct LooseEnd {
 }
 
 /// The loose ends of the given facets, which must be distinct.
-pub fn loose_ends(scene: &Scene, facets: &[u32], budget: &Budget) -> Result<Vec<LooseEnd>> {
+pub fn loose_ends(scene: &Scene, facets: &[FacetId], budget: &Budget) -> Result<Vec<LooseEnd>> {
     if scene.faces.is_empty() { polyline_ends(scene, facets, budget) } else { open_edges(scene, facets, budget) }
 }
 
 /// A polyline is a sequence of segments, each of which starts where the one before ends.
-fn polyline_ends(scene: &Scene, segments: &[u32], budget: &Budget) -> Result<Vec<LooseEnd>> {
-    let end = |segment: u32, side: usize| scene.point(scene.segments[segment as usize][side]);
-    let neighbour = |segment: u32, side: usize| {
-        let next = if side == 0 { segment.checked_sub(1)? } else { segment + 1 };
-        ((next as usize) < scene.segments.len() && end(next, 1 - side) == end(segment, side)).then_some(next)
+fn polyline_ends(scene: &Scene, segments: &[FacetId], budget: &Budget) -> Result<Vec<LooseEnd>> {
+    let end = |segment: FacetId, side: usize| scene.point(scene.segments[segment][side]);
+    let neighbour = |segment: FacetId, side: usize| {
+        let next = FacetId(if side == 0 { segment.0.checked_sub(1)? } else { segment.0 + 1 });
+        (next.index() < scene.segments.len() && end(next, 1 - side) == end(segment, side)).then_some(next)
     };
     let mut ends = Vec::new();
     for (step, &segment) in segments.iter().enumerate() {
@@ -50,7 +50,7 @@ fn polyline_ends(scene: &Scene, segments: &[u32], budget: &Budget) -> Result<Vec
     Ok(ends)
 }
 
-fn open_edges(scene: &Scene, faces: &[u32], budget: &Budget) -> Result<Vec<LooseEnd>> {
+fn open_edges(scene: &Scene, faces: &[FacetId], budget: &Budget) -> Result<Vec<LooseEnd>> {
     let key = |side: [Point; 2]| {
         let [a, b] = side.map(|point| point.map(|x| (x + 0.0).to_bits()));
         [a.min(b), a.max(b)]
@@ -130,7 +130,7 @@ pub fn gap_widths(search: &GapSearch, ends: &[LooseEnd], radius: f64, most_steps
 
 impl LooseEnd {
     /// The width of the opening between this end and a facet. `None` if the end was evidently not drawn to meet it.
-    fn gap_to(&self, scene: &Scene, facet: u32, tolerance: f64) -> Option<f64> {
+    fn gap_to(&self, scene: &Scene, facet: FacetId, tolerance: f64) -> Option<f64> {
         let distance_from = |point| length(sub(scene.nearest_point(facet, point), point));
         let offset = sub(scene.nearest_point(facet, self.at), self.at);
         let ahead = sub(self.at, self.inner);

@@ -1,5 +1,6 @@
 //! How much of the input was left out, and where.
 
+use super::FacetId;
 use crate::base::{approximate, counted};
 
 /// A tally of cells of one dimension.
@@ -18,7 +19,7 @@ pub struct Loss {
 pub struct Dangling {
     pub loss: Loss,
     /// The facets of the scene that they lie on, in any order and with repeats.
-    pub sources: Vec<u32>,
+    pub sources: Vec<FacetId>,
 }
 
 impl Loss {

@@ -2,7 +2,7 @@
 //!
 //! The factor is a power of two, so scaling rounds nothing.
 
-use super::{Dangling, Extract, Extraction, RegionMembership, Scene, Subdivision, Warning, arrange_as_given};
+use super::{AtomId, Dangling, Extract, Extraction, RegionMembership, Scene, Subdivision, Warning, arrange_as_given};
 use crate::base::{Budget, Error, Result};
 
 /// A scene whose coordinates are all smaller than this is magnified. Down to here, a product of seven coordinates is
@@ -44,7 +44,7 @@ impl Subdivision for MagnifiedSubdivision {
         self.inner.regions()
     }
 
-    fn walls(&self) -> &[[u32; 2]] {
+    fn walls(&self) -> &[[AtomId; 2]] {
         self.inner.walls()
     }
 

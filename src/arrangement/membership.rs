@@ -3,7 +3,9 @@
 //! Where regions nest deeply, a list of regions for each atom would take quadratic memory. So the atoms are put in the
 //! order in which `winding` visits them, and each region is stored as a few ranges of positions in that order.
 
-use crate::base::{Budget, Lists, NONE, Result};
+use super::{AtomId, OperandId, RegionId};
+use crate::base::index::indexed;
+use crate::base::{Budget, Lists, Result};
 
 /// An entry in a list of regions or of atoms takes about this many times less memory than a cell.
 pub const ENTRIES_PER_CELL: usize = 8;
@@ -27,16 +29,16 @@ pub struct RegionMembership {
     /// Per atom, its position in the order.
     positions: Vec<u32>,
     /// Per position, its atom, or `NONE` if that atom was dropped.
-    order: Vec<u32>,
+    order: Vec<AtomId>,
     /// Per region, its ranges, disjoint and in rising order.
     ranges: Lists<AtomRange>,
 }
 
 impl RegionMembership {
     /// `order` has each atom once.
-    pub fn new(order: Vec<u32>, ranges: Lists<AtomRange>) -> Self {
+    pub fn new(order: Vec<AtomId>, ranges: Lists<AtomRange>) -> Self {
         let mut positions = vec![0; order.len()];
-        (0..).zip(&order).for_each(|(position, &atom)| positions[atom as usize] = position);
+        (0..).zip(&order).for_each(|(position, &atom)| positions[atom] = position);
         Self { positions, order, ranges }
     }
 
@@ -49,8 +51,8 @@ impl RegionMembership {
     }
 
     #[inline]
-    pub fn position(&self, atom: u32) -> u32 {
-        self.positions[atom as usize]
+    pub fn position(&self, atom: AtomId) -> u32 {
+        self.positions[atom]
     }
 
     pub fn ranges(&self) -> &Lists<AtomRange> {
@@ -61,9 +63,9 @@ impl RegionMembership {
         self.ranges = ranges;
     }
 
-    pub fn atoms_of(&self, region: usize) -> impl Iterator<Item = u32> + Clone {
+    pub fn atoms_of(&self, region: RegionId) -> impl Iterator<Item = AtomId> + Clone {
         let atoms = self.ranges[region].iter().flat_map(|&[start, end]| &self.order[start as usize..end as usize]);
-        atoms.copied().filter(|&atom| atom != NONE)
+        atoms.copied().filter(|&atom| atom != AtomId::NONE)
     }
 
     /// Per atom, whether any region holds it.
@@ -79,37 +81,34 @@ impl RegionMembership {
     }
 
     /// Per atom, the regions that hold it, in rising order.
-    pub fn by_atom(&self, budget: &Budget) -> Result<Lists<u32>> {
+    pub fn by_atom(&self, budget: &Budget) -> Result<Lists<RegionId>> {
         let entries: usize = self.ranges.items().iter().map(|[start, end]| (end - start) as usize).sum();
         budget.admit_cells(entries / ENTRIES_PER_CELL, "the overlaps of the operands")?;
         // If the time is up, the pairs end early. The incomplete lists are then discarded for the error.
-        let regions = (0..self.ranges.len()).take_while(|_| budget.check().is_ok());
-        let pairs = regions.flat_map(|region| self.atoms_of(region).map(move |atom| (atom, region as u32)));
+        let regions = RegionId::range(0..self.ranges.len()).take_while(|_| budget.check().is_ok());
+        let pairs = regions.flat_map(|region| self.atoms_of(region).map(move |atom| (atom, region)));
         let lists = Lists::grouped(self.atom_count(), pairs);
         budget.check().map(|()| lists)
     }
 
-    /// A membership with one region for each of `count` groups: the union of the regions in that group.
-    pub fn united(&self, count: usize, group_of: impl Fn(usize) -> u32) -> Self {
-        let group_of = &group_of;
-        let pairs = self
-            .ranges
-            .iter()
-            .enumerate()
-            .flat_map(|(region, ranges)| ranges.iter().map(move |&range| (group_of(region), range)));
-        let groups = Lists::grouped(count, pairs);
-        let ranges = Lists::par_build(count, |group, ranges: &mut Vec<AtomRange>| {
-            ranges.extend_from_slice(&groups[group]);
+    /// A membership with one region for each of `count` operands: the union of that operand's regions.
+    pub fn united(&self, count: usize, operand_of: impl Fn(RegionId) -> OperandId) -> Self {
+        let operand_of = &operand_of;
+        let pairs = indexed(self.ranges.iter())
+            .flat_map(|(region, ranges)| ranges.iter().map(move |&range| (operand_of(region), range)));
+        let by_operand = Lists::grouped(count, pairs);
+        let ranges = Lists::par_build(count, |operand, ranges: &mut Vec<AtomRange>| {
+            ranges.extend_from_slice(&by_operand[operand]);
             unite(ranges);
         });
         Self { positions: self.positions.clone(), order: self.order.clone(), ranges }
     }
 
     /// Renumbers the `kept` atoms by their index in that list, and drops the others.
-    pub fn keep(&mut self, kept: &[usize]) {
+    pub fn keep(&mut self, kept: &[AtomId]) {
         self.positions = kept.iter().map(|&atom| self.positions[atom]).collect();
-        self.order.fill(NONE);
-        (0..).zip(&self.positions).for_each(|(atom, &position)| self.order[position as usize] = atom);
+        self.order.fill(AtomId::NONE);
+        indexed(&self.positions).for_each(|(atom, &position)| self.order[position as usize] = atom);
     }
 }
 
@@ -119,22 +118,22 @@ mod tests {
 
     /// Region 0 holds the atoms 3 and 1, and region 1 holds 1 and 2.
     fn two_overlapping_regions() -> RegionMembership {
-        RegionMembership::new(vec![0, 3, 1, 2, 4], Lists::uniform(1, vec![[1, 3], [2, 4]]))
+        RegionMembership::new([0, 3, 1, 2, 4].map(AtomId).to_vec(), Lists::uniform(1, vec![[1, 3], [2, 4]]))
     }
 
     #[test]
     fn each_atom_knows_its_regions() {
         let membership = two_overlapping_regions();
         let by_atom = membership.by_atom(&Budget::default()).unwrap();
-        assert_eq!(Vec::from_iter(by_atom.iter()), [&[][..], &[0, 1], &[1], &[0], &[]]);
+        assert_eq!(Vec::from_iter(by_atom.map(|region| region.0).iter()), [&[][..], &[0, 1], &[1], &[0], &[]]);
         assert_eq!(membership.held(), [false, true, true, true, false]);
     }
 
     #[test]
     fn a_union_of_regions_follows_the_renumbering_of_atoms() {
-        let mut union = two_overlapping_regions().united(1, |_| 0);
+        let mut union = two_overlapping_regions().united(1, |_| OperandId(0));
         assert_eq!(union.ranges()[0], [[1, 4]]);
-        union.keep(&[0, 2, 3]);
-        assert_eq!(Vec::from_iter(union.atoms_of(0)), [2, 1]);
+        union.keep(&[0, 2, 3].map(AtomId));
+        assert_eq!(Vec::from_iter(union.atoms_of(RegionId(0))), [2, 1].map(AtomId));
     }
 }

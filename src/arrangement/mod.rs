@@ -27,6 +27,7 @@ mod facet_geometry;
 mod facet_table;
 mod gaps;
 mod holes;
+mod ids;
 mod loose_ends;
 mod loss;
 mod magnified;
@@ -45,13 +46,15 @@ pub use closing::{ClosingEdge, closing_edges};
 pub use facet_table::FacetTable;
 pub use gaps::GapSearch;
 pub use holes::{LARGEST_SHARE, Repair, close_holes};
+pub use ids::{AtomId, CellId, FacetId, OperandId, RegionId};
 pub use loss::{Dangling, Loss};
 pub use membership::{AtomRange, ENTRIES_PER_CELL, RegionMembership};
 pub use openings::repair_advice;
 pub use pruning::{OperandClass, Pruned, Pruning, prune};
 pub use scene::{OpenMember, Region, Rule, Scene};
 pub use subdivision::{
-    Extract, Extraction, OUTSIDE, Subdivision, connected_pieces, each_atom_a_cell, joined_atoms, traced_back,
+    CellAssignment, Extract, Extraction, OUTSIDE, Subdivision, connected_pieces, each_atom_a_cell, joined_atoms,
+    traced_back,
 };
 pub use warning::Warning;
 
@@ -81,10 +84,10 @@ fn arrange_as_given(scene: &Scene, tolerance: f64, unit: f64, budget: &Budget) -
             Outcome::Cut(subdivision) => return Ok(subdivision),
             Outcome::Open(regions) => regions,
         };
-        if open.iter().all(|&region| enclosed[region as usize]) {
+        if open.iter().all(|&region| enclosed[region]) {
             return Err(Error::new(Code::Internal, "the boundary of what a surface encloses proved open"));
         }
-        open.iter().for_each(|&region| enclosed[region as usize] = true);
+        open.iter().for_each(|&region| enclosed[region] = true);
     }
 }
 

@@ -1,8 +1,9 @@
 //! Reports the operands that have facets which enclose nothing.
 
 use super::enclosure::Enclosure;
-use super::{GapSearch, Loss, Scene, Warning};
-use crate::base::{Budget, Code, Error, Lists, NONE, Result};
+use super::{FacetId, GapSearch, Loss, RegionId, Scene, Warning};
+use crate::base::index::indexed;
+use crate::base::{Budget, Code, Error, Lists, Result};
 
 /// One warning for each operand that lost a part. It is an error if nothing is left, or in space if most of the
 /// surface is lost: a scan with a hole in it must not pass for the one fragment of it that is closed.
@@ -11,12 +12,12 @@ use crate::base::{Budget, Code, Error, Lists, NONE, Result};
 pub fn judge_openings(
     scene: &Scene,
     resolved: &Scene,
-    enclosures: &[(usize, Enclosure)],
+    enclosures: &[(RegionId, Enclosure)],
     tolerance: f64,
     unit: f64,
     budget: &Budget,
 ) -> Result<Vec<Warning>> {
-    let operand_of = |region: usize| scene.regions[region].operand as usize;
+    let operand_of = |region: RegionId| scene.regions[region].operand;
     let open: Vec<_> = enclosures.iter().filter(|(_, part)| !part.dropped.loss.is_empty()).collect();
     if open.is_empty() {
         return Ok(Vec::new());
@@ -33,7 +34,7 @@ pub fn judge_openings(
         }
         let search = GapSearch { scene, facets: &given[operand], tolerance, thinnest: f64::INFINITY, budget };
         let advice = search.at_ends_of(suspects)?.map(|gaps| gaps.scaled(unit).advice());
-        let (name, lost) = (scene.operand_names.get(operand), loss.scaled(unit).describe());
+        let (name, lost) = (scene.operand_names.get(operand.index()), loss.scaled(unit).describe());
         let repair = repair_advice(scene);
 
         let is_mostly_lost = || loss.measure > kept[operand].iter().map(|&face| resolved.facet_measure(face)).sum();
@@ -66,8 +67,8 @@ pub fn repair_advice(scene: &Scene) -> &'static str {
 }
 
 /// The facets that bound a region of each operand.
-fn facets_by_operand(scene: &Scene) -> Lists<u32> {
-    let count = scene.regions.iter().map(|region| region.operand as usize + 1).max().unwrap_or(0);
-    let bounding = scene.bounded.iter().zip(0..).filter(|&(&region, _)| region != NONE);
-    Lists::grouped(count, bounding.map(|(&region, facet)| (scene.regions[region as usize].operand, facet)))
+fn facets_by_operand(scene: &Scene) -> Lists<FacetId> {
+    let count = scene.regions.iter().map(|region| region.operand.index() + 1).max().unwrap_or(0);
+    let bounding = indexed(&scene.bounded).filter(|&(_, &region)| region != RegionId::NONE);
+    Lists::grouped(count, bounding.map(|(facet, &region)| (scene.regions[region].operand, facet)))
 }

@@ -6,13 +6,13 @@
 
 use super::enclosure::{Enclosure, EnclosureRole, enclosure};
 use super::scene::OpenMember;
-use super::{Dangling, Scene};
+use super::{Dangling, FacetId, Scene};
 use crate::base::{Budget, Result};
 use rayon::prelude::*;
 
 /// Facets that have enclosed nothing so far.
 struct FacetPool {
-    facets: Vec<u32>,
+    facets: Vec<FacetId>,
     /// The distance from the pool before, as in [`OpenMember`].
     distance: u32,
     /// These facets have already been arranged together.
@@ -27,7 +27,7 @@ pub fn pooled_enclosures(
     budget: &Budget,
 ) -> Result<Vec<Enclosure>> {
     let pool = |member: &OpenMember| FacetPool {
-        facets: member.facets.clone().collect(),
+        facets: FacetId::range(member.facets.clone()).collect(),
         distance: member.distance,
         tried: false,
     };
@@ -48,7 +48,7 @@ pub fn pooled_enclosures(
         pools = joined(pools, nearest);
     }
     if let Some(FacetPool { facets: spare, .. }) = pools.first().filter(|pool| !pool.facets.is_empty()) {
-        let all: Vec<_> = members.iter().flat_map(|member| member.facets.clone()).collect();
+        let all: Vec<_> = members.iter().flat_map(|member| FacetId::range(member.facets.clone())).collect();
         // What seemed open may close now. Whatever stays open is reported by this last enclosure.
         found.iter_mut().for_each(|enclosed| enclosed.dropped = Dangling::default());
         found.push(enclosure(scene, &all, EnclosureRole::Remainder(spare), tolerance, budget)?);

@@ -1,6 +1,8 @@
 //! What an arrangement is made from.
 
-use crate::base::{Lists, NONE};
+use super::{FacetId, OperandId, RegionId};
+use crate::base::Lists;
+use crate::base::index::indexed;
 use crate::complex::{Cells, Faces, Signed};
 use crate::geometry::Points;
 use rustc_hash::{FxBuildHasher, FxHashMap};
@@ -27,7 +29,7 @@ pub struct Scene {
     /// Each face is loops of vertices, and its holes run against its outer loop. A face has its region behind it.
     pub faces: Faces<u32>,
     /// Per facet, the region that it bounds, or `NONE` if it only cuts.
-    pub bounded: Vec<u32>,
+    pub bounded: Vec<RegionId>,
     pub regions: Vec<Region>,
     /// These are sorted by region. Their regions are `Enclosed`, and have no other facets.
     pub open_members: Vec<OpenMember>,
@@ -45,9 +47,9 @@ impl Scene {
     }
 
     /// One list of facets for each region, and a last list of the facets that bound none.
-    pub(super) fn facets_by_region(&self) -> Lists<u32> {
-        let count = self.regions.len();
-        Lists::grouped(count + 1, self.bounded.iter().map(|&region| region.min(count as u32)).zip(0..))
+    pub(super) fn facets_by_region(&self) -> Lists<FacetId> {
+        let last = RegionId::new(self.regions.len());
+        Lists::grouped(last.index() + 1, indexed(&self.bounded).map(|(facet, &region)| (region.min(last), facet)))
     }
 
     /// The regions of each item. An item is a polygon with all its rings, or any other region alone.
@@ -69,12 +71,12 @@ impl Scene {
     }
 
     /// A scene with only the given facets and their points, and with no regions.
-    pub(super) fn excerpt(&self, facets: &[u32]) -> Self {
+    pub(super) fn excerpt(&self, facets: &[FacetId]) -> Self {
         let mut numbers = FxHashMap::with_capacity_and_hasher(facets.len(), FxBuildHasher);
         let mut used = Vec::new();
-        let mut excerpt = Self { bounded: vec![NONE; facets.len()], ..Self::default() };
+        let mut excerpt = Self { bounded: vec![RegionId::NONE; facets.len()], ..Self::default() };
         for &facet in facets {
-            excerpt.copy_facet(self, facet as usize, |vertex| {
+            excerpt.copy_facet(self, facet, |vertex| {
                 *numbers.entry(vertex).or_insert_with(|| {
                     used.push(vertex);
                     used.len() as u32 - 1
@@ -102,11 +104,11 @@ impl Scene {
     }
 
     /// Appends the outline of another scene's facet, with its vertices numbered anew.
-    pub(super) fn copy_facet(&mut self, from: &Self, facet: usize, mut renumber: impl FnMut(u32) -> u32) {
+    pub(super) fn copy_facet(&mut self, from: &Self, facet: FacetId, mut renumber: impl FnMut(u32) -> u32) {
         if from.points.dimension != 3 {
             return self.segments.push(from.segments[facet].map(renumber));
         }
-        for ring in from.faces.loops_of(facet) {
+        for ring in from.faces.loops_of(facet.index()) {
             self.faces.loops.push(ring.iter().map(|&vertex| renumber(vertex)));
         }
         self.faces.close();
@@ -116,8 +118,8 @@ impl Scene {
 /// A member of an assembly that has loose ends, and so may need its siblings to enclose anything.
 #[derive(Clone, Debug)]
 pub struct OpenMember {
-    pub region: u32,
-    pub facets: Range<u32>,
+    pub region: RegionId,
+    pub facets: Range<usize>,
     /// How distantly it is related to the member before: the height, in the tree of assemblies, of the innermost one
     /// that holds both.
     pub distance: u32,
@@ -127,8 +129,15 @@ pub struct OpenMember {
 /// cells.
 #[derive(Clone, Copy, Debug)]
 pub struct Region {
-    pub operand: u32,
+    pub operand: OperandId,
     pub rule: Rule,
+}
+
+impl Region {
+    /// A region of a scene that has only one operand.
+    pub fn new(rule: Rule) -> Self {
+        Self { operand: OperandId(0), rule }
+    }
 }
 
 /// How the facets of a region decide which atoms it holds.

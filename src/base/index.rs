@@ -1,5 +1,29 @@
 //! Typed indices, so that the compiler tells the number of a vertex from that of an edge.
 
+/// An index of any kind, typed or plain, for the containers that serve them all.
+pub trait Id: Copy {
+    fn from_raw(raw: u32) -> Self;
+    fn raw(self) -> u32;
+}
+
+impl Id for u32 {
+    #[inline(always)]
+    fn from_raw(raw: u32) -> Self {
+        raw
+    }
+
+    #[inline(always)]
+    fn raw(self) -> u32 {
+        self
+    }
+}
+
+/// Pairs each item with its index, as `enumerate` does.
+#[inline(always)]
+pub fn indexed<I: Id, T>(items: impl IntoIterator<Item = T, IntoIter: Clone>) -> impl Iterator<Item = (I, T)> + Clone {
+    items.into_iter().enumerate().map(|(index, item)| (I::from_raw(index as u32), item))
+}
+
 /// Declares an index of one kind. It is a `u32` in memory, and indexes slices, vectors and [`Lists`](super::Lists).
 macro_rules! index_type {
     ($(#[$attribute:meta])* $visibility:vis struct $name:ident;) => {
@@ -30,6 +54,18 @@ macro_rules! index_type {
                 range: std::ops::Range<usize>,
             ) -> impl DoubleEndedIterator<Item = Self> + ExactSizeIterator + Clone {
                 range.map(Self::new)
+            }
+        }
+
+        impl $crate::base::index::Id for $name {
+            #[inline(always)]
+            fn from_raw(raw: u32) -> Self {
+                Self(raw)
+            }
+
+            #[inline(always)]
+            fn raw(self) -> u32 {
+                self.0
             }
         }
 

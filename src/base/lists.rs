@@ -1,6 +1,7 @@
 //! Many short lists in two flat arrays: the compressed sparse row (CSR) layout.
 
 use super::batches::{BATCH, each_job, in_batches, joined, ranges};
+use super::index::Id;
 use super::{Budget, Result};
 use rayon::prelude::*;
 use std::convert::Infallible;
@@ -124,16 +125,16 @@ impl<T: Copy> Lists<T> {
     }
 
     /// Sorts `(list, item)` pairs into `count` lists by counting, keeping their order.
-    pub fn grouped(count: usize, pairs: impl Iterator<Item = (u32, T)> + Clone) -> Self {
+    pub fn grouped<I: Id>(count: usize, pairs: impl Iterator<Item = (I, T)> + Clone) -> Self {
         let mut offsets = vec![0u32; count + 2];
-        pairs.clone().for_each(|(list, _)| offsets[list as usize + 2] += 1);
+        pairs.clone().for_each(|(list, _)| offsets[list.raw() as usize + 2] += 1);
         for list in 2..offsets.len() {
             offsets[list] += offsets[list - 1];
         }
         let total = offsets[count + 1] as usize;
         let mut items = pairs.clone().next().map_or(Vec::new(), |(_, filler)| vec![filler; total]);
         pairs.for_each(|(list, item)| {
-            let cursor = &mut offsets[list as usize + 1];
+            let cursor = &mut offsets[list.raw() as usize + 1];
             items[*cursor as usize] = item;
             *cursor += 1;
         });

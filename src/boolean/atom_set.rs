@@ -1,4 +1,4 @@
-//! A bit set of atoms, indexed by their positions in flood order.
+//! A bit set of atoms, indexed by their positions in a [`RegionMembership`](crate::arrangement::RegionMembership).
 
 use super::expression::Operator;
 use crate::arrangement::AtomRange;
@@ -9,17 +9,17 @@ pub struct AtomSet {
 }
 
 impl AtomSet {
-    pub(super) fn empty(atom_count: usize) -> Self {
-        Self { words: vec![0; atom_count.div_ceil(64)] }
+    pub(super) fn empty(position_count: usize) -> Self {
+        Self { words: vec![0; position_count.div_ceil(64)] }
     }
 
     #[inline]
-    pub fn contains(&self, atom: u32) -> bool {
-        self.words[atom as usize / 64] >> (atom % 64) & 1 == 1
+    pub fn contains(&self, position: u32) -> bool {
+        self.words[position as usize / 64] >> (position % 64) & 1 == 1
     }
 
-    pub(super) fn insert(&mut self, atom: u32) {
-        self.words[atom as usize / 64] |= 1 << (atom % 64);
+    pub(super) fn insert(&mut self, position: u32) {
+        self.words[position as usize / 64] |= 1 << (position % 64);
     }
 
     pub(super) fn complement(&mut self) {
@@ -31,13 +31,13 @@ impl AtomSet {
     }
 
     /// As [`Self::combine`] with the atoms of some ranges. Only an intersection has to visit the words outside them.
-    pub(super) fn combine_runs(&mut self, operator: Operator, runs: &[AtomRange]) {
+    pub(super) fn combine_ranges(&mut self, operator: Operator, ranges: &[AtomRange]) {
         if operator == Operator::Intersection {
             let mut other = Self { words: vec![0; self.words.len()] };
-            other.combine_runs(Operator::Union, runs);
+            other.combine_ranges(Operator::Union, ranges);
             return self.combine(operator, &other);
         }
-        for &[start, end] in runs {
+        for &[start, end] in ranges {
             for index in start / 64..end.div_ceil(64) {
                 let (first, last) = (start.saturating_sub(64 * index), (end - 1 - 64 * index).min(63));
                 let word = &mut self.words[index as usize];

@@ -2,15 +2,16 @@
 
 use super::atom_set::AtomSet;
 use super::expression::{Expression, Operator};
-use crate::arrangement::{OUTSIDE, RegionMembership};
+use crate::arrangement::{AtomId, FacetId, OUTSIDE, RegionMembership};
+use crate::base::index::indexed;
 use crate::base::{Budget, DisjointSets, Lists, Result};
 use crate::complex::Signed;
 use std::collections::{BTreeMap, BTreeSet};
 
 /// Facets by their numbers, each with whether it keeps its direction.
-type FacetSet = BTreeMap<u32, bool>;
+type FacetSet = BTreeMap<FacetId, bool>;
 /// The facets along which `split` has cut a region.
-pub type Cuts = BTreeSet<u32>;
+pub type Cuts = BTreeSet<FacetId>;
 
 /// The memory that a facet takes in either kind of set.
 const BYTES_PER_FACET: usize = 8;
@@ -19,7 +20,7 @@ const BYTES_PER_FACET: usize = 8;
 #[derive(Default)]
 pub struct ArrangedFacets {
     /// Per facet, the atom that it bounds forwards and the one that it bounds backwards.
-    pub sides: Vec<[u32; 2]>,
+    pub sides: Vec<[AtomId; 2]>,
     /// Per operand, the facets that lie on its own, directed as those are.
     pub of_operand: Lists<Signed>,
 }
@@ -27,7 +28,7 @@ pub struct ArrangedFacets {
 /// What an expression is evaluated on.
 pub struct Evaluation<'a> {
     pub operands: &'a RegionMembership,
-    pub walls: &'a [[u32; 2]],
+    pub walls: &'a [[AtomId; 2]],
     pub facets: &'a ArrangedFacets,
     pub budget: &'a Budget,
     /// How many facets the enclosing expressions hold in memory while this one is evaluated.
@@ -37,10 +38,10 @@ pub struct Evaluation<'a> {
 impl Evaluation<'_> {
     /// The atoms of a region. Its cuts are added to `cuts`, so they last through the operators that follow.
     pub fn region(&self, expression: &Expression, cuts: &mut Cuts) -> Result<AtomSet> {
-        let members = self.operands.ranges();
+        let ranges_of = self.operands.ranges();
         let mut set = AtomSet::empty(self.operands.position_count());
         match expression {
-            Expression::Operand(operand) => set.combine_runs(Operator::Union, &members[*operand as usize]),
+            Expression::Operand(operand) => set.combine_ranges(Operator::Union, &ranges_of[*operand]),
             Expression::Complement(inner) => {
                 set = self.region(inner, cuts)?;
                 set.complement();
@@ -49,16 +50,16 @@ impl Evaluation<'_> {
                 for (operator, term) in terms {
                     self.budget.check()?;
                     if let Expression::Operand(operand) = term {
-                        set.combine_runs(*operator, &members[*operand as usize]);
+                        set.combine_ranges(*operator, &ranges_of[*operand]);
                     } else {
                         set.combine(*operator, &self.region(term, cuts)?);
                     }
                 }
             }
             Expression::All(operator) => {
-                for (operand, runs) in members.iter().enumerate() {
+                for (operand, ranges) in ranges_of.iter().enumerate() {
                     self.budget.tick(operand)?;
-                    set.combine_runs(if operand == 0 { Operator::Union } else { *operator }, runs);
+                    set.combine_ranges(if operand == 0 { Operator::Union } else { *operator }, ranges);
                 }
             }
             Expression::Fill(inner) => {
@@ -112,12 +113,12 @@ impl Evaluation<'_> {
     /// For an operand, all its facets. For another region, its cuts and its boundary, which faces outwards.
     fn facets_of(&self, region: &Expression) -> Result<FacetSet> {
         if let Expression::Operand(operand) = region {
-            let own = self.facets.of_operand[*operand as usize].iter();
-            return Ok(own.map(|facet| (facet.cell() as u32, facet.is_forward())).collect());
+            let own = self.facets.of_operand[*operand].iter();
+            return Ok(own.map(|&facet| (FacetId::of(facet), facet.is_forward())).collect());
         }
         let mut cuts = Cuts::new();
         let atoms = self.region(region, &mut cuts)?;
-        let bounding = (0..self.facets.sides.len() as u32).filter_map(|facet| {
+        let bounding = FacetId::range(0..self.facets.sides.len()).filter_map(|facet| {
             let [behind, ahead] = self.holds_sides(&atoms, facet);
             (behind != ahead || behind && cuts.contains(&facet)).then_some((facet, behind))
         });
@@ -147,20 +148,20 @@ impl Evaluation<'_> {
         self.budget.check()?;
         let mut voids = DisjointSets::new(self.operands.atom_count());
         for &[a, b] in self.walls.iter().filter(|wall| !wall.iter().any(|&atom| self.holds(set, atom))) {
-            voids.union(a, b);
+            voids.union(a.0, b.0);
         }
-        for (atom, _) in (0..).zip(voids.into_roots()).filter(|&(_, void)| void != OUTSIDE) {
+        for (atom, _) in indexed(voids.into_roots()).filter(|&(_, void)| AtomId(void) != OUTSIDE) {
             set.insert(self.operands.position(atom));
         }
         Ok(())
     }
 
-    fn holds(&self, set: &AtomSet, atom: u32) -> bool {
+    fn holds(&self, set: &AtomSet, atom: AtomId) -> bool {
         set.contains(self.operands.position(atom))
     }
 
-    fn holds_sides(&self, set: &AtomSet, facet: u32) -> [bool; 2] {
-        self.facets.sides[facet as usize].map(|atom| self.holds(set, atom))
+    fn holds_sides(&self, set: &AtomSet, facet: FacetId) -> [bool; 2] {
+        self.facets.sides[facet].map(|atom| self.holds(set, atom))
     }
 }
 

@@ -1,5 +1,7 @@
 //! A parsed expression.
 
+use crate::arrangement::OperandId;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Operator {
     Union,
@@ -23,7 +25,7 @@ impl Operator {
 /// A run of operators is one node, so the tree is only as deep as the parentheses, which the parser bounds.
 #[derive(Debug)]
 pub enum Expression {
-    Operand(u32),
+    Operand(OperandId),
     Complement(Box<Expression>),
     /// A left fold: it starts from the empty set, and applies each operator with its term.
     Fold(Vec<(Operator, Expression)>),

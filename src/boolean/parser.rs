@@ -1,6 +1,7 @@
 //! Reads expressions, by recursive descent to a bounded depth.
 
 use super::expression::{Expression, Operator};
+use crate::arrangement::OperandId;
 use crate::base::{Code, Error, Result, quoted};
 use std::collections::HashMap;
 
@@ -14,14 +15,14 @@ const CLIPPING: &str = "a region can only clip facets, as in facets(a) & b or fa
 /// The names that expressions may use.
 pub struct OperandNames<'a> {
     names: &'a [String],
-    numbers: HashMap<&'a str, u32>,
+    numbers: HashMap<&'a str, OperandId>,
 }
 
 impl<'a> OperandNames<'a> {
     pub fn new(names: &'a [String]) -> Result<Self> {
         let mut numbers = HashMap::with_capacity(names.len());
         for (number, name) in (0..).zip(names) {
-            if numbers.insert(name.as_str(), number).is_some() {
+            if numbers.insert(name.as_str(), OperandId(number)).is_some() {
                 let detail = "the name is given twice; give each operand a name of its own";
                 return Err(Error::new(Code::Malformed, detail).in_operand(name));
             }
@@ -275,7 +276,7 @@ fn folded(mut terms: Vec<(Operator, Expression)>) -> Expression {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::arrangement::RegionMembership;
+    use crate::arrangement::{AtomId, RegionMembership};
     use crate::base::{Budget, Lists};
     use crate::boolean::evaluation::{ArrangedFacets, Cuts, Evaluation};
 
@@ -287,9 +288,9 @@ mod tests {
     /// The value on the eight atoms that three operands in general position have.
     fn truth_table(text: &str) -> Result<u8> {
         let runs = |set: u8| (0..8).filter(move |bit| set >> bit & 1 == 1).map(|bit| [bit, bit + 1]);
-        let members: Lists<[u32; 2]> = [A, B, C].into_iter().map(runs).collect();
+        let ranges: Lists<[u32; 2]> = [A, B, C].into_iter().map(runs).collect();
         let expression = OperandNames::new(&NAMES.map(String::from))?.parse(text)?;
-        let operands = &RegionMembership::new((0..8).collect(), members);
+        let operands = &RegionMembership::new(AtomId::range(0..8).collect(), ranges);
         let evaluation = Evaluation {
             operands,
             walls: &[],

@@ -3,7 +3,7 @@
 
 use super::Expression;
 use super::expression::Operator;
-use crate::arrangement::{OperandClass, Pruning};
+use crate::arrangement::{OperandClass, OperandId, Pruning};
 use crate::base::{Budget, Result};
 use crate::geometry::Bounds;
 use rustc_hash::FxHashMap;
@@ -73,7 +73,7 @@ impl Analysis<'_> {
                 self.fold(&Vec::from_iter(terms.iter().map(|(operator, term)| (*operator, term))))
             }
             Expression::All(operator) => {
-                let operands: Vec<_> = (0..self.bounds.len() as u32).map(Expression::Operand).collect();
+                let operands: Vec<_> = OperandId::range(0..self.bounds.len()).map(Expression::Operand).collect();
                 let operators = std::iter::once(Operator::Union).chain(std::iter::repeat(*operator));
                 self.fold(&Vec::from_iter(operators.zip(&operands)))
             }
@@ -98,8 +98,8 @@ impl Analysis<'_> {
                 refined = FxHashMap::default();
             }
             let term = if let Expression::Operand(operand) = *term {
-                self.refine(operand as usize, kind == Operator::Intersection, &mut refined);
-                Estimate { bounds: self.bounds[operand as usize], holds_outside: false }
+                self.refine(operand, kind == Operator::Intersection, &mut refined);
+                Estimate { bounds: self.bounds[operand], holds_outside: false }
             } else {
                 self.visit(term)?
             };
@@ -109,7 +109,7 @@ impl Analysis<'_> {
     }
 
     /// A step of partition refinement: the operands of one class that are in this row move to a new class together.
-    fn refine(&mut self, operand: usize, intersects: bool, refined: &mut FxHashMap<u32, u32>) {
+    fn refine(&mut self, operand: OperandId, intersects: bool, refined: &mut FxHashMap<u32, u32>) {
         let class = &mut self.classes[operand];
         let is_mixed = std::mem::replace(&mut self.is_used[operand], true) && class.intersects != intersects;
         self.class_count += 1;

@@ -23,7 +23,7 @@ impl Usage {
         let mut pending: Vec<_> = expressions.iter().collect();
         while let Some(expression) = pending.pop() {
             match expression {
-                Expression::Operand(operand) => usage.as_region[*operand as usize] = true,
+                Expression::Operand(operand) => usage.as_region[*operand] = true,
                 Expression::All(_) => usage.all_as_regions = true,
                 Expression::Complement(inner) | Expression::Fill(inner) => pending.push(inner),
                 Expression::Fold(terms) => pending.extend(terms.iter().map(|(_, term)| term)),
@@ -35,7 +35,7 @@ impl Usage {
                 Expression::Facets(inner) => {
                     usage.has_facets = true;
                     if let Expression::Operand(operand) = **inner {
-                        usage.as_facets[operand as usize] = true;
+                        usage.as_facets[operand] = true;
                     } else {
                         pending.push(inner);
                     }

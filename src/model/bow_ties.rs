@@ -9,7 +9,7 @@ use super::body::MeshBody;
 use super::polygon::{is_cell, ring_area};
 use super::projection::{flatten, own_coordinates};
 use super::self_intersections::{CrossingPoints, ResolvedFace, covered_cells};
-use crate::arrangement::{Extract, Loss, Region, Rule, Scene};
+use crate::arrangement::{Extract, Loss, Region, RegionId, Rule, Scene};
 use crate::base::{Budget, Lists, Result};
 use crate::complex::{Faces, Mesh, Signed, reverse_ring};
 use crate::geometry::vector::{dot, normal};
@@ -93,7 +93,7 @@ impl MeshBody {
             old[solid].iter().for_each(|face| is_gone[face.cell()] = true);
             let first_face = self.mesh.faces.len() as u32;
             for sources in sources.iter() {
-                face_labels.push(face_labels[old[solid][sources.first().map_or(0, |&at| at as usize)].cell()]);
+                face_labels.push(face_labels[old[solid][sources.first().map_or(0, |at| at.index())].cell()]);
             }
             let mesh = Mesh::from(complex.cells);
             self.mesh.faces.append_shifted(&mesh.faces, points.len() as u32);
@@ -190,6 +190,6 @@ fn scene_of_shell(shell: &[Signed], faces: &Faces<u32>, points: &Points) -> Scen
         }
         scene.faces.close();
     }
-    let regions = vec![Region { operand: 0, rule: Rule::Surface }];
-    Scene { points: Points::from_arrays(used), bounded: vec![0; shell.len()], regions, ..scene }
+    let regions = vec![Region::new(Rule::Surface)];
+    Scene { points: Points::from_arrays(used), bounded: vec![RegionId(0); shell.len()], regions, ..scene }
 }

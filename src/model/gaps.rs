@@ -1,7 +1,7 @@
 //! Finds the tolerance that closes the gaps of a shape, for `tolerance=auto`.
 
 use super::{Purpose, SceneBuilder, Shape};
-use crate::arrangement::{GapSearch, Scene};
+use crate::arrangement::{FacetId, GapSearch, OperandId, Scene};
 use crate::base::{Budget, Result};
 
 impl Shape {
@@ -11,7 +11,7 @@ impl Shape {
             return Ok(None);
         }
         let scene = &self.facets(budget)?;
-        let facets: Vec<_> = (0..scene.facet_count() as u32).collect();
+        let facets: Vec<_> = scene.facet_ids().collect();
         let search = GapSearch { scene, facets: &facets, tolerance: closed, thinnest: thinnest(scene, closed), budget };
         Ok(search.everywhere()?.filter(|gaps| gaps.stand_out).map(|gaps| gaps.short_tolerance()))
     }
@@ -20,7 +20,7 @@ impl Shape {
     pub(super) fn facets(&self, budget: &Budget) -> Result<Scene> {
         let mut builder = SceneBuilder::default();
         let purpose = Purpose { region: false, inner_walls: true, parents: false, sources: false };
-        self.clone().add_to_scene(&mut builder, 0, purpose, budget)?;
+        self.clone().add_to_scene(&mut builder, OperandId(0), purpose, budget)?;
         let mut scene = builder.scene;
         let mut shift = 0;
         if scene.facet_count() == 0 {
@@ -40,7 +40,7 @@ fn thinnest(scene: &Scene, closed: f64) -> f64 {
         return f64::INFINITY;
     }
     let widths = scene.rings().map(|ring| {
-        let (area, perimeter) = scene.enclosed_and_boundary(ring);
+        let (area, perimeter) = scene.enclosed_and_boundary(FacetId::range(ring));
         2.0 * area / perimeter
     });
     let mut widths: Vec<_> = widths.filter(|&width| width > closed).collect();

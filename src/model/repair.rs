@@ -31,7 +31,7 @@ impl Shape {
         scene.points = self.points.clone();
         let Repair { patches, holes, left_open } = close_holes(scene, tolerance, budget)?;
         let triangles = patches.iter().flat_map(|patch| {
-            let member = member_of_face[patch.face as usize];
+            let member = member_of_face[patch.face];
             patch.triangles.iter().map(move |&triangle| (member, triangle))
         });
         let triangles = Lists::grouped(self.members.len(), triangles);

@@ -6,9 +6,9 @@
 use super::Shape;
 use super::body::{MeshBody, Origin};
 use super::shape::Member;
-use crate::arrangement::{OpenMember, Region, Rule, Scene};
+use crate::arrangement::{OpenMember, OperandId, Region, RegionId, Rule, Scene};
 use crate::base::batches::fill_to;
-use crate::base::{BATCH, Budget, Code, Error, InShares, NONE, Result};
+use crate::base::{BATCH, Budget, Code, Error, InShares, Result};
 use crate::complex::{Mesh, Signed, sides};
 use rayon::prelude::*;
 use rustc_hash::FxBuildHasher;
@@ -60,11 +60,11 @@ impl SceneBuilder {
 }
 
 impl Shape {
-    /// Adds the facets of a shape in the plane or in space to the scene, as operand number `operand`.
+    /// Adds the facets of a shape in the plane or in space to the scene, as those of an `operand`.
     pub fn add_to_scene(
         self,
         builder: &mut SceneBuilder,
-        operand: u32,
+        operand: OperandId,
         purpose: Purpose,
         budget: &Budget,
     ) -> Result<()> {
@@ -117,7 +117,7 @@ impl Shape {
 /// Writes the facets of one shape into the scene.
 struct FacetWriter<'a> {
     builder: &'a mut SceneBuilder,
-    operand: u32,
+    operand: OperandId,
     purpose: Purpose,
     budget: &'a Budget,
     dimension: usize,
@@ -126,7 +126,7 @@ struct FacetWriter<'a> {
     name: Option<Arc<str>>,
     /// The one region of all members with loose ends. They may enclose something together, as a tube does with two
     /// lids.
-    open_region: Option<u32>,
+    open_region: Option<RegionId>,
     /// The [`Member::distance`] from the last member with loose ends to the present one.
     distance: u32,
 }
@@ -136,7 +136,7 @@ impl FacetWriter<'_> {
     fn hypersurface(&mut self, body: Arc<MeshBody>, among_others: bool) -> Result<()> {
         let rule = if self.dimension == 2 { Rule::Enclosed } else { Rule::Surface };
         let region = if !self.purpose.region || body.only_cuts {
-            NONE
+            RegionId::NONE
         } else if among_others && self.has_loose_ends(&body.mesh) {
             let region = self.open_region.unwrap_or_else(|| self.region(Rule::Enclosed, None));
             *self.open_region.insert(region)
@@ -144,7 +144,7 @@ impl FacetWriter<'_> {
             self.region(rule, None)
         };
         let faces = &body.mesh.faces;
-        let first = self.builder.scene.bounded.len() as u32;
+        let first = self.builder.scene.bounded.len();
         if self.dimension == 2 {
             self.edges(&body, region);
         } else if self.purpose.sources || faces.has_one_without_loops() {
@@ -161,7 +161,7 @@ impl FacetWriter<'_> {
         if self.open_region == Some(region) {
             let scene = &mut self.builder.scene;
             let distance = std::mem::take(&mut self.distance);
-            scene.open_members.push(OpenMember { region, facets: first..scene.bounded.len() as u32, distance });
+            scene.open_members.push(OpenMember { region, facets: first..scene.bounded.len(), distance });
         }
         Ok(())
     }
@@ -189,9 +189,10 @@ impl FacetWriter<'_> {
         self.builder.scene.segments.reserve(body.mesh.faces.loops.items().len());
         for (face, filling) in body.fillings.iter().enumerate().filter(|(_, filling)| region || !filling.unclosed) {
             let origin = (parents || sources).then(|| self.origin(body, 2, face));
-            let mut bounded = if region || parents { self.region(filling.rule, origin.clone()) } else { NONE };
+            let mut bounded =
+                if region || parents { self.region(filling.rule, origin.clone()) } else { RegionId::NONE };
             for (position, ring) in body.mesh.faces.loops_of(face).enumerate() {
-                if position > 0 && bounded != NONE && filling.rule == Rule::Polygon {
+                if position > 0 && bounded != RegionId::NONE && filling.rule == Rule::Polygon {
                     bounded = self.region(Rule::Ring, None);
                 }
                 let scene = &mut self.builder.scene;
@@ -204,7 +205,7 @@ impl FacetWriter<'_> {
             }
         }
         if inner_walls {
-            self.edges(body, NONE);
+            self.edges(body, RegionId::NONE);
         }
     }
 
@@ -240,12 +241,12 @@ impl FacetWriter<'_> {
         body: &MeshBody,
         cells: impl Iterator<Item = &'c [Signed]> + Clone,
         facet_count: usize,
-        add: impl Fn(&mut Self, Signed, u32, usize),
+        add: impl Fn(&mut Self, Signed, RegionId, usize),
     ) -> Result<()> {
         let Purpose { region, inner_walls, parents, sources } = self.purpose;
         let (mut sums, mut added) = (vec![0i32; facet_count], vec![false; facet_count]);
         cells.clone().flatten().for_each(|facet| sums[facet.cell()] += i32::from(facet.coefficient()));
-        let whole = if region && !parents { self.region(Rule::NonZero, None) } else { NONE };
+        let whole = if region && !parents { self.region(Rule::NonZero, None) } else { RegionId::NONE };
         if parents || (sources && self.dimension == 2) {
             for (cell, facets) in cells.enumerate().filter(|(_, facets)| !facets.is_empty()) {
                 self.budget.tick(cell + 1)?;
@@ -258,7 +259,7 @@ impl FacetWriter<'_> {
                 if parents && body.labels.inherited.is_some() {
                     // A region has one origin, so a computed cell is entered again for each further one.
                     let name = self.name.clone();
-                    for origin in body.labels.inherited_origins(self.operand, &name, self.dimension, cell).skip(1) {
+                    for origin in body.labels.inherited_origins(self.operand.0, &name, self.dimension, cell).skip(1) {
                         let bounded = self.region(Rule::NonZero, Some(origin));
                         facets.iter().for_each(|&facet| add(self, facet, bounded, cell));
                         self.budget.admit_cells(self.builder.scene.bounded.len(), "the `parents`")?;
@@ -268,16 +269,16 @@ impl FacetWriter<'_> {
         }
         for (facet, &sum) in sums.iter().enumerate().filter(|&(facet, _)| !added[facet]) {
             self.budget.tick(facet + 1)?;
-            if whole != NONE && sum != 0 {
+            if whole != RegionId::NONE && sum != 0 {
                 (0..sum.abs()).for_each(|_| add(self, Signed::new(facet as u32, sum > 0), whole, 0));
             } else if inner_walls {
-                add(self, Signed::new(facet as u32, sum >= 0), NONE, 0);
+                add(self, Signed::new(facet as u32, sum >= 0), RegionId::NONE, 0);
             }
         }
         Ok(())
     }
 
-    fn edges(&mut self, body: &MeshBody, region: u32) {
+    fn edges(&mut self, body: &MeshBody, region: RegionId) {
         let scene = &mut self.builder.scene;
         let shift = self.shift;
         scene.segments.extend(body.mesh.edges.iter().map(|&[a, b]| [a + shift, b + shift]));
@@ -287,7 +288,7 @@ impl FacetWriter<'_> {
         }
     }
 
-    fn face(&mut self, body: &MeshBody, face: Signed, region: u32) {
+    fn face(&mut self, body: &MeshBody, face: Signed, region: RegionId) {
         let scene = &mut self.builder.scene;
         let shift = self.shift;
         if body.mesh.faces.loop_range(face.cell()).is_empty() {
@@ -304,15 +305,15 @@ impl FacetWriter<'_> {
         }
     }
 
-    fn region(&mut self, rule: Rule, origin: Option<Origin>) -> u32 {
+    fn region(&mut self, rule: Rule, origin: Option<Origin>) -> RegionId {
         self.builder.scene.regions.push(Region { operand: self.operand, rule });
         if self.purpose.parents {
             self.builder.region_origins.push(origin);
         }
-        self.builder.scene.regions.len() as u32 - 1
+        RegionId::new(self.builder.scene.regions.len() - 1)
     }
 
     fn origin(&self, body: &MeshBody, k: usize, cell: usize) -> Origin {
-        body.labels.origin(self.operand, &self.name, k, cell)
+        body.labels.origin(self.operand.0, &self.name, k, cell)
     }
 }

@@ -5,7 +5,9 @@
 
 use super::degenerate_faces::Splits;
 use super::welding::{default_tolerance, weld_points};
-use crate::arrangement::{Extract, Extraction, Region, Rule, Scene, Warning, arrange, connected_pieces};
+use crate::arrangement::{
+    Extract, Extraction, FacetId, Region, RegionId, Rule, Scene, Warning, arrange, connected_pieces,
+};
 use crate::base::{Budget, Lists, NONE, Result};
 use crate::complex::{Complex, Faces, Signed, sides};
 use crate::geometry::Points;
@@ -20,7 +22,7 @@ pub(super) struct ResolvedFace {
     sides: Vec<[u32; 2]>,
     pub complex: Complex,
     /// Per edge of the complex, the sides that it lies on.
-    sources: Lists<u32>,
+    sources: Lists<FacetId>,
     pub warnings: Vec<Warning>,
 }
 
@@ -31,9 +33,9 @@ impl ResolvedFace {
             let start = scene.segments.len() as u32;
             scene.segments.extend(sides(&Vec::from_iter(start..start + ring.len() as u32)));
             if start == 0 || rule == Rule::Polygon {
-                scene.regions.push(Region { operand: 0, rule: if start == 0 { rule } else { Rule::Ring } });
+                scene.regions.push(Region::new(if start == 0 { rule } else { Rule::Ring }));
             }
-            scene.bounded.resize(scene.segments.len(), scene.regions.len() as u32 - 1);
+            scene.bounded.resize(scene.segments.len(), RegionId::new(scene.regions.len() - 1));
         }
         let (Extract { complex, sources, .. }, warnings) = covered_cells(&scene, budget)?;
         Ok(Self { corners, sides: scene.segments, complex, sources, warnings })
@@ -45,7 +47,7 @@ impl ResolvedFace {
         let points = self.complex.points.as_arrays::<2>();
         let agrees = |&edge: &Signed| {
             let &[side] = &self.sources[edge.cell()] else { return None };
-            let [from, to] = self.sides[side as usize].map(|corner| self.corners[corner as usize]);
+            let [from, to] = self.sides[side].map(|corner| self.corners[corner as usize]);
             Some(dot(sub(to, from), sub(points[cells.head(edge) as usize], points[cells.tail(edge) as usize])) > 0.0)
         };
         cells.faces.items_of(piece).iter().find_map(agrees).unwrap_or(true)
@@ -56,7 +58,7 @@ impl ResolvedFace {
 pub(super) fn covered_cells(scene: &Scene, budget: &Budget) -> Result<(Extract, Vec<Warning>)> {
     let subdivision = arrange(scene, default_tolerance(&scene.points), budget)?;
     let held = subdivision.regions().held();
-    let pieces = connected_pieces(subdivision.walls(), held.len(), |atom| held[atom as usize]);
+    let pieces = connected_pieces(subdivision.walls(), held.len(), |atom| held[atom]);
     let extract = subdivision.extract(&Extraction { with_sources: true, ..Extraction::of(&pieces) }, budget)?;
     // Loops of n sides may cross n² times, and the results for all faces are kept at once.
     budget.hold_cells(extract.complex.cells.edges.len(), "cutting the loops that cross")?;
@@ -85,7 +87,7 @@ impl CrossingPoints {
         let mut numbers: Vec<_> =
             places.iter().map(|place| vertex_at.get(&bits(place)).map_or(NONE, |&&at| at)).collect();
         for (edge, sources) in resolved.complex.cells.edges.iter().zip(resolved.sources.iter()) {
-            for corners in sources.iter().map(|&side| resolved.sides[side as usize]) {
+            for corners in sources.iter().map(|&side| resolved.sides[side]) {
                 let [a, b] = corners.map(|corner| vertices[corner as usize]);
                 for end in edge.map(|end| end as usize) {
                     if numbers[end] == NONE {

@@ -3,7 +3,7 @@
 use super::Shape;
 use super::body::{Filling, MeshBody};
 use super::polygon::turn_holes_against_outline;
-use crate::arrangement::{Rule, Scene, arrange};
+use crate::arrangement::{RegionId, Rule, Scene, arrange};
 use crate::base::{Budget, NONE, Result};
 use crate::complex::{Mesh, sides};
 use crate::geometry::predicates::orient2d;
@@ -66,7 +66,7 @@ impl Shape {
         if segments.is_empty() {
             return Ok(false);
         }
-        let bounded = vec![NONE; segments.len()];
+        let bounded = vec![RegionId::NONE; segments.len()];
         let scene = Scene { points: self.points.clone(), segments, bounded, ..Scene::default() };
         Ok(arrange(&scene, tolerance, budget)?.regions().atom_count() > 1)
     }

@@ -4,6 +4,7 @@ use super::evaluation::prepare_operands;
 use super::program::{BooleanValue, ExpressionEvaluator, Program};
 use super::{BooleanQuery, Booleans, Options, Output, Report};
 use crate::arrangement::ENTRIES_PER_CELL;
+use crate::base::index::indexed;
 use crate::base::{Budget, Result};
 use crate::model::Model;
 
@@ -48,7 +49,7 @@ pub fn booleans(query: BooleanQuery, options: &Options, budget: &Budget) -> Resu
     let Some(arrangement) = arrangement else { return Ok(Booleans { atoms: None, results }) };
 
     let mut operands = Vec::with_capacity(program.names.len());
-    for (operand, name) in program.names.iter().enumerate() {
+    for (operand, name) in indexed(program.names.iter()) {
         let chain = evaluator.operand_chain(operand)?;
         size += chain.len() / ENTRIES_PER_CELL;
         budget.check()?;

@@ -5,7 +5,8 @@
 
 use super::Options;
 use super::properties::{address, distinct_names, distinct_rows};
-use crate::base::{Budget, Code, Error, Lists, NONE, Result, unknown_word};
+use crate::arrangement::{CellAssignment, CellId};
+use crate::base::{Budget, Code, Error, Lists, Result, unknown_word};
 use crate::model::{Origin, PropertyValue};
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
@@ -40,10 +41,10 @@ impl Classifier {
 
     /// The key of each list. `origin_of` turns an entry into an index of the origins. An index beyond those stands for
     /// a feature of its own that has no properties.
-    pub fn keys(
+    pub fn keys<T: Copy + Sync>(
         &self,
-        lists: &Lists<u32>,
-        origin_of: impl Fn(u32) -> u32 + Sync,
+        lists: &Lists<T>,
+        origin_of: impl Fn(T) -> u32 + Sync,
         budget: &Budget,
     ) -> Result<Lists<u32>> {
         Lists::try_par_build(lists.len(), budget, |index, key| {
@@ -158,10 +159,10 @@ pub fn groups<'a>(cell_count: usize, key_of: impl Fn(usize) -> &'a [u32] + Sync)
 }
 
 /// The [`groups`] of cells that are made of atoms, given the key and the cell of each atom.
-pub fn groups_of_pieces(keys: &Lists<u32>, (cell_of_atom, cell_count): &(Vec<u32>, usize)) -> Lists<u32> {
+pub fn groups_of_pieces(keys: &Lists<u32>, CellAssignment { cell_of_atom, cell_count }: &CellAssignment) -> Lists<u32> {
     let mut atom_of_cell = vec![0; *cell_count];
-    for (atom, &cell) in cell_of_atom.iter().enumerate().filter(|&(_, &cell)| cell != NONE) {
-        atom_of_cell[cell as usize] = atom;
+    for (atom, &cell) in cell_of_atom.iter().enumerate().filter(|&(_, &cell)| cell != CellId::NONE) {
+        atom_of_cell[cell] = atom;
     }
     groups(*cell_count, |cell| &keys[atom_of_cell[cell]])
 }

@@ -1,9 +1,11 @@
 //! Warnings about what is left out when shapes are arranged.
 
 use crate::arrangement::{
-    Dangling, Extraction, GapSearch, Loss, Rule, Scene, Subdivision, each_atom_a_cell, repair_advice,
+    AtomId, CellId, Dangling, Extraction, FacetId, GapSearch, Loss, RegionId, Rule, Scene, Subdivision,
+    each_atom_a_cell, repair_advice,
 };
-use crate::base::{Budget, Lists, NONE, Remedy, Result};
+use crate::base::index::indexed;
+use crate::base::{Budget, Lists, Remedy, Result};
 use crate::complex::Complex;
 use crate::geometry::Bounds;
 use crate::geometry::vector::{length, sub};
@@ -73,7 +75,7 @@ impl ArrangedScene<'_> {
         if dangling.loss.is_empty() {
             return Ok((is_empty && scene.regions.is_empty()).then(|| self.all_collapsed()).flatten());
         }
-        let facets: Vec<_> = (0..scene.facet_count() as u32).collect();
+        let facets: Vec<_> = scene.facet_ids().collect();
         let search = GapSearch { scene, facets: &facets, tolerance, thinnest: f64::INFINITY, budget };
         let advice = search.at_ends_of(dangling.sources)?.map_or(String::new(), |gaps| gaps.advice() + "; ");
         let lead = if is_empty { "nothing is enclosed, so all was" } else { "parts that bound no cell were" };
@@ -85,7 +87,7 @@ impl ArrangedScene<'_> {
     fn all_collapsed(&self) -> Option<String> {
         let scene = self.scene;
         let mut loss = Loss::none(scene.points.dimension - 1);
-        for facet in 0..scene.facet_count() as u32 {
+        for facet in scene.facet_ids() {
             loss.add(scene.facet_measure(facet), scene.points.get(scene.corners(facet)[0] as usize));
         }
         (!loss.is_empty()).then(|| format!("nothing is enclosed, since all has collapsed: {}", loss.describe()))
@@ -96,11 +98,12 @@ impl ArrangedScene<'_> {
         let scene = self.scene;
         let mut loss = Loss::none(2);
         for ring in scene.rings() {
-            let bounds = ring.clone().fold(Bounds::EMPTY, |all, segment| all.union(&scene.facet_bounds(segment)));
+            let bounds = FacetId::range(ring.clone())
+                .fold(Bounds::EMPTY, |all, segment| all.union(&scene.facet_bounds(segment)));
             if length(sub(bounds.max, bounds.min)) <= self.tolerance {
                 loss.add(
-                    scene.enclosed_and_boundary(ring.clone()).0,
-                    scene.points.get(scene.corners(ring.start)[0] as usize),
+                    scene.enclosed_and_boundary(FacetId::range(ring.clone())).0,
+                    scene.points.get(scene.corners(FacetId::new(ring.start))[0] as usize),
                 );
             }
         }
@@ -110,17 +113,17 @@ impl ArrangedScene<'_> {
     /// A warning about the polygons and solids that are too thin to hold an atom.
     pub fn collapsed_regions(&self) -> Option<String> {
         let scene = self.scene;
-        let runs = self.subdivision.regions().ranges();
+        let ranges = self.subdivision.regions().ranges();
         // What linework and surfaces fail to enclose has a warning of its own.
-        let is_empty = |region: usize| {
-            runs[region].is_empty()
+        let is_empty = |region: RegionId| {
+            ranges[region].is_empty()
                 && !matches!(scene.regions[region].rule, Rule::Enclosed | Rule::Surface | Rule::Ring)
         };
-        if !(0..scene.regions.len()).any(is_empty) {
+        if !RegionId::range(0..scene.regions.len()).any(is_empty) {
             return None;
         }
-        let owners = scene.bounded.iter().copied().zip(0u32..);
-        let owners = owners.filter(|&(region, _)| region != NONE && is_empty(region as usize));
+        let owners = indexed(&scene.bounded).map(|(facet, &region): (FacetId, _)| (region, facet));
+        let owners = owners.filter(|&(region, _)| region != RegionId::NONE && is_empty(region));
         let mut loss = Loss::none(scene.points.dimension);
         for facets in Lists::grouped(scene.regions.len(), owners).iter().filter(|facets| !facets.is_empty()) {
             let (measure, boundary) = scene.enclosed_and_boundary(facets.iter().copied());
@@ -134,7 +137,7 @@ impl ArrangedScene<'_> {
     /// A warning about the edges in the plane that have the region on neither side, which a triangulation leaves out.
     pub fn outside_the_region(&self) -> Result<Option<String>> {
         let held = self.subdivision.regions().held();
-        let is_outside = |wall: &[u32; 2]| wall.iter().all(|&atom| !held[atom as usize]);
+        let is_outside = |wall: &[AtomId; 2]| wall.iter().all(|&atom| !held[atom]);
         if !self.subdivision.walls().iter().any(is_outside) {
             return Ok(None);
         }
@@ -143,8 +146,9 @@ impl ArrangedScene<'_> {
         let Complex { points, cells } = self.subdivision.extract(&extraction, self.budget)?.complex;
         let edges_of_cells = cells.incidence(2, 1, self.budget)?;
         let mut is_kept = vec![false; cells.edges.len()];
-        for (&cell, _) in extraction.cell_of_atom.iter().zip(held).filter(|&(&cell, held)| held && cell != NONE) {
-            edges_of_cells[cell as usize].iter().for_each(|&edge| is_kept[edge as usize] = true);
+        for (&cell, _) in extraction.cell_of_atom.iter().zip(held).filter(|&(&cell, held)| held && cell != CellId::NONE)
+        {
+            edges_of_cells[cell].iter().for_each(|&edge| is_kept[edge as usize] = true);
         }
         let mut loss = Loss::none(1);
         for (ends, _) in cells.edges.iter().zip(is_kept).filter(|(_, is_kept)| !is_kept) {

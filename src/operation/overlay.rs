@@ -8,9 +8,10 @@ use super::measures::require_measurable;
 use super::origins::sort_distinct;
 use super::{Field, MeasuredComplex, Options, OriginLists, bounded};
 use crate::arrangement::{
-    Extract, Extraction, FacetTable, Pruned, Pruning, Region, Subdivision, Warning, arrange, each_atom_a_cell, prune,
-    traced_back,
+    AtomId, CellAssignment, CellId, Extract, Extraction, FacetId, FacetTable, OperandId, Pruned, Pruning, Region,
+    RegionId, Subdivision, Warning, arrange, each_atom_a_cell, prune, traced_back,
 };
+use crate::base::index::indexed;
 use crate::base::{Budget, Code, Error, Lists, NONE, Result, about_operand};
 use crate::boolean::{ArrangedFacets, Usage};
 use crate::complex::measures::compensated_sum;
@@ -32,12 +33,12 @@ pub struct Overlay<'a> {
     pub subdivision: Box<dyn Subdivision>,
     pub regions: Vec<Region>,
     /// For each operand, the one whose regions stand for it: itself, unless pruning merged it into another.
-    pub representatives: Vec<u32>,
+    pub representatives: Vec<OperandId>,
     /// Empty unless an expression calls `split` or `facets`.
     pub facets: ArrangedFacets,
     cutters: Option<Cutters>,
     /// Per facet of a pruned scene, the facets of the unpruned scene.
-    pruned_sources: Option<Lists<u32>>,
+    pruned_sources: Option<Lists<FacetId>>,
     options: &'a Options,
     annotations: Annotations,
     names: Arc<Vec<String>>,
@@ -48,7 +49,7 @@ pub struct Overlay<'a> {
     /// Per region, its index in `cell_origins` or `NONE`.
     origin_of_region: Vec<u32>,
     /// Per atom, the regions that hold it, if `parents` were asked for.
-    regions_of_atom: Option<Lists<u32>>,
+    regions_of_atom: Option<Lists<RegionId>>,
 }
 
 const PROPERTIES_LEFT_OUT: &str =
@@ -189,21 +190,21 @@ impl<'a> Overlay<'a> {
             return Ok(None);
         };
         // What linework or a surface encloses has no origin, and is a feature all the same.
-        let origin_of = |region: u32| match self.origin_of_region[region as usize] {
-            NONE => self.cell_origins.len() as u32 + region,
+        let origin_of = |region: RegionId| match self.origin_of_region[region] {
+            NONE => self.cell_origins.len() as u32 + region.0,
             origin => origin,
         };
         classifier.keys(regions_of_atom, origin_of, budget).map(Some)
     }
 
-    /// The complex of the given cells, as in [`Self::extract`], with its measures.
-    pub fn measured(&self, cells: &(Vec<u32>, usize), keep_dangling: bool, budget: &Budget) -> Result<MeasuredComplex> {
-        let (complex, annotations) = self.extract(cells, keep_dangling, budget)?;
+    /// The complex of the given cells, with its measures.
+    pub fn measured(&self, cells: &CellAssignment, keep_dangling: bool, budget: &Budget) -> Result<MeasuredComplex> {
+        let (complex, annotations) = self.extract_with(cells, keep_dangling, self.options.simplify, budget)?;
         MeasuredComplex::new(complex, annotations, budget)
     }
 
     /// The arrangement with its facets numbered as in [`Self::facets`], given each atom as a cell.
-    pub fn measured_with_all_facets(&self, cells: &(Vec<u32>, usize), budget: &Budget) -> Result<MeasuredComplex> {
+    pub fn measured_with_all_facets(&self, cells: &CellAssignment, budget: &Budget) -> Result<MeasuredComplex> {
         let (complex, annotations) = self.extract_with(cells, true, false, budget)?;
         MeasuredComplex::new(complex, annotations, budget)
     }
@@ -211,7 +212,7 @@ impl<'a> Overlay<'a> {
     /// The length or area of a chain of [`Self::facets`].
     pub fn facets_measure(&self, chain: &[Signed]) -> Result<f64> {
         let facets = &self.cutters()?.table.facets;
-        Ok(compensated_sum(chain.iter().map(|facet| facets.facet_measure(facet.cell() as u32))))
+        Ok(compensated_sum(chain.iter().map(|&facet| facets.facet_measure(FacetId::of(facet)))))
     }
 
     /// The complex whose top cells are a chain of [`Self::facets`].
@@ -245,16 +246,20 @@ impl<'a> Overlay<'a> {
     /// The complex of the given cells: per atom its cell or `NONE`, and their number.
     pub fn extract(
         &self,
-        cells: &(Vec<u32>, usize),
+        (cell_of_atom, cell_count): &(Vec<u32>, usize),
         keep_dangling: bool,
         budget: &Budget,
     ) -> Result<(Complex, Annotations)> {
-        self.extract_with(cells, keep_dangling, self.options.simplify, budget)
+        let cells = CellAssignment {
+            cell_of_atom: cell_of_atom.iter().copied().map(CellId).collect(),
+            cell_count: *cell_count,
+        };
+        self.extract_with(&cells, keep_dangling, self.options.simplify, budget)
     }
 
     fn extract_with(
         &self,
-        (cell_of_atom, cell_count): &(Vec<u32>, usize),
+        CellAssignment { cell_of_atom, cell_count }: &CellAssignment,
         keep_dangling: bool,
         simplify: bool,
         budget: &Budget,
@@ -273,13 +278,13 @@ impl<'a> Overlay<'a> {
     /// The annotations of one extracted complex. `sources` are facets of the unpruned scene.
     fn annotated(
         &self,
-        sources: Option<&Lists<u32>>,
+        sources: Option<&Lists<FacetId>>,
         parents: Option<OriginLists>,
         budget: &Budget,
     ) -> Result<Annotations> {
-        let origins = |sources: &Lists<u32>| {
+        let origins = |sources: &Lists<FacetId>| {
             self.origins(sources.len(), &self.facet_origins, budget, |facet, list| {
-                list.extend_from_slice(&sources[facet])
+                list.extend(sources[facet].iter().map(|source| source.0))
             })
         };
         Ok(Annotations {
@@ -299,8 +304,8 @@ impl<'a> Overlay<'a> {
     /// Per list of `parts`, the elements whose facets they are, and the cells of other operands that they lie in.
     fn parents_of_facets(
         &self,
-        regions_of_atom: &Lists<u32>,
-        parts: &Lists<u32>,
+        regions_of_atom: &Lists<RegionId>,
+        parts: &Lists<FacetId>,
         budget: &Budget,
     ) -> Result<OriginLists> {
         let Cutters { table, owners } = self.cutters()?;
@@ -308,29 +313,28 @@ impl<'a> Overlay<'a> {
             self.all_origins.get_or_init(|| Arc::new([&self.cell_origins[..], &self.facet_origins[..]].concat()));
         self.origins(parts.len(), origins, budget, |cell, list| {
             for &facet in &parts[cell] {
-                let own = table.sources[facet as usize].iter().filter(|&&source| owners[source as usize] != NONE);
-                let is_own = |operand: u32| own.clone().any(|&source| owners[source as usize] == operand);
-                let regions = table.sides[facet as usize].iter().flat_map(|&atom| &regions_of_atom[atom as usize]);
-                let others = regions.filter(|&&region| !is_own(self.regions[region as usize].operand));
-                list.extend(
-                    others.map(|&region| self.origin_of_region[region as usize]).filter(|&entry| entry != NONE),
-                );
-                list.extend(own.map(|&source| self.cell_origins.len() as u32 + source));
+                let own = table.sources[facet].iter().filter(|&&source| owners[source] != OperandId::NONE);
+                let is_own = |operand: OperandId| own.clone().any(|&source| owners[source] == operand);
+                let regions = table.sides[facet].iter().flat_map(|&atom| &regions_of_atom[atom]);
+                let others = regions.filter(|&&region| !is_own(self.regions[region].operand));
+                list.extend(others.map(|&region| self.origin_of_region[region]).filter(|&entry| entry != NONE));
+                list.extend(own.map(|&source| self.cell_origins.len() as u32 + source.0));
             }
         })
     }
 
     fn parents(
         &self,
-        regions_of_atom: &Lists<u32>,
-        cell_of_atom: &[u32],
+        regions_of_atom: &Lists<RegionId>,
+        cell_of_atom: &[CellId],
         cell_count: usize,
         budget: &Budget,
     ) -> Result<OriginLists> {
-        let atoms = Lists::grouped(cell_count, cell_of_atom.iter().copied().zip(0..).filter(|&(cell, _)| cell != NONE));
+        let pairs = indexed(cell_of_atom).map(|(atom, &cell)| (cell, atom));
+        let atoms = Lists::grouped(cell_count, pairs.filter(|&(cell, _)| cell != CellId::NONE));
         self.origins(cell_count, &self.cell_origins, budget, |cell, list| {
-            let regions = atoms[cell].iter().flat_map(|&atom: &u32| &regions_of_atom[atom as usize]);
-            list.extend(regions.map(|&region| self.origin_of_region[region as usize]).filter(|&entry| entry != NONE));
+            let regions = atoms[cell].iter().flat_map(|&atom: &AtomId| &regions_of_atom[atom]);
+            list.extend(regions.map(|&region| self.origin_of_region[region]).filter(|&entry| entry != NONE));
         })
     }
 
@@ -359,7 +363,7 @@ fn build_scene(
     usage: &Usage,
     purpose: Purpose,
     budget: &Budget,
-) -> Result<(SceneBuilder, Vec<u32>)> {
+) -> Result<(SceneBuilder, Vec<OperandId>)> {
     let (mut builder, mut owners) = (SceneBuilder::with_room_for(&shapes), Vec::new());
     let stated = shapes.iter().map(|shape| shape.points.dimension).find(|dimension| matches!(dimension, 2 | 3));
     let mut add_to_scene = |operand: usize, mut shape: Shape| {
@@ -368,15 +372,15 @@ fn build_scene(
             require_facets(&shape, purpose)?;
             // A region drops its loose parts and inner walls, so the operand's own facets go in beside it.
             let region = if as_facets { shape.clone() } else { std::mem::take(&mut shape) };
-            region.add_to_scene(&mut builder, operand as u32, purpose, budget)?;
+            region.add_to_scene(&mut builder, OperandId::new(operand), purpose, budget)?;
         }
         if usage.has_facets {
-            owners.resize(builder.scene.bounded.len(), NONE);
+            owners.resize(builder.scene.bounded.len(), OperandId::NONE);
         }
         if as_facets {
             let purpose = Purpose { region: false, parents: purpose.parents && !as_region, ..purpose };
-            shape.add_to_scene(&mut builder, operand as u32, purpose, budget)?;
-            owners.resize(builder.scene.bounded.len(), operand as u32);
+            shape.add_to_scene(&mut builder, OperandId::new(operand), purpose, budget)?;
+            owners.resize(builder.scene.bounded.len(), OperandId::new(operand));
         }
         Ok(())
     };

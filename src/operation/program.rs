@@ -4,7 +4,7 @@ use super::dissolve::groups_of_pieces;
 use super::measured::Annotations;
 use super::overlay::{Overlay, OverlayOperands};
 use super::{BooleanResult, Field, MeasuredComplex, Options, Output, Report};
-use crate::arrangement::{OUTSIDE, Pruning, each_atom_a_cell};
+use crate::arrangement::{AtomId, CellAssignment, CellId, OUTSIDE, OperandId, Pruning, each_atom_a_cell};
 use crate::base::{BATCH, Budget, Error, Lists, NONE, Result};
 use crate::boolean::{Expression, OperandMembership, OperandNames, Usage, pruning};
 use crate::complex::measures::compensated_sum;
@@ -91,7 +91,7 @@ pub struct ExpressionEvaluator<'a> {
     /// For each atom, its key under `dissolve=false` or `dissolve_by`.
     keys: Option<Lists<u32>>,
     /// The result of [`Self::cells`], which many requests never need.
-    cells: OnceCell<Result<(Vec<u32>, usize)>>,
+    cells: OnceCell<Result<CellAssignment>>,
     /// The measure of each cell of the whole arrangement. Chains are only made once it is known.
     cell_measures: Option<Vec<f64>>,
     options: &'a Options,
@@ -113,8 +113,8 @@ impl<'a> ExpressionEvaluator<'a> {
         Ok(Self { overlay, program, membership, keys, cells: OnceCell::new(), cell_measures: None, options, budget })
     }
 
-    /// For each atom, its cell in the whole arrangement or `NONE`; and the number of those cells.
-    fn cells(&self) -> Result<&(Vec<u32>, usize)> {
+    /// The cells of the whole arrangement.
+    fn cells(&self) -> Result<&CellAssignment> {
         let cells = self.cells.get_or_init(|| {
             let keeps_walls = self.options.all_walls || self.program.usage.has_facets;
             if keeps_walls {
@@ -165,8 +165,8 @@ impl<'a> ExpressionEvaluator<'a> {
         result.unbounded = holds(OUTSIDE);
         result.is_split = !cuts.is_empty();
         if let Some(measures) = &self.cell_measures {
-            let cell_of_atom = &self.cells()?.0;
-            let chain = cells_of((0..cell_of_atom.len() as u32).filter(|&atom| holds(atom)), cell_of_atom);
+            let cell_of_atom = &self.cells()?.cell_of_atom;
+            let chain = cells_of(AtomId::range(0..cell_of_atom.len()).filter(|&atom| holds(atom)), cell_of_atom);
             result.measure = compensated_sum(chain.iter().map(|&cell| measures[cell as usize]));
             result.chain = Some(chain);
         }
@@ -175,7 +175,8 @@ impl<'a> ExpressionEvaluator<'a> {
         }
         // Only an unbounded result can hold an atom that has become part of the outside.
         let cells = if result.unbounded { Some(self.cells()?) } else { None };
-        let is_chosen = |atom| holds(atom) && cells.is_none_or(|cells| cells.0[atom as usize] != NONE);
+        let is_chosen =
+            |atom: AtomId| holds(atom) && cells.is_none_or(|cells| cells.cell_of_atom[atom] != CellId::NONE);
         let pieces = self.membership.pieces(is_chosen, &cuts, self.keys.as_ref());
         let mut complex = self.overlay.measured(&pieces, false, self.budget)?;
         // The pieces of a split stay features of their own. They share edges, which the parts of one may not.
@@ -186,11 +187,11 @@ impl<'a> ExpressionEvaluator<'a> {
     }
 
     /// The cells that an operand holds. One that only cuts has none: it labels atoms only for the sake of `parents`.
-    pub fn operand_chain(&self, operand: usize) -> Result<Vec<u32>> {
-        if !self.program.usage.needs_region(operand) {
+    pub fn operand_chain(&self, operand: OperandId) -> Result<Vec<u32>> {
+        if !self.program.usage.needs_region(operand.index()) {
             return Ok(Vec::new());
         }
-        Ok(cells_of(self.membership.atoms_of(operand), &self.cells()?.0))
+        Ok(cells_of(self.membership.atoms_of(operand), &self.cells()?.cell_of_atom))
     }
 }
 
@@ -220,8 +221,8 @@ fn pruning_for(
 }
 
 /// The cells that hold the atoms, in rising order.
-fn cells_of(atoms: impl Iterator<Item = u32>, cell_of_atom: &[u32]) -> Vec<u32> {
-    let mut cells: Vec<_> = atoms.map(|atom| cell_of_atom[atom as usize]).filter(|&cell| cell != NONE).collect();
+fn cells_of(atoms: impl Iterator<Item = AtomId>, cell_of_atom: &[CellId]) -> Vec<u32> {
+    let mut cells: Vec<_> = atoms.map(|atom| cell_of_atom[atom].0).filter(|&cell| cell != NONE).collect();
     cells.sort_unstable();
     cells.dedup();
     cells

@@ -1,7 +1,7 @@
 //! Finds the rims that bound one hole together: a hole and its islands, or the two sides of a missing band.
 
 use super::rims::Rim;
-use crate::arrangement::Scene;
+use crate::arrangement::{FacetId, Scene};
 use crate::base::{Budget, DisjointSets, Lists, NONE, Result};
 use crate::complex::Faces;
 use crate::geometry::BoxTree;
@@ -23,7 +23,7 @@ const SAMPLES: usize = 8;
 
 pub struct Hole {
     /// A face on the first loop.
-    pub face: u32,
+    pub face: FacetId,
     /// Its rims, the largest first.
     pub loops: Lists<u32>,
 }
@@ -32,15 +32,15 @@ pub struct Hole {
 pub fn group(scene: &Scene, rims: Vec<Rim>, surfaces: &mut DisjointSets, budget: &Budget) -> Result<Vec<Hole>> {
     let faces = Faces::from_rings(rims.iter().map(|rim| rim.vertices.iter().copied()).collect());
     let discs = Scene { points: scene.points.clone(), faces, ..Scene::default() };
-    let tree = BoxTree::new(rims.len(), |rim| discs.facet_bounds(rim as u32).grown(BULGE * width(&rims[rim])));
-    let surface_of: Vec<_> = rims.iter().map(|rim| surfaces.find(rim.face)).collect();
+    let tree = BoxTree::new(rims.len(), |rim| discs.facet_bounds(FacetId::new(rim)).grown(BULGE * width(&rims[rim])));
+    let surface_of: Vec<_> = rims.iter().map(|rim| surfaces.find(rim.face.0)).collect();
 
     let mut holes: Vec<Hole> = Vec::new();
     let mut hole_of = vec![NONE; rims.len()];
     for (index, rim) in rims.iter().enumerate() {
         budget.tick(index)?;
         let mut larger = Vec::new();
-        tree.visit(&discs.facet_bounds(index as u32), |host| larger.push(host as usize));
+        tree.visit(&discs.facet_bounds(FacetId::new(index)), |host| larger.push(host as usize));
         budget.check_if_heavy(larger.iter().map(|&host| rims[host].vertices.len()).sum())?;
         larger.retain(|&host| host < index);
         let fits = |&host: &usize| lies_in(&discs, &rims, index, host, surface_of[host] != surface_of[index]);
@@ -53,7 +53,7 @@ pub fn group(scene: &Scene, rims: Vec<Rim>, surfaces: &mut DisjointSets, budget:
             } else {
                 loops.push(vertices.rev())
             }
-            surfaces.union(rim.face, rims[host].face);
+            surfaces.union(rim.face.0, rims[host].face.0);
         } else {
             hole_of[index] = holes.len() as u32;
             holes.push(Hole { face: rim.face, loops: [rim.vertices.iter().copied()].into_iter().collect() });
@@ -73,7 +73,7 @@ fn lies_in(discs: &Scene, rims: &[Rim], inner: usize, outer: usize, is_detached:
     let samples = || rim.vertices.iter().step_by(rim.vertices.len().div_ceil(SAMPLES)).map(|&at| discs.point(at));
     let is_by_rim = |point, share: f64| {
         let distance = |side| length(sub(point, nearest_on_segment(point, side)));
-        discs.face_sides(outer as u32).any(|side| distance(side) <= share * width(rim))
+        discs.face_sides(FacetId::new(outer)).any(|side| distance(side) <= share * width(rim))
     };
     let faces_it = dot(rim.area, host.area) < 0.0;
     if is_detached && faces_it && samples().all(|point| is_by_rim(point, CRACK)) {
@@ -85,7 +85,7 @@ fn lies_in(discs: &Scene, rims: &[Rim], inner: usize, outer: usize, is_detached:
         return false;
     }
     let is_by_disc = |point| {
-        let offset = sub(point, discs.nearest_point(outer as u32, point));
+        let offset = sub(point, discs.nearest_point(FacetId::new(outer), point));
         let is_above = dot(offset, host.area).abs() >= 0.9 * length(offset) * length(host.area);
         length(offset) <= if is_flat_island && is_above { BULGE * width(host) } else { BAND * width(rim) }
     };

@@ -12,6 +12,7 @@ mod patch;
 mod rims;
 
 use super::{Loss, Scene};
+use crate::arrangement::FacetId;
 use crate::base::{Budget, DisjointSets, Result};
 use crate::geometry::vector::{length, normal};
 use crate::geometry::weld;
@@ -24,7 +25,7 @@ pub const LARGEST_SHARE: f64 = 0.4;
 /// The triangles that close one hole.
 pub struct Patch {
     /// A face on its rim.
-    pub face: u32,
+    pub face: FacetId,
     pub triangles: Vec<[u32; 3]>,
 }
 
@@ -58,12 +59,12 @@ pub fn close_holes(mut scene: Scene, tolerance: f64, budget: &Budget) -> Result<
 
     let mut areas = SurfaceAreas::new(&scene, boundary.surfaces, budget)?;
     for (hole, area) in holes.iter().zip(&patch_areas) {
-        areas.missing[areas.surface_of[hole.face as usize] as usize] += area;
+        areas.missing[areas.surface_of[hole.face] as usize] += area;
     }
     let mut repair = Repair { patches: Vec::new(), holes: Loss::none(2), left_open: Loss::none(2) };
     let mut is_counted = vec![false; areas.present.len()];
     for ((hole, triangles), area) in holes.iter().zip(patches).zip(patch_areas) {
-        let surface = areas.surface_of[hole.face as usize] as usize;
+        let surface = areas.surface_of[hole.face] as usize;
         let place = points[hole.loops[0][0] as usize];
         if areas.missing[surface] <= LARGEST_SHARE * areas.present[surface] {
             repair.holes.add(area, &place);
@@ -90,7 +91,7 @@ impl SurfaceAreas {
         let mut present = vec![0.0; count];
         for (face, &surface) in surface_of.iter().enumerate() {
             budget.tick(face)?;
-            present[surface as usize] += scene.facet_measure(face as u32);
+            present[surface as usize] += scene.facet_measure(FacetId::new(face));
         }
         Ok(Self { surface_of, present, missing: vec![0.0; count] })
     }

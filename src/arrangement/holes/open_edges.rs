@@ -3,8 +3,8 @@
 //! The faces are read as if their T-junctions were joined and the flipped ones were turned back, so that neither fault
 //! is mistaken for a hole. The open edges form a closed chain.
 
-use crate::arrangement::Scene;
 use crate::arrangement::facet_geometry::Point;
+use crate::arrangement::{FacetId, Scene};
 use crate::base::{Budget, DisjointSets, Result};
 use crate::complex::sides;
 use crate::geometry::vector::{dot, length, lerp, scale, squared_distance, sub};
@@ -25,7 +25,7 @@ pub struct SurfaceBoundary {
 pub struct OpenEdge {
     /// The edge runs against its face, as the side of a patch will.
     pub ends: [u32; 2],
-    pub face: u32,
+    pub face: FacetId,
     /// The unit normal of the face.
     pub normal: Point,
     /// No other face has it. Where three faces meet, as at an inner wall, there is a boundary but no hole.
@@ -36,13 +36,13 @@ pub struct OpenEdge {
 struct FaceSide {
     /// The lesser end comes first.
     ends: [u32; 2],
-    face: u32,
+    face: FacetId,
     /// The face runs along this side from the lesser end to the greater.
     rises: bool,
 }
 
 impl FaceSide {
-    fn new([from, to]: [u32; 2], face: u32) -> Self {
+    fn new([from, to]: [u32; 2], face: FacetId) -> Self {
         Self { ends: [from.min(to), from.max(to)], face, rises: from < to }
     }
 }
@@ -53,7 +53,7 @@ pub fn find(scene: &Scene, tolerance: f64, budget: &Budget) -> Result<Option<Sur
     for face in 0..scene.faces.len() {
         budget.tick(face)?;
         let own = scene.faces.loops_of(face).flat_map(sides).filter(|[from, to]| from != to);
-        all.extend(own.map(|ends| FaceSide::new(ends, face as u32)));
+        all.extend(own.map(|ends| FaceSide::new(ends, FacetId::new(face))));
     }
     sort_and_cancel(&mut all);
     if split_at_junctions(&mut all, scene.points.as_arrays(), tolerance, budget)? {
@@ -63,7 +63,7 @@ pub fn find(scene: &Scene, tolerance: f64, budget: &Budget) -> Result<Option<Sur
         return Ok(None);
     }
     let (surfaces, is_flipped) = orient(scene, &all, budget)?;
-    let rises = |side: &FaceSide| side.rises != is_flipped[side.face as usize];
+    let rises = |side: &FaceSide| side.rises != is_flipped[side.face];
     let mut edges = Vec::new();
     let mut is_on_boundary = vec![false; scene.points.len()];
     for (step, sides) in by_edge(&all).enumerate() {
@@ -74,7 +74,7 @@ pub fn find(scene: &Scene, tolerance: f64, budget: &Budget) -> Result<Option<Sur
             let [low, high] = side.ends;
             let area = scene.area_vector(side.face);
             budget.check_if_heavy(scene.corners(side.face).len())?;
-            let sign = if is_flipped[side.face as usize] { -1.0 } else { 1.0 };
+            let sign = if is_flipped[side.face] { -1.0 } else { 1.0 };
             edges.push(OpenEdge {
                 ends: if rises(side) { [high, low] } else { [low, high] },
                 face: side.face,
@@ -160,18 +160,18 @@ fn orient(scene: &Scene, all: &[FaceSide], budget: &Budget) -> Result<(DisjointS
     for (step, sides) in by_edge(all).enumerate() {
         budget.tick(step)?;
         if let [a, b] = sides
-            && surfaces.union(a.face, b.face)
+            && surfaces.union(a.face.0, b.face.0)
         {
             let disagree = u32::from(a.rises == b.rises);
-            fronts.union(2 * a.face, 2 * b.face + disagree);
-            fronts.union(2 * a.face + 1, 2 * b.face + 1 - disagree);
+            fronts.union(2 * a.face.0, 2 * b.face.0 + disagree);
+            fronts.union(2 * a.face.0 + 1, 2 * b.face.0 + 1 - disagree);
         }
     }
     let roots = fronts.into_roots();
     let mut areas = vec![0.0; 2 * count];
     for face in 0..count {
         budget.tick(face)?;
-        areas[roots[2 * face] as usize] += scene.facet_measure(face as u32);
+        areas[roots[2 * face] as usize] += scene.facet_measure(FacetId::new(face));
     }
     let rank = |side: usize| (areas[roots[side] as usize], roots[side]);
     Ok((surfaces, (0..count).map(|face| rank(2 * face) < rank(2 * face + 1)).collect()))

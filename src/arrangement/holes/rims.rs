@@ -1,6 +1,7 @@
 //! Links the open edges into rims. A rim is a simple loop that has at least one free edge.
 
 use super::open_edges::{OpenEdge, SurfaceBoundary};
+use crate::arrangement::FacetId;
 use crate::arrangement::facet_geometry::Point;
 use crate::base::{Budget, Result};
 use crate::complex::measures::area_vector;
@@ -15,7 +16,7 @@ pub struct Rim {
     /// The loop, in the direction that a patch will have.
     pub vertices: Vec<u32>,
     /// A face that has a free edge on it.
-    pub face: u32,
+    pub face: FacetId,
     /// The normal of the loop, as long as its area.
     pub area: Point,
     /// The mean cosine between that normal and those of its faces: 1 for a hole in a flat surface, 0 for the end of
@@ -37,7 +38,7 @@ pub fn trace(points: &[Point], boundary: &mut SurfaceBoundary, budget: &Budget) 
             let free: Vec<_> =
                 sides(vertices).filter_map(find).map(|at| edges[at]).filter(|edge| edge.is_free).collect();
             if let [first, others @ ..] = &free[..] {
-                others.iter().for_each(|other| _ = surfaces.union(first.face, other.face));
+                others.iter().for_each(|other| _ = surfaces.union(first.face.0, other.face.0));
                 rims.push(Rim::new(vertices, &free, points));
             }
         });

@@ -10,7 +10,7 @@ use super::graph::Graph;
 use super::ids::{CycleId, EdgeId, HalfEdgeId, IdSlots, VertexId};
 use super::ray_shooting::half_edges_left_of;
 use super::stars::{VertexStars, precedes};
-use crate::arrangement::OUTSIDE;
+use crate::arrangement::{AtomId, OUTSIDE};
 use crate::base::batches::{gather, in_batches, joined, tabulate};
 use crate::base::{BATCH, Budget, DisjointSets, InShares, Lists, Marks, Result};
 use crate::geometry::vector::{sub, wedge};
@@ -20,11 +20,11 @@ pub struct PlanarAtoms {
     /// The outside is counted.
     pub count: usize,
     /// Per half-edge, the atom on its left. The half-edges of a tree have `count` plus its index in `trees` instead.
-    pub left_of: Vec<u32>,
+    pub left_of: Vec<AtomId>,
     /// The leftmost vertex of each component that is a tree. The atom round a tree is found only on demand.
     trees: Vec<VertexId>,
     /// The atoms left and right of each of the `wall_edges`.
-    pub walls: Vec<[u32; 2]>,
+    pub walls: Vec<[AtomId; 2]>,
     /// At least one edge between each two neighbouring atoms.
     pub wall_edges: Vec<EdgeId>,
 }
@@ -58,8 +58,8 @@ impl PlanarAtoms {
         let (holes, trees): (Vec<_>, Vec<_>) = outer_cycles.into_iter().partition(|outer| has_wall.has(outer.cycle.0));
         drop(cycles);
 
-        // An atom is a set of cycles. Member 0 of the sets is the outside, so the cycles are numbered from 1 there.
-        let member = |cycle: CycleId| cycle.0 + 1;
+        // An atom is a set of cycles. Element 0 of the sets is the outside, so the cycles are numbered from 1 there.
+        let element = |cycle: CycleId| cycle.0 + 1;
         let mut atoms = DisjointSets::new(cycle_count + 1);
         let origins: Vec<_> = holes.iter().map(|hole| hole.leftmost).collect();
         let hits = if origins.len() == 1 {
@@ -68,19 +68,22 @@ impl PlanarAtoms {
             half_edges_left_of(graph, |half| cycle_of[half] != cycle_of[half.twin()], &origins, budget)?
         };
         for (hole, hit) in holes.iter().zip(hits) {
-            atoms.union(member(hole.cycle), if hit == HalfEdgeId::NONE { OUTSIDE } else { member(cycle_of[hit]) });
+            atoms.union(element(hole.cycle), if hit == HalfEdgeId::NONE { OUTSIDE.0 } else { element(cycle_of[hit]) });
         }
         // A tree must not count as an atom, so it joins the outside until the atoms are numbered.
         for tree in &trees {
-            atoms.union(member(tree.cycle), OUTSIDE);
+            atoms.union(element(tree.cycle), OUTSIDE.0);
         }
         let (mut atom_of, count) = atoms.into_classes();
         for (tree, label) in trees.iter().zip(count as u32..) {
-            atom_of[member(tree.cycle) as usize] = label;
+            atom_of[element(tree.cycle) as usize] = label;
         }
         // The array of cycles is reused for the atoms.
-        let mut left_of: Vec<u32> = cycle_of.into_iter().map(|cycle| cycle.0).collect();
-        left_of.par_iter_mut().in_shares(BATCH).for_each(|side| *side = atom_of[member(CycleId(*side)) as usize]);
+        let mut left_of: Vec<AtomId> = cycle_of.into_iter().map(|cycle| AtomId(cycle.0)).collect();
+        left_of
+            .par_iter_mut()
+            .in_shares(BATCH)
+            .for_each(|side| *side = AtomId(atom_of[element(CycleId(side.0)) as usize]));
         let walls = tabulate(wall_edges.len(), budget, |wall| left_of.as_chunks::<2>().0[wall_edges[wall]])?;
         Ok(Self { count, left_of, trees: trees.iter().map(|tree| tree.leftmost).collect(), walls, wall_edges })
     }
@@ -94,7 +97,7 @@ impl PlanarAtoms {
 
     /// The entries of `left_of` for the left and the right of an edge.
     #[inline]
-    pub fn beside(&self, edge: EdgeId) -> [u32; 2] {
+    pub fn beside(&self, edge: EdgeId) -> [AtomId; 2] {
         self.left_of.as_chunks::<2>().0[edge]
     }
 
@@ -104,7 +107,7 @@ impl PlanarAtoms {
         // Each is summed from one of its own corners, so that a small atom far from the origin keeps its digits.
         let mut origins = vec![None; self.count];
         for (half, &atom) in HalfEdgeId::range(0..self.left_of.len()).zip(&self.left_of) {
-            let atom = atom as usize;
+            let atom = atom.index();
             if atom < self.count {
                 let (tail, head) = (graph.tail_point(half), graph.head_point(half));
                 let origin = *origins[atom].get_or_insert(tail);
@@ -115,7 +118,7 @@ impl PlanarAtoms {
     }
 
     /// The atom round each component that is a tree.
-    pub fn locate_trees(&self, graph: &Graph, budget: &Budget) -> Result<Vec<u32>> {
+    pub fn locate_trees(&self, graph: &Graph, budget: &Budget) -> Result<Vec<AtomId>> {
         let hits = half_edges_left_of(graph, |half| !self.dangles(half.edge()), &self.trees, budget)?;
         Ok(hits.iter().map(|&hit| if hit == HalfEdgeId::NONE { OUTSIDE } else { self.left_of[hit] }).collect())
     }
@@ -199,6 +202,6 @@ mod tests {
         let loose = [[[1.0, 1.0], [2.0, 2.0]], [[5.0, 1.0], [6.0, 2.0]]];
         let (graph, atoms) = atoms_of(&[&square([0.0, 0.0], 4.0)[..], &loose].concat());
         assert_eq!(atoms.count, 2);
-        assert_eq!(atoms.locate_trees(&graph, &Budget::default()).unwrap(), [1, OUTSIDE]);
+        assert_eq!(atoms.locate_trees(&graph, &Budget::default()).unwrap(), [AtomId(1), OUTSIDE]);
     }
 }

@@ -2,7 +2,7 @@
 
 use super::PlanarSubdivision;
 use super::ids::EdgeId;
-use crate::arrangement::{Dangling, Loss};
+use crate::arrangement::{Dangling, FacetId, Loss};
 use crate::base::batches::in_batches;
 use crate::base::{Budget, Result};
 use crate::geometry::vector::squared_distance;
@@ -19,7 +19,7 @@ pub fn dangling(plane: &PlanarSubdivision, budget: &Budget) -> Result<Dangling> 
             found.loss.count += 1;
             found.loss.measure += length;
             if let Some(segment) = graph.segments_along(edge).next() {
-                found.sources.push(segment.cell() as u32);
+                found.sources.push(FacetId::of(segment));
             }
             if length >= longest.0 {
                 longest = (length, edge);

@@ -8,10 +8,10 @@ use super::PlanarSubdivision;
 use super::ids::{EdgeId, HalfEdgeId, IdSlots, VertexId};
 use super::loops::{Successors, faces, link_at_vertex};
 use super::straighten::straighten;
-use crate::arrangement::{ENTRIES_PER_CELL, Extract, Extraction};
+use crate::arrangement::{AtomId, CellId, ENTRIES_PER_CELL, Extract, Extraction, FacetId};
 use crate::base::batches::{gather, in_batches};
 use crate::base::numbering::Numbering;
-use crate::base::{Budget, Lists, Marks, NONE, Result};
+use crate::base::{Budget, Lists, Marks, Result};
 use crate::complex::{Cells, Complex, Signed};
 use crate::geometry::Points;
 use rayon::prelude::*;
@@ -58,7 +58,7 @@ impl<'a> Extractor<'a> {
     fn new(plane: &'a PlanarSubdivision, extraction: &'a Extraction, budget: &Budget) -> Result<Self> {
         let kept_edges = Numbering::new(plane.graph.edges.len(), budget, |edge| {
             let [left, right] = plane.atoms.beside(EdgeId(edge));
-            let cell = |atom: u32| extraction.cell_of_atom[atom as usize];
+            let cell = |atom: AtomId| extraction.cell_of_atom[atom];
             if left == right { extraction.keep_dangling } else { cell(left) != cell(right) }
         })?;
         Ok(Self { plane, extraction, kept_edges })
@@ -66,8 +66,8 @@ impl<'a> Extractor<'a> {
 
     /// The half-edge must not dangle.
     #[inline]
-    fn cell_left_of(&self, half: HalfEdgeId) -> u32 {
-        self.extraction.cell_of_atom[self.plane.atoms.left_of[half] as usize]
+    fn cell_left_of(&self, half: HalfEdgeId) -> CellId {
+        self.extraction.cell_of_atom[self.plane.atoms.left_of[half]]
     }
 
     /// The ends of the kept edges.
@@ -127,10 +127,10 @@ impl<'a> Extractor<'a> {
         let mut dangling = gather(graph.edges.len(), budget, |edges, dangling| {
             for edge in EdgeId::range(edges).filter(|&edge| atoms.dangles(edge)) {
                 let label = atoms.left_of[edge.forward()];
-                let atom = (label as usize).checked_sub(atoms.count).map_or(label, |tree| atom_of_tree[tree]);
-                let cell = self.extraction.cell_of_atom[atom as usize];
-                if cell != NONE {
-                    dangling.push([cell, self.kept_edges.number(edge.0)]);
+                let atom = label.index().checked_sub(atoms.count).map_or(label, |tree| atom_of_tree[tree]);
+                let cell = self.extraction.cell_of_atom[atom];
+                if cell != CellId::NONE {
+                    dangling.push([cell.0, self.kept_edges.number(edge.0)]);
                 }
             }
         })?;
@@ -139,13 +139,13 @@ impl<'a> Extractor<'a> {
     }
 
     /// Per kept edge, its source segments in rising order.
-    fn sources(&self, budget: &Budget) -> Result<Lists<u32>> {
+    fn sources(&self, budget: &Budget) -> Result<Lists<FacetId>> {
         let graph = &self.plane.graph;
         let sources = self.kept_edges.select(budget, |edge| graph.edges[EdgeId(edge)].sources)?;
         let entries: usize = sources.iter().map(|&sources| graph.source_count(sources)).sum();
         budget.admit_cells(entries / ENTRIES_PER_CELL, "the `sources`")?;
         Lists::par_build_within(sources.len(), budget, |edge, list| {
-            list.extend(graph.source_segments(sources[edge]).map(|segment| segment.cell() as u32));
+            list.extend(graph.source_segments(sources[edge]).map(FacetId::of));
             list.sort_unstable();
             list.dedup();
         })

@@ -2,8 +2,8 @@
 
 use super::graph::{Graph, Point};
 use super::{input, noding};
-use crate::arrangement::Scene;
-use crate::base::{Budget, NONE};
+use crate::arrangement::{RegionId, Scene};
+use crate::base::Budget;
 use crate::geometry::Points;
 
 /// Segments that bound no region, each with two points of its own.
@@ -11,7 +11,7 @@ pub fn scene(segments: &[[Point; 2]]) -> Scene {
     Scene {
         points: Points::from_arrays(segments.as_flattened().to_vec()),
         segments: (0..segments.len() as u32).map(|segment| [2 * segment, 2 * segment + 1]).collect(),
-        bounded: vec![NONE; segments.len()],
+        bounded: vec![RegionId::NONE; segments.len()],
         ..Scene::default()
     }
 }

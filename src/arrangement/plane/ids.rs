@@ -1,6 +1,6 @@
 //! The kinds of index in a plane graph.
 
-use crate::base::index::index_type;
+use crate::base::index::{Id, index_type};
 use crate::base::{Budget, Result, Slots};
 use std::marker::PhantomData;
 
@@ -54,30 +54,6 @@ impl HalfEdgeId {
         self.0 & 1 == 0
     }
 }
-
-/// An index that [`IdSlots`] can store, or be indexed by.
-pub trait Id: Copy {
-    fn from_raw(raw: u32) -> Self;
-    fn raw(self) -> u32;
-}
-
-macro_rules! impl_id {
-    ($($name:ident),*) => {$(
-        impl Id for $name {
-            #[inline(always)]
-            fn from_raw(raw: u32) -> Self {
-                Self(raw)
-            }
-
-            #[inline(always)]
-            fn raw(self) -> u32 {
-                self.0
-            }
-        }
-    )*};
-}
-
-impl_id!(VertexId, HalfEdgeId, CycleId);
 
 /// [`Slots`] with a type for its keys and one for its values: a table that the threads of one pass may all write.
 pub struct IdSlots<K, V>(Slots, PhantomData<fn(K) -> V>);

@@ -8,9 +8,9 @@ use super::graph::{Graph, Point};
 use super::ids::{EdgeId, HalfEdgeId, VertexId};
 use super::noding::LEAST_NOISE;
 use super::stars::{VertexStars, compare_directions};
-use crate::arrangement::Scene;
 use crate::arrangement::bound::noding_limit;
-use crate::base::{Budget, DisjointSets, Lists, NONE, Result};
+use crate::arrangement::{RegionId, Scene};
+use crate::base::{Budget, DisjointSets, Lists, Result};
 use crate::complex::Signed;
 use crate::geometry::vector::{distance_to_segment, largest_of_many};
 use rustc_hash::FxHashMap;
@@ -51,17 +51,17 @@ fn check_closed_boundaries(scene: &Scene, graph: &Graph, budget: &Budget) -> Res
     let hash = |[x, y]: Point| mix(mix((x + 0.0).to_bits()) ^ (y + 0.0).to_bits());
     let checksum = |[tail, head]: [Point; 2]| hash(head).wrapping_sub(hash(tail));
     let mut scene_sums = vec![0u64; scene.regions.len()];
-    for (segment, &region) in scene.bounded.iter().enumerate().filter(|&(_, &region)| region != NONE) {
+    for (segment, &region) in scene.bounded.iter().enumerate().filter(|&(_, &region)| region != RegionId::NONE) {
         budget.tick(segment)?;
-        let sum = &mut scene_sums[region as usize];
+        let sum = &mut scene_sums[region];
         *sum = sum.wrapping_add(checksum(scene_segment(scene, segment)));
     }
     let segment_weight = |segment: Signed| {
         let region = scene.bounded[segment.cell()];
-        if region == NONE || scene_sums[region as usize] != 0 {
+        if region == RegionId::NONE || scene_sums[region] != 0 {
             return 0;
         }
-        (mix(u64::from(region)) | 1).wrapping_mul(segment.coefficient() as u64)
+        (mix(u64::from(region.0)) | 1).wrapping_mul(segment.coefficient() as u64)
     };
     let edge_weight = |edge: EdgeId| graph.segments_along(edge).map(segment_weight).fold(0, u64::wrapping_add);
     // Many edges may share one long list of source segments, so the weight of such a list is summed once.
@@ -156,8 +156,8 @@ mod tests {
 
     fn check_square_after(damage: impl Fn(&mut Graph)) {
         let sides = square([0.0, 0.0], 1.0);
-        let regions = vec![Region { operand: 0, rule: Rule::NonZero }];
-        let scene = Scene { regions, bounded: vec![0; 4], ..scene(&sides) };
+        let regions = vec![Region::new(Rule::NonZero)];
+        let scene = Scene { regions, bounded: vec![RegionId(0); 4], ..scene(&sides) };
         let mut graph = unnoded(&sides, 0.01);
         damage(&mut graph);
         check_graph(&scene, &graph, 0.01, &Budget::default()).unwrap();

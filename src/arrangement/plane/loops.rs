@@ -6,9 +6,10 @@ use super::cycles::cycles;
 use super::graph::Graph;
 use super::ids::{HalfEdgeId, IdSlots};
 use super::stars::precedes;
+use crate::arrangement::CellId;
 use crate::base::batches::{cut_up, gather, ranges, tabulate};
 use crate::base::numbering::Numbering;
-use crate::base::{Budget, Lists, NONE, Result};
+use crate::base::{Budget, Lists, Result};
 use crate::complex::{Faces, Signed};
 use crate::geometry::Sign;
 use crate::geometry::predicates::orient2d;
@@ -29,12 +30,12 @@ pub type Successors = IdSlots<HalfEdgeId, HalfEdgeId>;
 #[inline]
 pub fn link_at_vertex(
     spokes: &[HalfEdgeId],
-    cell: impl Fn(HalfEdgeId) -> u32,
-    wedges: &mut Vec<(u32, u32)>,
+    cell: impl Fn(HalfEdgeId) -> CellId,
+    wedges: &mut Vec<(CellId, u32)>,
     successors: &Successors,
 ) {
     let link = |arriving: HalfEdgeId, leaving: HalfEdgeId| {
-        successors.set(arriving, if cell(leaving) == NONE { HalfEdgeId::NONE } else { leaving })
+        successors.set(arriving, if cell(leaving) == CellId::NONE { HalfEdgeId::NONE } else { leaving })
     };
     let a_cell_may_repeat = match *spokes {
         [] | [_, _] | [_, _, _] => false,
@@ -63,7 +64,7 @@ pub fn faces(
     graph: &Graph,
     successors: &Successors,
     kept_edges: &Numbering,
-    cell: impl Fn(HalfEdgeId) -> u32 + Sync,
+    cell: impl Fn(HalfEdgeId) -> CellId + Sync,
     cell_count: usize,
     budget: &Budget,
 ) -> Result<Faces<Signed>> {

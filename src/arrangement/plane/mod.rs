@@ -40,7 +40,8 @@ mod welding;
 
 use super::winding::flood;
 use super::{Dangling, Extract, Extraction, RegionMembership, Scene, Subdivision, Warning};
-use crate::base::{Budget, NONE, Result};
+use crate::arrangement::{AtomId, RegionId};
+use crate::base::{Budget, Result};
 use atoms::PlanarAtoms;
 use graph::Graph;
 use stars::VertexStars;
@@ -78,7 +79,7 @@ pub fn subdivide(scene: &Scene, tolerance: f64, budget: &Budget) -> Result<Box<d
     let winding_changes = |wall: usize| {
         let segments = graph.segments_along(atoms.wall_edges[wall]);
         let changes = segments.map(|segment| (scene.bounded[segment.cell()], i32::from(segment.coefficient())));
-        changes.filter(|&(region, _)| region != NONE)
+        changes.filter(|&(region, _)| region != RegionId::NONE)
     };
     let flood = flood(scene, atoms.count, &atoms.walls, winding_changes, budget)?;
     let (regions, mut warnings) = polygons::combine_rings(scene, flood, || atoms.areas(&graph), budget)?;
@@ -92,7 +93,7 @@ impl Subdivision for PlanarSubdivision {
         &self.regions
     }
 
-    fn walls(&self) -> &[[u32; 2]] {
+    fn walls(&self) -> &[[AtomId; 2]] {
         &self.atoms.walls
     }
 

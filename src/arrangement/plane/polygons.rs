@@ -6,7 +6,7 @@
 
 use crate::arrangement::membership::unite;
 use crate::arrangement::winding::Flood;
-use crate::arrangement::{AtomRange, RegionMembership, Rule, Scene, Warning};
+use crate::arrangement::{AtomRange, RegionId, RegionMembership, Rule, Scene, Warning};
 use crate::base::{Budget, Lists, Result};
 use std::cell::LazyCell;
 use std::ops::Range;
@@ -15,8 +15,8 @@ use std::ops::Range;
 #[derive(Default)]
 struct PolygonRepairs {
     /// The first ring of each polygon whose holes overlap or leave its outline.
-    stray_holes: Vec<u32>,
-    islands: Vec<u32>,
+    stray_holes: Vec<RegionId>,
+    islands: Vec<RegionId>,
 }
 
 /// Gives the first ring of each polygon the atoms of the whole polygon, and its other rings none. `areas` computes the
@@ -31,7 +31,7 @@ pub fn combine_rings(
     let mut repairs = PolygonRepairs::default();
     if scene.regions.iter().any(|region| region.rule == Rule::Ring) {
         let areas = LazyCell::new(areas);
-        let enclosed = |ring: usize| regions.atoms_of(ring).map(|atom| areas[atom as usize]).sum::<f64>();
+        let enclosed = |ring: usize| regions.atoms_of(RegionId::new(ring)).map(|atom| areas[atom]).sum::<f64>();
         let mut combined = Lists::default();
         for rings in scene.items() {
             budget.tick(rings.start)?;
@@ -57,7 +57,7 @@ pub fn combine_rings(
             "; a MultiPolygon says so for certain",
         ),
     ];
-    let warn = |(rings, what, advice): (Vec<u32>, &str, &'static str)| {
+    let warn = |(rings, what, advice): (Vec<RegionId>, &str, &'static str)| {
         let segment = scene.bounded.iter().position(|region| Some(region) == rings.first())?;
         Some(Warning::counted(what, rings.len(), scene.points.get(scene.segments[segment][0] as usize), advice))
     };
@@ -102,9 +102,9 @@ fn polygon(
     let (holes, islands): (Vec<_>, Vec<_>) = others.partition(|&ring| overlap(&ranges[ring], &ranges[outline]));
     let (mut rest, is_valid) = subtract(outline, &holes);
     if !is_valid || (outline != rings.start && !islands.contains(&rings.start)) {
-        repairs.stray_holes.push(rings.start as u32);
+        repairs.stray_holes.push(RegionId::new(rings.start));
     }
-    repairs.islands.extend(islands.iter().map(|&ring| ring as u32));
+    repairs.islands.extend(islands.iter().map(|&ring| RegionId::new(ring)));
     rest.extend(union(&islands));
     unite(&mut rest);
     Ok(rest)
@@ -150,13 +150,13 @@ mod tests {
     fn a_hole_is_subtracted_and_an_island_is_added() {
         let (atoms, repairs) = read(&[[1, 9], [3, 5], [12, 14]]);
         assert_eq!(atoms, [[1, 3], [5, 9], [12, 14]]);
-        assert_eq!((repairs.stray_holes, repairs.islands), (vec![], vec![2]));
+        assert_eq!((repairs.stray_holes, repairs.islands), (vec![], vec![RegionId(2)]));
     }
 
     #[test]
     fn the_largest_ring_is_the_outline_even_if_it_is_not_the_first() {
         let (atoms, repairs) = read(&[[3, 5], [1, 9]]);
         assert_eq!(atoms, [[1, 3], [5, 9]]);
-        assert_eq!(repairs.stray_holes, [0]);
+        assert_eq!(repairs.stray_holes, [RegionId(0)]);
     }
 }

@@ -9,6 +9,7 @@ mod window;
 
 use super::magnified::TINY;
 use super::{Scene, Warning, traced_back};
+use crate::arrangement::{FacetId, OperandId};
 use crate::base::{Budget, Lists, Result};
 use crate::geometry::Bounds;
 
@@ -32,10 +33,10 @@ pub struct Pruned {
     pub scene: Scene,
     /// Per facet, the facets of the whole scene that it lies on. `None` if nothing has changed, or if sources are not
     /// wanted.
-    pub sources: Option<Lists<u32>>,
+    pub sources: Option<Lists<FacetId>>,
     /// Per operand, the operand to read in its place. That is itself, unless it was merged into an intersection that
     /// another operand now holds.
-    pub representatives: Vec<u32>,
+    pub representatives: Vec<OperandId>,
     /// The warnings about the items that are no longer in the scene.
     pub warnings: Vec<Warning>,
     /// Some region now stands for several items.
@@ -44,12 +45,12 @@ pub struct Pruned {
 
 impl Pruned {
     pub fn whole(scene: Scene) -> Self {
-        let representatives = (0..scene.operand_names.len() as u32).collect();
+        let representatives = OperandId::range(0..scene.operand_names.len()).collect();
         Self { scene, sources: None, representatives, warnings: Vec::new(), has_merged: false }
     }
 
     /// Takes the points and facets of a `smaller` scene, whose `sources` are facets of the present one.
-    fn replace(&mut self, smaller: Scene, sources: Lists<u32>, pruning: &Pruning, budget: &Budget) -> Result<()> {
+    fn replace(&mut self, smaller: Scene, sources: Lists<FacetId>, pruning: &Pruning, budget: &Budget) -> Result<()> {
         let Scene { points, drift, segments, faces, bounded, .. } = smaller;
         self.scene = Scene { points, drift, segments, faces, bounded, ..std::mem::take(&mut self.scene) };
         if pruning.with_sources {

@@ -7,8 +7,11 @@
 use super::{OperandClass, Pruned, Pruning};
 use crate::arrangement::bound::{LEFT_APART, snapping_limit};
 use crate::arrangement::space::Outcome;
-use crate::arrangement::{Extract, Extraction, Region, Rule, Scene, Warning, connected_pieces, subdivide};
+use crate::arrangement::{
+    Extract, Extraction, FacetId, Region, RegionId, Rule, Scene, Warning, connected_pieces, subdivide,
+};
 use crate::base::batches::each_job;
+use crate::base::index::indexed;
 use crate::base::{Budget, Lists, Result};
 use crate::geometry::axes::{UPRIGHT, along, axes_of};
 use crate::geometry::{Bounds, morton_keys};
@@ -38,7 +41,7 @@ struct MergeItem {
 /// The union or the intersection of a group.
 struct MergedGroup {
     boundary: Scene,
-    sources: Lists<u32>,
+    sources: Lists<FacetId>,
     warnings: Vec<Warning>,
     is_worth_another: bool,
 }
@@ -65,18 +68,18 @@ pub fn reduce(pruned: &mut Pruned, pruning: &Pruning, tolerance: f64, budget: &B
         items.clear();
         let mut is_merged = vec![false; facets.len()];
         let merged: Vec<_> = groups.iter().zip(merged).filter_map(|(group, merged)| Some((group, merged?))).collect();
-        let members = merged.iter().flat_map(|(group, _)| group.iter().flat_map(|item| item.regions.clone()));
-        members.for_each(|region| is_merged[region] = true);
+        let regions = merged.iter().flat_map(|(group, _)| group.iter().flat_map(|item| item.regions.clone()));
+        regions.for_each(|region| is_merged[region] = true);
         let rest: Vec<_> =
             (0..facets.len()).filter(|&region| !is_merged[region]).flat_map(|at| &facets[at]).copied().collect();
         let mut smaller = scene.excerpt(&rest);
-        smaller.bounded = rest.iter().map(|&facet| scene.bounded[facet as usize]).collect();
+        smaller.bounded = rest.iter().map(|&facet| scene.bounded[facet]).collect();
         let mut sources = Lists::uniform(1, rest);
         for (group, MergedGroup { boundary, sources: own_sources, warnings, is_worth_another }) in merged {
             let target = group[0].regions.start;
             let shift = smaller.append_points(&boundary.points, &boundary.drift);
-            (0..boundary.facet_count()).for_each(|facet| smaller.copy_facet(&boundary, facet, |vertex| vertex + shift));
-            smaller.bounded.resize(smaller.facet_count(), target as u32);
+            boundary.facet_ids().for_each(|facet| smaller.copy_facet(&boundary, facet, |vertex| vertex + shift));
+            smaller.bounded.resize(smaller.facet_count(), RegionId::new(target));
             sources.append(&own_sources);
             pruned.warnings.extend(warnings);
             pruned.assign_to_first(group);
@@ -88,8 +91,8 @@ pub fn reduce(pruned: &mut Pruned, pruning: &Pruning, tolerance: f64, budget: &B
     }
     // A representative may itself have been merged at a later level.
     for operand in 0..pruned.representatives.len() {
-        while pruned.representatives[pruned.representatives[operand] as usize] != pruned.representatives[operand] {
-            pruned.representatives[operand] = pruned.representatives[pruned.representatives[operand] as usize];
+        while pruned.representatives[pruned.representatives[operand]] != pruned.representatives[operand] {
+            pruned.representatives[operand] = pruned.representatives[pruned.representatives[operand]];
         }
     }
     Ok(())
@@ -104,7 +107,7 @@ impl Pruned {
         for item in group {
             regions[item.regions.clone()].iter_mut().for_each(|region| region.rule = Rule::NonZero);
             if item.class.intersects {
-                self.representatives[regions[item.regions.start].operand as usize] = target;
+                self.representatives[regions[item.regions.start].operand] = target;
             }
         }
     }
@@ -113,7 +116,7 @@ impl Pruned {
 /// The items that may be merged, with their bounds left empty. An operand is the union of its items. So if it has
 /// several and its class intersects, they get a uniting class of their own.
 fn mergeable_items(scene: &Scene, classes: &[OperandClass]) -> Vec<MergeItem> {
-    let operand_of = |regions: &Range<usize>| scene.regions[regions.start].operand as usize;
+    let operand_of = |regions: &Range<usize>| scene.regions[regions.start].operand;
     let mut counts = vec![0u32; classes.len()];
     scene.items().for_each(|regions| counts[operand_of(&regions)] += 1);
     let first_free = classes.iter().map(|class| class.number + 1).max().unwrap_or(0);
@@ -121,7 +124,7 @@ fn mergeable_items(scene: &Scene, classes: &[OperandClass]) -> Vec<MergeItem> {
         let operand = operand_of(&regions);
         let class = match classes[operand] {
             OperandClass { intersects: true, .. } if counts[operand] > 1 => {
-                OperandClass { number: first_free + operand as u32, intersects: false }
+                OperandClass { number: first_free + operand.0, intersects: false }
             }
             class => class,
         };
@@ -131,7 +134,7 @@ fn mergeable_items(scene: &Scene, classes: &[OperandClass]) -> Vec<MergeItem> {
 }
 
 /// The groups of neighbouring items that overlap enough to be worth merging. `facets` are those of each region.
-fn overlapping_groups(items: &[MergeItem], scene: &Scene, facets: &Lists<u32>) -> Vec<Vec<MergeItem>> {
+fn overlapping_groups(items: &[MergeItem], scene: &Scene, facets: &Lists<FacetId>) -> Vec<Vec<MergeItem>> {
     let dimension = scene.points.dimension;
     let keys = match dimension {
         2 => morton_keys(items.len(), |item| [0, 1].map(|axis| items[item].bounds.centre()[axis])),
@@ -166,7 +169,7 @@ fn overlapping_groups(items: &[MergeItem], scene: &Scene, facets: &Lists<u32>) -
 }
 
 /// Returns axes aligned with the first of some faces, and the box round all the faces in those axes.
-fn oriented_box(scene: &Scene, faces: impl Iterator<Item = u32> + Clone) -> ([[f64; 3]; 3], Bounds<3>) {
+fn oriented_box(scene: &Scene, faces: impl Iterator<Item = FacetId> + Clone) -> ([[f64; 3]; 3], Bounds<3>) {
     let first = faces.clone().next().and_then(|face| scene.corners(face).first_chunk::<3>());
     let axes = first.map_or(UPRIGHT, |corners| axes_of(corners.map(|corner| scene.point(corner))));
     let corners = faces.flat_map(|face| scene.corners(face));
@@ -182,7 +185,7 @@ fn even_chunks<T>(items: &[T], most: usize) -> impl Iterator<Item = &[T]> {
 struct Merger<'a> {
     scene: &'a Scene,
     /// The facets of each region.
-    facets: &'a Lists<u32>,
+    facets: &'a Lists<FacetId>,
     pruning: &'a Pruning,
     tolerance: f64,
     budget: &'a Budget,
@@ -195,10 +198,10 @@ impl Merger<'_> {
         let mut facets = Vec::new();
         let mut bounded = Vec::new();
         let mut regions = Vec::new();
-        for (operand, item) in (0..).zip(group) {
+        for (operand, item) in indexed(group) {
             for region in item.regions.clone() {
                 facets.extend(&self.facets[region]);
-                bounded.resize(facets.len(), regions.len() as u32);
+                bounded.resize(facets.len(), RegionId::new(regions.len()));
                 regions.push(Region { operand, rule: scene.regions[region].rule });
             }
         }
@@ -219,11 +222,11 @@ impl Merger<'_> {
         };
         let membership = subdivision.regions();
         let mut depths = vec![0; membership.atom_count()];
-        (0..alone.regions.len())
+        RegionId::range(0..alone.regions.len())
             .flat_map(|region| membership.atoms_of(region))
-            .for_each(|atom| depths[atom as usize] += 1);
+            .for_each(|atom| depths[atom] += 1);
         let least = if group[0].class.intersects { group.len() } else { 1 };
-        let pieces = connected_pieces(subdivision.walls(), depths.len(), |atom| depths[atom as usize] >= least);
+        let pieces = connected_pieces(subdivision.walls(), depths.len(), |atom| depths[atom] >= least);
         // In the plane, simplifying saves too little to be worth its drift.
         let simplify = scene.may_merge_faces && scene.points.dimension == 3;
         let extraction = Extraction { simplify, with_sources: pruning.with_sources, ..Extraction::of(&pieces) };
@@ -240,7 +243,7 @@ impl Merger<'_> {
             for &facet in shell {
                 boundary.push_facet(cells, facet);
                 if pruning.with_sources {
-                    own_sources.push(sources[facet.cell()].iter().map(|&source| facets[source as usize]));
+                    own_sources.push(sources[facet.cell()].iter().map(|&source| facets[source]));
                 }
             }
         }
@@ -248,8 +251,7 @@ impl Merger<'_> {
         boundary.drift = drift;
         // Whatever stays apart and is still on the boundary is found again by the final arrangement.
         let warnings = subdivision.warnings().iter().filter(|warning| !warning.says(LEFT_APART)).cloned().collect();
-        let measure =
-            |scene: &Scene| (0..scene.facet_count() as u32).map(|facet| scene.facet_measure(facet)).sum::<f64>();
+        let measure = |scene: &Scene| scene.facet_ids().map(|facet| scene.facet_measure(facet)).sum::<f64>();
         let is_worth_another = measure(&boundary) <= MOST_BOUNDARY_KEPT * measure(&alone);
         Ok(Some(MergedGroup { boundary, sources: own_sources, warnings, is_worth_another }))
     }

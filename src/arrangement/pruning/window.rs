@@ -5,8 +5,8 @@
 //! segment that comes near the window, so the rounded points on the frame bend no segment that appears in a result.
 
 use crate::arrangement::bound::snapping_limit;
-use crate::arrangement::{Rule, Scene};
-use crate::base::{BATCH, Budget, Lists, NONE, Result};
+use crate::arrangement::{FacetId, RegionId, Rule, Scene};
+use crate::base::{BATCH, Budget, Lists, Result};
 use crate::geometry::vector::{lerp, sub, wedge};
 use crate::geometry::{Bounds, Points};
 use rayon::prelude::*;
@@ -18,7 +18,7 @@ type Point = [f64; 2];
 #[derive(Clone, Copy)]
 struct ClippedSegment {
     ends: [Point; 2],
-    facet: u32,
+    facet: FacetId,
 }
 
 /// The points whose coordinate on `axis` is above `level` if `side` is 1, or below it if `side` is -1.
@@ -35,7 +35,7 @@ pub fn clipped(
     window: &Bounds<2>,
     tolerance: f64,
     budget: &Budget,
-) -> Result<Option<(Scene, Lists<u32>)>> {
+) -> Result<Option<(Scene, Lists<FacetId>)>> {
     if scene.segments.len() <= BATCH {
         return Ok(None);
     }
@@ -59,9 +59,9 @@ pub fn clipped(
         for piece in pieces {
             smaller.segments.push([ends.len() as u32, ends.len() as u32 + 1]);
             ends.extend(piece.ends);
-            sources.push(Some(piece.facet).filter(|&facet| facet != NONE));
+            sources.push(Some(piece.facet).filter(|&facet| facet != FacetId::NONE));
         }
-        let region = if *region < scene.regions.len() { *region as u32 } else { NONE };
+        let region = if *region < scene.regions.len() { RegionId::new(*region) } else { RegionId::NONE };
         smaller.bounded.resize(smaller.segments.len(), region);
     }
     smaller.points = Points::from_arrays(ends);
@@ -71,7 +71,7 @@ pub fn clipped(
 struct Clipper<'a> {
     scene: &'a Scene,
     /// The facets of each region, and last those of no region.
-    facets: &'a Lists<u32>,
+    facets: &'a Lists<FacetId>,
     /// The box round each region.
     bounds: Vec<Bounds<2>>,
     window: Bounds<2>,
@@ -79,7 +79,7 @@ struct Clipper<'a> {
 }
 
 impl<'a> Clipper<'a> {
-    fn new(scene: &'a Scene, facets: &'a Lists<u32>, window: Bounds<2>) -> Self {
+    fn new(scene: &'a Scene, facets: &'a Lists<FacetId>, window: Bounds<2>) -> Self {
         let mut clipper = Self { scene, facets, bounds: Vec::new(), window, frame: window };
         // Returns the box round a region, and the box round as much of it as the frame must hold. The frame holds a
         // hole whole, because a ring is known to be a hole only by where it overlaps its outline.
@@ -100,8 +100,7 @@ impl<'a> Clipper<'a> {
 
     fn pieces(&self, region: usize) -> impl Iterator<Item = ClippedSegment> {
         let (segments, points) = (&self.scene.segments, self.scene.points.as_arrays());
-        let piece =
-            |&facet: &u32| ClippedSegment { ends: segments[facet as usize].map(|end| points[end as usize]), facet };
+        let piece = |&facet: &FacetId| ClippedSegment { ends: segments[facet].map(|end| points[end as usize]), facet };
         self.facets[region].iter().map(piece)
     }
 
@@ -188,7 +187,10 @@ fn clip_to(pieces: impl Iterator<Item = ClippedSegment>, half_plane: HalfPlane) 
         points.sort_unstable_by(|a, b| a[1 - axis].total_cmp(&b[1 - axis]));
     }
     kept.extend(
-        exits.into_iter().zip(entries).map(|(exit, entry)| ClippedSegment { ends: [exit, entry], facet: NONE }),
+        exits
+            .into_iter()
+            .zip(entries)
+            .map(|(exit, entry)| ClippedSegment { ends: [exit, entry], facet: FacetId::NONE }),
     );
     kept
 }
@@ -200,9 +202,10 @@ mod tests {
     #[test]
     fn both_prongs_of_a_clipped_fork_are_closed_along_the_border() {
         let fork = [[0., 0.], [3., 0.], [3., 4.], [2., 4.], [2., 1.], [1., 1.], [1., 4.], [0., 4.]];
-        let sides = (0..8).map(|side| ClippedSegment { ends: [fork[side], fork[(side + 1) % 8]], facet: side as u32 });
+        let sides =
+            (0..8).map(|side| ClippedSegment { ends: [fork[side], fork[(side + 1) % 8]], facet: FacetId::new(side) });
         let clipped = clip_to(sides, HalfPlane { axis: 1, level: 2.0, side: 1.0 });
-        let added = clipped.iter().filter(|piece| piece.facet == NONE).map(|piece| piece.ends);
+        let added = clipped.iter().filter(|piece| piece.facet == FacetId::NONE).map(|piece| piece.ends);
         assert_eq!(Vec::from_iter(added), [[[0.0, 2.0], [1.0, 2.0]], [[2.0, 2.0], [3.0, 2.0]]]);
         assert_eq!(area(clipped.into_iter()), 4.0);
     }

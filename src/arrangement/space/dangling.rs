@@ -2,7 +2,7 @@
 
 use super::Space;
 use super::mesh::HalfEdgeId;
-use crate::arrangement::{Dangling, Loss};
+use crate::arrangement::{Dangling, FacetId, Loss};
 use crate::base::{Budget, Result};
 use crate::geometry::Bounds;
 use crate::geometry::vector::{length, lerp, normal};
@@ -24,7 +24,7 @@ pub fn dangling(space: &Space, budget: &Budget) -> Result<Dangling> {
         let is_sliver = || length(normal(corners)) <= 2.0 * precision.slack() * Bounds::of(corners).longest_side();
         if back == front && (mesh.drift.most_of(mesh.triangles[triangle].corners) == 0.0 || !is_sliver()) {
             loss.add(length(normal(corners)) / 2.0, &corners[0]);
-            sources.extend(mesh.source_faces.unoriented(mesh.triangles[triangle].source).take(1));
+            sources.extend(mesh.source_faces.unoriented(mesh.triangles[triangle].source).take(1).map(FacetId));
             let is_open = |&half: &HalfEdgeId| radial_edges.around(half).nth(1).is_none();
             open_edge = open_edge.or_else(|| triangle.half_edges().find(is_open));
         }

@@ -4,7 +4,7 @@ use super::broad_phase::BroadPhase;
 use super::mesh::{Point, RadialEdges, RoundChanges, SourceFaces, Triangle, TriangleMesh};
 use super::mesh::{VertexDrift, VertexId, triangulate_faces};
 use super::{Outcome, subdivide};
-use crate::arrangement::{Region, Rule, Scene, Subdivision};
+use crate::arrangement::{OperandId, Region, RegionId, Rule, Scene, Subdivision};
 use crate::base::Budget;
 use crate::geometry::Points;
 use crate::geometry::vector::{length, normal};
@@ -32,9 +32,9 @@ pub fn boxes(boxes: &[[Point; 2]]) -> Scene {
         for face in FACES {
             scene.faces.loops.push(face.map(|corner| 8 * region + corner));
             scene.faces.close();
-            scene.bounded.push(region);
+            scene.bounded.push(RegionId(region));
         }
-        scene.regions.push(Region { operand: region, rule: Rule::NonZero });
+        scene.regions.push(Region { operand: OperandId(region), rule: Rule::NonZero });
     }
     Scene { points: Points::from_arrays(points), ..scene }
 }

@@ -48,7 +48,7 @@ impl<'a> Invariants<'a> {
         for (source, hash) in (0..).zip(of_source).filter(|&(_, hash)| hash != 0) {
             for face in mesh.source_faces.faces(Signed::new(source, true)) {
                 let region = self.scene.bounded.get(face.cell());
-                if let Some(sum) = region.and_then(|&region| of_region.get_mut(region as usize)) {
+                if let Some(sum) = region.and_then(|&region| of_region.get_mut(region.index())) {
                     *sum = sum.wrapping_add(hash.wrapping_mul(face.coefficient().into()));
                 }
             }

@@ -32,6 +32,7 @@ mod snap;
 
 use super::bound::{self, snapping_limit};
 use super::{Extract, Extraction, RegionMembership, Scene, Subdivision, Warning};
+use crate::arrangement::{AtomId, RegionId};
 use crate::base::{Budget, Result};
 use atoms::SpaceAtoms;
 use invariants::Invariants;
@@ -47,7 +48,7 @@ const COPLANARITY: f64 = 0.3;
 pub enum Outcome {
     Cut(Box<dyn Subdivision>),
     /// These regions' faces are no closed chain, so their winding numbers mean nothing.
-    Open(Vec<u32>),
+    Open(Vec<RegionId>),
 }
 
 struct Space {
@@ -134,7 +135,7 @@ impl Subdivision for Space {
         &self.atoms.regions
     }
 
-    fn walls(&self) -> &[[u32; 2]] {
+    fn walls(&self) -> &[[AtomId; 2]] {
         &self.atoms.walls
     }
 

@@ -1,6 +1,6 @@
 //! The straight-sided regions of a painted drawing, and the Boolean that clips them.
 
-use crate::arrangement::{Extraction, Region, Rule, Scene, arrange, connected_pieces};
+use crate::arrangement::{AtomId, Extraction, Region, RegionId, Rule, Scene, arrange, connected_pieces};
 use crate::base::{Budget, Lists, Result};
 use crate::complex::sides;
 use crate::geometry::{Bounds, Points, RELATIVE_TOLERANCE};
@@ -45,14 +45,14 @@ impl Area {
 
         let membership = subdivision.regions();
         let mut is_painted = vec![false; membership.atom_count()];
-        for atom in (0..parts.len()).flat_map(|part| membership.atoms_of(part)) {
-            is_painted[atom as usize] = true;
+        for atom in RegionId::range(0..parts.len()).flat_map(|part| membership.atoms_of(part)) {
+            is_painted[atom] = true;
         }
         let mut is_shown = vec![clip.is_none(); membership.atom_count()];
         if clip.is_some() {
-            membership.atoms_of(parts.len()).for_each(|atom| is_shown[atom as usize] = true);
+            membership.atoms_of(RegionId::new(parts.len())).for_each(|atom| is_shown[atom] = true);
         }
-        let is_kept = |atom: u32| is_painted[atom as usize] && is_shown[atom as usize];
+        let is_kept = |atom: AtomId| is_painted[atom] && is_shown[atom];
         let pieces = connected_pieces(subdivision.walls(), membership.atom_count(), is_kept);
         let complex = subdivision.extract(&Extraction { simplify: true, ..Extraction::of(&pieces) }, budget)?.complex;
         budget.hold_cells(complex.cells.edges.len(), "the painted drawing")?;
@@ -108,8 +108,8 @@ fn scene_near<'a>(areas: impl Iterator<Item = &'a Area>, window: &Bounds<2>) -> 
             }
             scene.segments.extend(sides(&Vec::from_iter(first as u32..points.len() as u32)));
         }
-        scene.bounded.resize(scene.segments.len(), scene.regions.len() as u32);
-        scene.regions.push(Region { operand: 0, rule: area.rule });
+        scene.bounded.resize(scene.segments.len(), RegionId::new(scene.regions.len()));
+        scene.regions.push(Region::new(area.rule));
     }
     Scene { points: Points::from_arrays(points), ..scene }
 }

@@ -11,7 +11,9 @@ mod sides;
 use super::shape::check_coordinates;
 use super::welding::default_tolerance;
 use super::{Offset, Purpose, SceneBuilder, Shape};
-use crate::arrangement::{Extraction, OperandClass, Pruned, Pruning, Scene, arrange, connected_pieces, prune};
+use crate::arrangement::{
+    Extraction, OperandClass, OperandId, Pruned, Pruning, Scene, arrange, connected_pieces, prune,
+};
 use crate::base::{Budget, Result};
 use crate::complex::{Complex, Mesh};
 use crate::geometry::Bounds;
@@ -90,7 +92,7 @@ impl Shape {
         let cells = Self { points: take(&mut self.points), members: take(&mut self.members), ..Self::default() };
         let mut builder = SceneBuilder::default();
         let purpose = Purpose { region: true, inner_walls: false, parents: false, sources: false };
-        cells.add_to_scene(&mut builder, 0, purpose, budget)?;
+        cells.add_to_scene(&mut builder, OperandId(0), purpose, budget)?;
         self.held_by(&builder.scene, tolerance, budget)
     }
 
@@ -111,7 +113,7 @@ impl Shape {
         let subdivision = arrange(scene, tolerance, budget)?;
         self.warnings.extend(subdivision.warnings().iter().map(ToString::to_string));
         let held = subdivision.regions().held();
-        let pieces = connected_pieces(subdivision.walls(), held.len(), |atom| held[atom as usize]);
+        let pieces = connected_pieces(subdivision.walls(), held.len(), |atom| held[atom]);
         Ok(subdivision.extract(&Extraction::of(&pieces), budget)?.complex)
     }
 }

@@ -11,7 +11,7 @@
 
 use super::lines::Lines;
 use super::sides::{Point, Side, push_bridged};
-use crate::arrangement::{Region, Rule, Scene};
+use crate::arrangement::{Region, RegionId, Rule, Scene};
 use crate::base::{Budget, Result};
 use crate::complex::Complex;
 use crate::geometry::vector::{add, dot, scale, sub, wedge};
@@ -222,8 +222,8 @@ impl<'a> RawCurves<'a> {
     fn close_region(&mut self) {
         let scene = &mut self.scene;
         if scene.bounded.len() < scene.segments.len() {
-            scene.bounded.resize(scene.segments.len(), scene.regions.len() as u32);
-            scene.regions.push(Region { operand: 0, rule: Rule::Positive });
+            scene.bounded.resize(scene.segments.len(), RegionId::new(scene.regions.len()));
+            scene.regions.push(Region::new(Rule::Positive));
         }
     }
 }

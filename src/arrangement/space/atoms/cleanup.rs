@@ -4,9 +4,9 @@
 //! volume to a neighbour. The atoms are already labelled, so nothing is intersected again.
 
 use super::SpaceAtoms;
-use crate::arrangement::OUTSIDE;
 use crate::arrangement::space::mesh::{RadialEdges, Triangle, TriangleId, TriangleMesh};
 use crate::arrangement::space::rounds::SnapPrecision;
+use crate::arrangement::{AtomId, OUTSIDE};
 use crate::base::{Budget, DisjointSets, Lists, Result};
 use crate::complex::measures::signed_volume;
 use crate::complex::{Faces, Signed};
@@ -52,16 +52,16 @@ pub fn remove_degeneracies(
     Ok(())
 }
 
-fn drop_collapsed(mesh: &mut TriangleMesh, walls: &mut Vec<[u32; 2]>) {
+fn drop_collapsed(mesh: &mut TriangleMesh, walls: &mut Vec<[AtomId; 2]>) {
     let mut triangles = mesh.triangles.iter();
     walls.retain(|_| triangles.next().is_some_and(|triangle| !triangle.is_collapsed()));
     mesh.drop_collapsed();
 }
 
 /// Merges triangles on the same corners: two that have one atom between them become one, with the atoms beyond both.
-fn merge_coincident(mesh: &mut TriangleMesh, walls: &mut [[u32; 2]], copies: &[TriangleId]) {
+fn merge_coincident(mesh: &mut TriangleMesh, walls: &mut [[AtomId; 2]], copies: &[TriangleId]) {
     let pattern = mesh.triangles[copies[0]];
-    let mut layers: Vec<([u32; 2], Vec<Signed>)> = Vec::new();
+    let mut layers: Vec<([AtomId; 2], Vec<Signed>)> = Vec::new();
     for &copy in copies {
         let triangle = &mut mesh.triangles[copy];
         let [back, front] = walls[copy];
@@ -99,12 +99,12 @@ fn absorb_slivers(mesh: &mut TriangleMesh, atoms: &mut SpaceAtoms, tolerance: f6
         budget.tick(atom)?;
         let shell = &shells[atom];
         budget.check_if_heavy(shell.len())?;
-        if atom == OUTSIDE as usize
+        if atom == OUTSIDE.index()
             || signed_volume(shell, &faces, &mesh.points) > SLIVER * tolerance * shell.iter().map(area).sum::<f64>()
         {
             return Ok(None);
         }
-        let mut shared: FxHashMap<u32, f64> = FxHashMap::default();
+        let mut shared: FxHashMap<AtomId, f64> = FxHashMap::default();
         shell.iter().for_each(|side| {
             *shared.entry(atoms.walls.as_flattened()[side.reversed().0 as usize]).or_default() += area(side)
         });
@@ -112,26 +112,26 @@ fn absorb_slivers(mesh: &mut TriangleMesh, atoms: &mut SpaceAtoms, tolerance: f6
             shared.into_iter().max_by(|a, b| a.1.total_cmp(&b.1).then(a.0.cmp(&b.0))).map_or(OUTSIDE, |(atom, _)| atom),
         ))
     };
-    let absorbers: Vec<Option<u32>> = (0..count).into_par_iter().map(absorber).collect::<Result<_>>()?;
+    let absorbers: Vec<Option<AtomId>> = (0..count).into_par_iter().map(absorber).collect::<Result<_>>()?;
     if absorbers.iter().all(Option::is_none) {
         return Ok(false);
     }
     let mut sets = DisjointSets::new(count);
     for (sliver, absorber) in (0..).zip(&absorbers) {
         if let Some(absorber) = *absorber {
-            sets.union(sliver, absorber);
+            sets.union(sliver, absorber.0);
         }
     }
     // A set has at most one atom that is no sliver, and the merged atom is held by that one's regions.
     let (merged, merged_count) = sets.into_classes();
-    let mut representatives = vec![0; merged_count];
+    let mut representatives = vec![OUTSIDE; merged_count];
     let slivers_first = (0..count)
         .filter(|&atom| absorbers[atom].is_some())
         .chain((0..count).filter(|&atom| absorbers[atom].is_none()));
-    slivers_first.for_each(|atom| representatives[merged[atom] as usize] = atom);
+    slivers_first.for_each(|atom| representatives[merged[atom] as usize] = AtomId::new(atom));
     atoms.regions.keep(&representatives);
     for (triangle, wall) in mesh.triangles.iter_mut().zip(&mut atoms.walls) {
-        let sides = wall.map(|atom| merged[atom as usize]);
+        let sides = wall.map(|atom| AtomId(merged[atom]));
         if sides[0] == sides[1] && wall[0] != wall[1] {
             triangle.collapse();
         }

@@ -19,8 +19,8 @@ pub use cleanup::remove_degeneracies;
 
 use super::cut::CutMesh;
 use super::mesh::{HalfEdgeId, RadialEdges, TriangleId, TriangleMesh};
-use crate::arrangement::{RegionMembership, Rule, Scene, winding};
-use crate::base::{Budget, DisjointSets, NONE, Result};
+use crate::arrangement::{AtomId, OperandId, RegionId, RegionMembership, Rule, Scene, winding};
+use crate::base::{Budget, DisjointSets, Result};
 use crate::complex::Signed;
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
@@ -29,7 +29,7 @@ pub struct SpaceAtoms {
     /// Per triangle, its wall.
     pub wall_of: Vec<u32>,
     /// Per wall, the atom behind it and the one in front.
-    pub walls: Vec<[u32; 2]>,
+    pub walls: Vec<[AtomId; 2]>,
     pub regions: RegionMembership,
 }
 
@@ -45,7 +45,7 @@ struct Junctions {
     /// Sides of patches that face each other.
     facing: Vec<[u32; 2]>,
     /// Regions whose faces have a boundary.
-    open: Vec<u32>,
+    open: Vec<RegionId>,
 }
 
 /// The inner `Err` lists the regions that are not closed.
@@ -54,7 +54,7 @@ pub fn find(
     cut: &CutMesh,
     radial_edges: &RadialEdges,
     budget: &Budget,
-) -> Result<Result<SpaceAtoms, Vec<u32>>> {
+) -> Result<Result<SpaceAtoms, Vec<RegionId>>> {
     let mesh = &cut.mesh;
     let (patches, mut edges) = radial_edges.patches(|triangle| regions_kind(scene, mesh, triangle), budget)?;
     edges.retain(|&half| radial_edges.leads(half));
@@ -62,7 +62,7 @@ pub fn find(
         .par_chunks(512)
         .map(|edges| budget.check().map(|()| junctions(scene, cut, radial_edges, &patches.of, edges)));
     let batches = batches.collect::<Result<Vec<_>>>()?;
-    let mut open: Vec<u32> = batches.iter().flat_map(|batch| &batch.open).copied().collect();
+    let mut open: Vec<RegionId> = batches.iter().flat_map(|batch| &batch.open).copied().collect();
     if !open.is_empty() {
         open.sort_unstable();
         open.dedup();
@@ -77,7 +77,7 @@ pub fn find(
     }
     nesting::connect(cut, &patches, &components.into_roots(), &mut sides, budget)?;
     let (atom_of, atom_count) = sides.into_classes();
-    let walls = atom_of[1..].as_chunks().0.to_vec();
+    let walls: Vec<_> = atom_of[1..].as_chunks().0.iter().map(|wall| wall.map(AtomId)).collect();
     let changes = |wall: usize| {
         region_changes(scene, mesh, Signed::new(mesh.triangles[patches.firsts[wall] as usize].source, true))
     };
@@ -87,13 +87,13 @@ pub fn find(
 }
 
 /// The `Surface` regions of operands that hold no atom. Such a surface is closed only by doubling back on itself.
-fn surfaces_without_atoms(scene: &Scene, membership: &RegionMembership) -> Vec<u32> {
+fn surfaces_without_atoms(scene: &Scene, membership: &RegionMembership) -> Vec<RegionId> {
     let holding = scene.regions.iter().zip(membership.ranges().iter()).filter(|(_, ranges)| !ranges.is_empty());
-    let solid: FxHashSet<u32> = holding.map(|(region, _)| region.operand).collect();
+    let solid: FxHashSet<OperandId> = holding.map(|(region, _)| region.operand).collect();
     let empty = (0..)
         .zip(&scene.regions)
         .filter(|(_, region)| region.rule == Rule::Surface && !solid.contains(&region.operand));
-    empty.map(|(number, _)| number).collect()
+    empty.map(|(number, _)| RegionId(number)).collect()
 }
 
 /// A number, never `NONE`, that is equal only for triangles that bound the same regions.
@@ -105,16 +105,16 @@ fn regions_kind(scene: &Scene, mesh: &TriangleMesh, triangle: TriangleId) -> u32
         return 0;
     }
     match mesh.source_faces.lone_face(source) {
-        Some(face) => scene.bounded[face].min(regions),
+        Some(face) => scene.bounded[face].0.min(regions),
         None => regions + 1 + source,
     }
 }
 
 /// For each face of a source, its region and how much the winding number falls when the face is crossed from behind.
-fn region_changes(scene: &Scene, mesh: &TriangleMesh, source: Signed) -> impl Iterator<Item = (u32, i32)> {
+fn region_changes(scene: &Scene, mesh: &TriangleMesh, source: Signed) -> impl Iterator<Item = (RegionId, i32)> {
     let changes =
         mesh.source_faces.faces(source).map(|face| (scene.bounded[face.cell()], i32::from(face.coefficient())));
-    changes.filter(|&(region, _)| region != NONE)
+    changes.filter(|&(region, _)| region != RegionId::NONE)
 }
 
 fn junctions(
@@ -167,13 +167,15 @@ mod tests {
     #[test]
     fn a_box_inside_another_has_that_ones_atom_in_front() {
         let scene = boxes(&[[[0.0; 3], [4.0; 3]], [[1.0; 3], [2.0; 3]]]);
-        assert_eq!(arranged(&scene, 0.0).walls(), [[1, 0], [2, 1]]);
+        assert_eq!(arranged(&scene, 0.0).walls(), [[1, 0], [2, 1]].map(|wall| wall.map(AtomId)));
     }
 
     #[test]
     fn a_box_with_a_face_that_bounds_nothing_is_open() {
         let mut scene = boxes(&[[[0.0; 3], [1.0; 3]], [[2.0; 3], [3.0; 3]]]);
-        scene.bounded[7] = NONE;
-        assert!(matches!(subdivide(&scene, 0.0, &Budget::default()), Ok(Outcome::Open(regions)) if regions == [1]));
+        scene.bounded[7] = RegionId::NONE;
+        assert!(
+            matches!(subdivide(&scene, 0.0, &Budget::default()), Ok(Outcome::Open(regions)) if regions == [RegionId(1)])
+        );
     }
 }

@@ -41,7 +41,7 @@ pub fn connect(
         let line = PerturbedLine::through(cut, TriangleId(patches.firsts[component as usize]));
         let near = search.near(&cut.mesh, &line, budget)?;
         let hits = line.hits(cut, &near, budget)?;
-        let mut behind = OUTSIDE;
+        let mut behind = OUTSIDE.0;
         search.record_misses(near.len() - hits.len());
         for (triangle, faces_onwards) in hits {
             let patch = patches.of[triangle];
@@ -49,7 +49,7 @@ pub fn connect(
             sides.union(behind, side(patch, !faces_onwards));
             behind = side(patch, faces_onwards);
         }
-        sides.union(behind, OUTSIDE);
+        sides.union(behind, OUTSIDE.0);
     }
     Ok(())
 }

@@ -21,7 +21,7 @@ mod straighten;
 use super::Space;
 use super::mesh::{TriangleId, VertexId};
 use super::planes::PlaneFit;
-use crate::arrangement::{Extract, Extraction};
+use crate::arrangement::{Extract, Extraction, FacetId};
 use crate::base::batches::{in_batches, tabulate};
 use crate::base::{BATCH, Budget, Code, Error, InShares, Lists, Marks, NONE, Result};
 use crate::complex::measures::signed_volumes;
@@ -92,7 +92,7 @@ fn draft(space: &Space, selection: &Selection, extraction: &Extraction, budget: 
     }
     let sources = Lists::par_build(if extraction.with_sources { members.len() } else { 0 }, |face, sources| {
         for &triangle in &members[face] {
-            sources.extend(space.mesh.source_faces.unoriented(space.mesh.triangles[triangle].source));
+            sources.extend(space.mesh.source_faces.unoriented(space.mesh.triangles[triangle].source).map(FacetId));
         }
         sources.sort_unstable();
         sources.dedup();
@@ -168,12 +168,13 @@ fn cells_without_volume(complex: &Complex, budget: &Budget) -> Result<Vec<u32>> 
 mod tests {
     use super::super::fixtures::{arranged, boxes};
     use super::*;
+    use crate::arrangement::CellId;
 
     /// The vertices, edges and faces of two unit cubes side by side, with their atoms in the given cells.
     fn counts(cell_of_atom: [u32; 3], simplify: bool) -> [usize; 3] {
         let scene = boxes(&[[[0.0; 3], [1.0; 3]], [[1.0, 0.0, 0.0], [2.0, 1.0, 1.0]]]);
         let extraction = Extraction {
-            cell_of_atom: &cell_of_atom,
+            cell_of_atom: &cell_of_atom.map(CellId),
             cell_count: cell_of_atom[2] as usize + 1,
             keep_dangling: false,
             simplify,

@@ -3,7 +3,7 @@
 use crate::arrangement::space::Space;
 use crate::arrangement::space::mesh::{HalfEdgeId, TriangleId};
 use crate::arrangement::space::snap::TriangleGeometry;
-use crate::arrangement::{Extraction, OUTSIDE};
+use crate::arrangement::{AtomId, Extraction, OUTSIDE};
 use crate::base::NONE;
 use rustc_hash::FxHashSet;
 
@@ -41,8 +41,8 @@ pub struct Selection<'a> {
 
 impl<'a> Selection<'a> {
     pub fn new(space: &'a Space, extraction: &Extraction, pinned: &'a Pinned) -> Self {
-        let wall = |&[back, front]: &[u32; 2]| {
-            let [behind, ahead] = [back, front].map(|atom| extraction.cell_of_atom[atom as usize]);
+        let wall = |&[back, front]: &[AtomId; 2]| {
+            let [behind, ahead] = [back, front].map(|atom| extraction.cell_of_atom[atom].0);
             let dangles = back == front && (behind != NONE || back == OUTSIDE);
             let status = if behind != ahead || dangles && extraction.keep_dangling {
                 WallStatus::Kept

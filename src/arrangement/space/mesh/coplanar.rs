@@ -4,6 +4,7 @@
 //! snapped, and its diagonals never meet those of the faces that are flush with it.
 
 use super::{HalfEdgeId, RadialEdges, TriangleId, TriangleMesh};
+use crate::arrangement::RegionId;
 use crate::arrangement::space::planes::{Adjacency, Flatness, PlaneFit, group};
 use crate::arrangement::space::snap::TriangleGeometry;
 use crate::base::batches::gather;
@@ -17,7 +18,7 @@ impl TriangleMesh {
     pub fn merge_coplanar_faces(
         &mut self,
         radial_edges: &RadialEdges,
-        bounded: &[u32],
+        bounded: &[RegionId],
         distance: f64,
         budget: &Budget,
     ) -> Result<()> {

@@ -2,8 +2,10 @@
 
 use super::Point;
 use super::surface::{Surface, TriangleSlot};
-use crate::arrangement::{Extraction, OUTSIDE, Region, Rule, Scene, arrange, connected_pieces, each_atom_a_cell};
-use crate::base::{Budget, Lists, NONE, Result};
+use crate::arrangement::{
+    Extraction, OUTSIDE, Region, RegionId, Rule, Scene, arrange, connected_pieces, each_atom_a_cell,
+};
+use crate::base::{Budget, Lists, Result};
 use crate::complex::{Faces, cancel_opposites};
 use crate::geometry::{Points, weld};
 use crate::triangulation::face_triangles;
@@ -12,7 +14,7 @@ fn scene(points: Vec<Point>, surface: &Surface) -> Scene {
     let corners: Vec<_> = surface.slots().flat_map(|(_, vertices)| vertices).collect();
     Scene {
         points: Points::from_arrays(points),
-        bounded: vec![NONE; corners.len() / 3],
+        bounded: vec![RegionId::NONE; corners.len() / 3],
         faces: Faces::from_rings(Lists::uniform(3, corners)),
         ..Scene::default()
     }
@@ -31,8 +33,8 @@ pub fn cut_triangles(surface: &Surface, budget: &Budget) -> Result<Vec<TriangleS
     let mut is_whole = vec![false; surface.triangles.len()];
     for (face, sources) in extract.sources.iter().enumerate() {
         if let (&[source], ring @ [_, _, _]) = (sources, faces.items_of(face)) {
-            let corners = surface.corners(surface.vertices(TriangleSlot(source)));
-            is_whole[source as usize] = ring.iter().all(|&vertex| corners.contains(&places[vertex as usize]));
+            let corners = surface.corners(surface.vertices(TriangleSlot(source.0)));
+            is_whole[source] = ring.iter().all(|&vertex| corners.contains(&places[vertex as usize]));
         }
     }
     // The arrangement takes two vertices at one place for one, and so sees no fault there.
@@ -52,11 +54,11 @@ pub fn outer_boundary(surface: &Surface, faulty: &[TriangleSlot], spacing: f64, 
         points[vertex as usize] = points[vertex as usize].map(|x| (x / cell).round() * cell);
     }
     let mut scene = scene(points, surface);
-    scene.bounded.fill(0);
-    scene.regions.push(Region { operand: 0, rule: Rule::Positive });
+    scene.bounded.fill(RegionId(0));
+    scene.regions.push(Region::new(Rule::Positive));
     let subdivision = arrange(&scene, 0.0, budget)?;
     let held = subdivision.regions().held();
-    let solids = connected_pieces(subdivision.walls(), held.len(), |atom| atom != OUTSIDE && held[atom as usize]);
+    let solids = connected_pieces(subdivision.walls(), held.len(), |atom| atom != OUTSIDE && held[atom]);
     let extraction = Extraction { simplify: true, ..Extraction::of(&solids) };
     let complex = subdivision.extract(&extraction, budget)?.complex;
     let triangles = face_triangles(&complex, budget)?;
