@@ -226,7 +226,7 @@ impl Request {
             }
             "dissolve" if !options.dissolve_by.is_empty() => true,
             "output" if format != Format::Json && options.output != Output::Models => true,
-            "explode" => format == Format::Json,
+            "explode" => format.is_for_solvers() || format == Format::Json,
             "labels" => format != Format::Svg || self.settings.presentation.as_paths,
             "style" => format != Format::Svg,
             "glb_up" => format != Format::Glb,

@@ -7,8 +7,18 @@ use std::path::Path;
 const ROOT: &str = env!("CARGO_MANIFEST_DIR");
 
 /// In these folders of `src`, and in every folder within them, no files may import each other in a circle.
-const FOLDERS_WITHOUT_CIRCLES: &[&str] =
-    &["cli", "complex", "format/export", "format/mesh", "http", "location", "model", "process", "triangulation"];
+const FOLDERS_WITHOUT_CIRCLES: &[&str] = &[
+    "cli",
+    "complex",
+    "format/export",
+    "format/mesh",
+    "format/solver",
+    "http",
+    "location",
+    "model",
+    "process",
+    "triangulation",
+];
 
 /// The names from the crate's root down to a module or an item.
 type ItemPath = Vec<String>;

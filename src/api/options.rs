@@ -190,6 +190,23 @@ impl Options {
         self.with_field(Field::Parents, enabled)
     }
 
+    /// Traces what [`Format::Vtu`](crate::Format::Vtu) and [`Format::Msh`](crate::Format::Msh) name their groups after,
+    /// and turns the triangles of a solid's surface outwards. It implies [`Self::parents`].
+    ///
+    /// ```
+    /// use larchain::{Format, Model, Options, triangulate};
+    ///
+    /// let plate = Model::cuboid([0.0, 0.0], [2.0, 1.0]).named("plate");
+    /// let mut file = Vec::new();
+    /// triangulate(plate, &Options::new().groups(true))?.write(Format::Msh, &mut file)?;
+    /// assert!(String::from_utf8(file)?.contains("boundary:plate:x=2"));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn groups(mut self, enabled: bool) -> Self {
+        self.inner.outward_faces = enabled;
+        self.parents(enabled).with_field(Field::Sources, enabled)
+    }
+
     /// Reads and traces the properties of a file's elements, for [`Complex::properties`](crate::Complex::properties)
     /// and for written GeoJSON.
     pub fn properties(self, enabled: bool) -> Self {

@@ -51,6 +51,24 @@ impl Cells {
         if k == 2 { self.faces.items_of(cell) } else { &self.solids[k - 3][cell] }
     }
 
+    /// Turns each face that bounds solids, so that it faces out of the first of them.
+    pub fn turn_faces_outwards(&mut self) {
+        let Some(shells) = self.solids.first_mut().filter(|_| self.dimension == 3) else { return };
+        let mut is_turned = vec![None; self.faces.len()];
+        for face in shells.items_mut() {
+            if *is_turned[face.cell()].get_or_insert(!face.is_forward()) {
+                *face = face.reversed();
+            }
+        }
+        for face in (0..is_turned.len()).filter(|&face| is_turned[face] == Some(true)) {
+            for ring in self.faces.loop_range(face) {
+                // Each loop keeps its first vertex, and with that the fan of a warped face.
+                self.faces.loops[ring].reverse();
+                self.faces.loops[ring].iter_mut().for_each(|edge| *edge = edge.reversed());
+            }
+        }
+    }
+
     /// The faces as loops of vertices.
     pub fn vertex_loops(&self) -> Faces<u32> {
         let steps = self.faces.loops.items().par_iter().in_shares(1 << 15);

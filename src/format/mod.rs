@@ -12,6 +12,7 @@ mod json;
 mod mesh;
 mod output;
 mod select;
+mod solver;
 mod svg;
 mod text;
 mod wkt;

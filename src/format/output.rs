@@ -11,6 +11,7 @@ use super::geojson::Features;
 use super::glb::Asset;
 use super::json;
 use super::mesh::{fit_stl, write_obj, write_off, write_stl};
+use super::solver::{SolverMesh, write_msh, write_vtu};
 use super::svg::{PathDrawing, Picture};
 use crate::base::{Budget, Code, Error, Result, Wording, listed_enum, reword_warnings};
 use crate::operation::{Answer, Field, Options, Output, Report, UNBOUNDED_WARNING};
@@ -37,6 +38,10 @@ listed_enum! {
         Glb,
         /// A polyline for each contour of a complex in the plane, with arcs as bulges.
         Dxf,
+        /// A VTK grid of triangles or tetrahedra, with parts, boundaries and interfaces as named groups.
+        Vtu,
+        /// The same mesh and groups in Gmsh's format 4.1.
+        Msh,
     }
 }
 
@@ -80,6 +85,7 @@ impl Format {
 
     pub(crate) const fn facts(self) -> FormatFacts {
         const MESH: &[Field] = &[Field::Triangles, Field::Boundary];
+        const GROUPS: &[Field] = &[Field::Boundary, Field::Parents, Field::Sources];
         const fn plain(
             name: &'static str,
             media_type: &'static str,
@@ -113,11 +119,18 @@ impl Format {
                 plain("glb", "model/gltf-binary", "binary glTF with a node for each cell", Encoding::Binary, MESH)
             }
             Self::Dxf => plain("dxf", "image/vnd.dxf", "polylines with arcs, to cut or plot", Encoding::Text, &[]),
+            Self::Vtu => plain("vtu", "model/x-vtu", "a VTK mesh with named groups", Encoding::Text, GROUPS),
+            Self::Msh => plain("msh", "model/x-gmsh", "a Gmsh 4.1 mesh with named groups", Encoding::Text, GROUPS),
         }
     }
 
     pub(crate) const fn name(self) -> &'static str {
         self.facts().name
+    }
+
+    /// Whether it is a mesh for finite elements, whose cells must stay joined.
+    pub(crate) fn is_for_solvers(self) -> bool {
+        matches!(self, Self::Vtu | Self::Msh)
     }
 
     pub(crate) fn media_type(self) -> &'static str {
@@ -192,6 +205,7 @@ impl Presentation {
         // STL is often fed back for the next step, and would otherwise keep the seams of all the steps before.
         options.simplify |= may_simplify && self.format == Format::Stl;
         options.keep_curves = self.format == Format::Dxf || (self.format == Format::Svg && self.as_paths);
+        options.outward_faces = self.format.is_for_solvers();
         options.output = Output::Models;
         options.implied_properties = !options.wants(Field::Properties);
         options.fields = fields;
@@ -232,6 +246,8 @@ impl Presentation {
                 let parts = if self.glb_y_up { parts.with_y_up() } else { parts };
                 self.mesh_file(parts, |parts, out| Asset::new(parts).write(out))
             }
+            Format::Vtu => self.solver_file(answer, write_vtu, budget)?,
+            Format::Msh => self.solver_file(answer, write_msh, budget)?,
         })
     }
 
@@ -239,6 +255,16 @@ impl Presentation {
         // Rounding to the file's numbers has added warnings of its own.
         reword_warnings(&mut parts.warnings, self.wording);
         PreparedAnswer::new(parts.warnings.clone(), move |out| write(&parts, out))
+    }
+
+    fn solver_file(
+        &self,
+        answer: Answer,
+        write: fn(&SolverMesh, &mut Chunks) -> Result<()>,
+        budget: &Budget,
+    ) -> Result<PreparedAnswer> {
+        let mesh = SolverMesh::new(shown(answer)?, self.format.name(), budget)?;
+        Ok(PreparedAnswer::new(mesh.warnings.clone(), move |out| write(&mesh, out)))
     }
 }
 

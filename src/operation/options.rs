@@ -33,6 +33,8 @@ pub struct Options {
     pub svg_y_up: bool,
     /// The curves of drawings are recorded, for a format that writes them.
     pub keep_curves: bool,
+    /// The triangles of a solid's surface face outwards, and not as its faces were listed.
+    pub outward_faces: bool,
     /// Closes the holes of surfaces in space.
     pub repair: bool,
     /// The width of the gaps in the plane that are closed by new edges.

@@ -132,7 +132,10 @@ fn faces_in_space(shape: Shape, annotations: &mut Annotations, options: &Options
         let warning = "`simplify` does not apply to faces in space here; simplify their arrangement first";
         annotations.warnings.push(warning.into());
     }
-    let complex = assemble(shape, annotations, options, budget)?;
+    let mut complex = assemble(shape, annotations, options, budget)?;
+    if options.outward_faces {
+        complex.cells.turn_faces_outwards();
+    }
     if complex.cells.dimension == 3
         && let Some(OriginLists { lists, .. }) = &mut annotations.parents
     {

@@ -230,7 +230,7 @@ pub static PARAMETERS: [Parameter; 23] = [
         name: "explode",
         kind: ParameterKind::Number((Included(1.0), Included(1000.0)), |to, value| to.presentation.explode = value),
         default: Some("1"),
-        description: "In any format but JSON, moves the cells apart: 1.2 puts their centres 20% further from the middle.",
+        description: "In a picture, a map or a surface mesh, moves the cells apart: 1.2 puts their centres 20% further from the middle.",
         routes: COMPLEX_ROUTES,
     },
     Parameter {

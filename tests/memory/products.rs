@@ -31,6 +31,10 @@ pub const PRODUCTS: &[Product] = &[
         let query = format!("fields=parents&max_area={}", 1.0 / n.count as f64);
         case(Route::Triangulations, &query, uses(1, &n.text(), SQUARE))
     }),
+    ("id × groups for a solver", |n| {
+        let query = format!("format=msh&max_area={}", 1.0 / n.count as f64);
+        case(Route::Triangulations, &query, uses(1, &n.text(), SQUARE))
+    }),
     ("class × properties of the cells", |n| {
         let square = format!(r#"<rect class="{}" width="1" height="1"/>"#, n.text());
         model("fields=properties", uses(n.count, "", &square))

@@ -133,8 +133,14 @@ fn booleans_are_described_in_every_output_field_and_format() {
             api.succeed("/v1/booleans", &format!("output={output}&fields={}", api.words("fields").join(",")), body);
         }
     }
+    let triangle =
+        json!({"operands": {"a": {"wkt": "POLYGON ((0 0, 1 0, 0 1, 0 0))"}}, "expressions": ["a"]}).to_string();
     for format in api.words("format") {
-        let body = if ["svg", "dxf", "geojson"].contains(&format) { &flat } else { &solid };
+        let body = match format {
+            "svg" | "dxf" | "geojson" => &flat,
+            "vtu" | "msh" => &triangle,
+            _ => &solid,
+        };
         api.succeed("/v1/booleans", &format!("format={format}"), body);
     }
 }

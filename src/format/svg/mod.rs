@@ -27,6 +27,7 @@ mod write;
 pub use path_drawing::PathDrawing;
 pub use picture::Picture;
 pub use read::read;
+pub use write::escaped;
 
 /// How deep elements may nest, through `use` as well. It bounds the recursion of the reader.
 const DEEPEST: usize = 256;

@@ -15,6 +15,7 @@ mod mesh_rounding;
 mod options;
 mod pictures;
 mod posted_back;
+mod solver_meshes;
 mod svg_copies;
 mod svg_css;
 mod svg_curves;
