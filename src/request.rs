@@ -3,7 +3,7 @@
 //! A new route is a variant of [`Route`] and a function in `operation`. The compiler then asks for an arm in
 //! `Request::answer`, for its path in `http/endpoints.rs` and for its description in `http/openapi/paths.rs`. Every
 //! option that says `EVERY_ROUTE` in the table of `parameters` applies to it. If it answers with a complex, add it to
-//! `COMPLEX_ROUTES` there, so that it takes `fields` and `format`.
+//! `COMPLEX_ROUTES` there, so that it takes every format.
 
 mod accept;
 mod parameters;
@@ -15,7 +15,7 @@ use crate::base::{Budget, Code, Error, Remedy, Result, Wording, listed_enum};
 use crate::format::{DEFAULT_MAX_UNPACKED, Format, Reader, Reading};
 use crate::operation::{self, Answer, Field, Options, Output, Report};
 use bytes::Bytes;
-use parameters::Settings;
+use parameters::{COMPLEX_ROUTES, Settings};
 use std::time::{Duration, Instant};
 
 listed_enum! {
@@ -35,6 +35,13 @@ listed_enum! {
         Chains,
         /// Finds the cells that hold points.
         Locations,
+    }
+}
+
+impl Route {
+    /// Whether its answer can be written in a format.
+    pub(crate) fn offers(self, format: Format) -> bool {
+        format.is_lar() || COMPLEX_ROUTES.contains(&self)
     }
 }
 
@@ -91,8 +98,9 @@ impl Request {
     pub fn new(route: Route, query: &str) -> Result<Self> {
         let request = Self { route, settings: Settings::parse(query)?, max_body: Self::DEFAULT_MAX_BODY };
         let format = request.settings.presentation.format;
-        if format != Format::Json && !request.takes("format") {
-            let detail = format!("this route answers with indices, which {} cannot hold; use json", format.name());
+        if !route.offers(format) {
+            let detail =
+                format!("this route answers with indices, which {} cannot hold; use json or npz", format.name());
             return Err(Error::new(Code::Malformed, detail));
         }
         Ok(request)
@@ -100,13 +108,13 @@ impl Request {
 
     /// Picks the format by an `Accept` header, unless the query named one.
     pub fn accepting(mut self, accept: &str) -> Self {
-        if self.takes("format") && !self.settings.named.contains(&"format") {
-            self.settings.presentation.format = accept::preferred_format(accept);
+        if !self.settings.named.contains(&"format") {
+            self.settings.presentation.format = accept::preferred_format(accept, self.route);
         }
         self
     }
 
-    /// Bounds the bytes that the gzipped files in a body may unpack to.
+    /// Bounds the bytes that the compressed files in a body may unpack to.
     pub fn with_max_body(self, bytes: usize) -> Self {
         Self { max_body: bytes, ..self }
     }
@@ -221,12 +229,12 @@ impl Request {
         let format = self.settings.presentation.format;
         let options = &self.settings.options;
         match option {
-            "fields" if format != Format::Json || self.route == Route::Locations => {
+            "fields" if !format.is_lar() || self.route == Route::Locations => {
                 !(format.facts().has_parents && (options.wants(Field::Parents) || options.wants(Field::Properties)))
             }
             "dissolve" if !options.dissolve_by.is_empty() => true,
-            "output" if format != Format::Json && options.output != Output::Models => true,
-            "explode" => format.is_for_solvers() || format == Format::Json,
+            "output" if !format.is_lar() && options.output != Output::Models => true,
+            "explode" => format.is_for_solvers() || format.is_lar(),
             "labels" => format != Format::Svg || self.settings.presentation.as_paths,
             "style" => format != Format::Svg,
             "glb_up" => format != Format::Glb,

@@ -5,7 +5,7 @@ use larchain::{Code, Route};
 use larchain_fuzz::budget;
 use larchain_fuzz::support::ask_bytes;
 
-const QUERIES: [&str; 8] = [
+const QUERIES: [&str; 9] = [
     "",
     "fields=V,loops,sources",
     "format=svg&labels=vertices,edges,faces&explode=1.2",
@@ -14,6 +14,7 @@ const QUERIES: [&str; 8] = [
     "format=off&explode=2",
     "format=stl",
     "format=glb",
+    "format=npz&fields=V,loops,boundary,sources",
 ];
 
 libfuzzer_sys::fuzz_target!(|body: &[u8]| {

@@ -250,11 +250,12 @@ impl Complex {
         let report = Report::new(self.inner.clone(), &options.fields, &budget).map_err(io::Error::other)?;
         let is_arranged = self.inner.annotations.is_arranged;
         let document = presentation.prepare(Answer::Complex(report), is_arranged, &budget).map_err(io::Error::other)?;
+        let further = document.warnings.iter().skip(self.warnings.len()).cloned().map(Warning::new).collect();
         for chunk in document.write(&budget).map_err(io::Error::other)? {
             writer.write_all(&chunk)?;
         }
         writer.flush()?;
-        Ok(document.warnings.into_iter().skip(self.warnings.len()).map(Warning::new).collect())
+        Ok(further)
     }
 }
 

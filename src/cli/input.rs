@@ -45,7 +45,7 @@ pub fn arguments(command: Command) -> Vec<Arg> {
                 .value_name(EXPRESSION)
                 .action(ArgAction::Append)
                 .requires(OPERANDS)
-                .help("A further expression of the same operands, for an answer in JSON; may be repeated"),
+                .help("A further expression of the same operands, for an answer in JSON or npz; may be repeated"),
         ],
     }
 }

@@ -219,6 +219,33 @@ impl Chunks {
         Ok(self)
     }
 
+    pub fn budget(&self) -> &Budget {
+        &self.total.budget
+    }
+
+    /// Adds a piece that exists already, without copying it.
+    pub fn attach(&mut self, piece: Bytes) -> Result<()> {
+        self.total.admit(piece.len())?;
+        self.append(vec![piece])
+    }
+
+    /// Starts a part that counts towards the size of this answer, and is [appended](Self::append) to it later.
+    pub fn part(&self) -> Self {
+        Self(Buffer::new(0, Arc::clone(&self.total)))
+    }
+
+    /// Ends a [part](Self::part).
+    pub fn into_pieces(mut self) -> Result<Vec<Bytes>> {
+        self.close().map(|()| self.0.closed)
+    }
+
+    /// Adds pieces whose size has been admitted.
+    pub fn append(&mut self, pieces: Vec<Bytes>) -> Result<()> {
+        self.close()?;
+        self.closed.extend(pieces.into_iter().filter(|piece| !piece.is_empty()));
+        Ok(())
+    }
+
     pub fn len(&self) -> usize {
         self.total.size.load(Ordering::Relaxed) + self.open.len()
     }

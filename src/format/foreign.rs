@@ -2,7 +2,7 @@
 
 use crate::base::{Code, Error, Remedy, quoted};
 
-const SEND: &str = "send JSON, SVG, DXF, GeoJSON, TopoJSON, WKT, OBJ, OFF, STL, PLY or glb";
+const SEND: &str = "send JSON, npz, SVG, DXF, GeoJSON, TopoJSON, WKT, OBJ, OFF, STL, PLY or glb";
 const MAP: &str = "convert it to GeoJSON, as with ogr2ogr -f GeoJSON out.geojson FILE";
 const ZIPPED_MAP: &str = "convert it to GeoJSON, as with ogr2ogr -f GeoJSON out.geojson /vsizip/FILE.zip";
 const RASTER: &str = "it holds pixels, so trace its outlines to SVG or GeoJSON";
@@ -52,7 +52,7 @@ const SIGNATURES: &[(usize, &[u8], &str, &str)] = &[
     (0, b"fgb\x03", "a FlatGeobuf file", MAP),
     (0, b"PAR1", "a Parquet file", MAP),
     (6, b"OSMHeader", "an OpenStreetMap extract", MAP),
-    (0, b"\x93NUMPY", "a NumPy array", TABLE),
+    (0, b"\x93NUMPY", "a NumPy array", "save it under its name, as with numpy.savez(file, V=points)"),
     (0, b"MATLAB 5.0", "a MATLAB file", TABLE),
     (0, b"MATLAB 7.3", "a MATLAB file", TABLE),
     (0, b"\x89HDF", "an HDF5 file", TABLE),
@@ -67,7 +67,7 @@ const ZIPPED: [(&[u8], &str, &str); 5] = [
     (b"xl/workbook", "an Excel workbook (a ZIP archive)", TABLE),
 ];
 
-const EXTENSIONS: [&str; 9] = [".svg", ".wkt", ".dxf", "json", ".obj", ".off", ".stl", ".ply", ".glb"];
+const EXTENSIONS: [&str; 10] = [".npz", ".svg", ".wkt", ".dxf", "json", ".obj", ".off", ".stl", ".ply", ".glb"];
 /// The bytes at either end of a body that are searched for signs of its format.
 const SAMPLE: usize = 4096;
 

@@ -1,8 +1,8 @@
-//! Unpacks gzip: a compressed body, or a file such as `.svgz`.
+//! Unpacks gzip: a compressed body, or a file such as `.svgz`. Also inflates the members of a ZIP archive.
 
 use crate::base::{Budget, Code, Error, Remedy, Result};
 use bytes::Bytes;
-use flate2::read::MultiGzDecoder;
+use flate2::read::{DeflateDecoder, MultiGzDecoder};
 use std::io::{self, Read};
 
 pub fn is_packed(bytes: &[u8]) -> bool {
@@ -28,6 +28,18 @@ pub fn unpack(bytes: &[u8], most_bytes: usize, budget: &Budget) -> Result<Bytes>
         Ok(())
     })?;
     Ok(content.into())
+}
+
+/// Unpacks a bare deflate stream whose `size` has been stated.
+pub fn inflate(bytes: &[u8], size: usize, budget: &Budget) -> Result<Bytes> {
+    budget.admit_bytes(size, "the unpacked data")?;
+    let mut content = Vec::new();
+    let outcome = DeflateDecoder::new(Watched { bytes, budget }).take(size as u64 + 1).read_to_end(&mut content);
+    budget.check()?;
+    if outcome.ok() != Some(size) {
+        return Err(Error::new(Code::Malformed, format!("it is damaged, and does not unpack to its {size} bytes")));
+    }
+    Ok(content.into_boxed_slice().into())
 }
 
 fn for_each_block(bytes: &[u8], budget: &Budget, mut take: impl FnMut(&[u8]) -> Result<()>) -> Result<()> {

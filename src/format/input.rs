@@ -1,7 +1,8 @@
 //! Recognises a body's format from its bytes, and hands it to its reader.
 
+use super::json::Cursor;
 use super::mesh::{Words, gltf, obj, off, ply, stl};
-use super::{Reading, dxf, foreign, geojson, gzip, json, svg, text, wkt};
+use super::{Reading, dxf, foreign, geojson, gzip, json, npz, svg, text, wkt};
 use crate::base::{Budget, Code, Error, Remedy, Result, about_operand, quoted};
 use crate::model::{Form, Model};
 use crate::operation::{BooleanQuery, ChainQuery, LocationQuery};
@@ -11,14 +12,14 @@ use std::collections::HashSet;
 /// About what the arrays that are read from a body take, before any cell is counted.
 const PARSED_BYTES_PER_BYTE: usize = 2;
 
-/// The default limit on what the gzipped files of one request may unpack to.
+/// The default limit on what the compressed files of one request may unpack to.
 pub const DEFAULT_MAX_UNPACKED: usize = 256 << 20;
 
 /// Reads the bodies of one request.
 pub struct Reader<'a> {
     budget: &'a Budget,
     reading: Reading,
-    /// How many more bytes may come out of gzipped files.
+    /// How many more bytes may come out of gzipped files and the members of an npz.
     unpacked_bytes_left: usize,
     /// What holds for a whole body, and for no one model in it.
     pub warnings: Vec<String>,
@@ -38,6 +39,11 @@ impl<'a> Reader<'a> {
 
     fn file(&mut self, bytes: Bytes) -> Result<Model> {
         let bytes = self.open(bytes)?;
+        if npz::is_start(&bytes) {
+            let model = self.npz(&bytes, json::read_model)?;
+            self.has_operation |= model.has_operation();
+            return Ok(model);
+        }
         let selected = |form| Ok(Model { name: None, form: self.reading.select(form, self.budget)? });
         if stl::has_binary_size(&bytes) {
             return stl::read_binary(&bytes, self.budget).and_then(selected);
@@ -69,18 +75,15 @@ impl<'a> Reader<'a> {
                 return Err(Error::new(Code::Malformed, format!("the body is empty; {remedy}")).naming(remedy));
             }
             Some(b'<') => Model { name: None, form: svg::read(content, &self.reading, self.budget)? },
-            Some(b'{' | b'[' | b'"' | b'/') => {
-                json::read_model(content, &self.reading, self.budget).map_err(|error| {
+            Some(b'{' | b'[' | b'"' | b'/') => Cursor::document(content, &self.reading, self.budget, json::read_model)
+                .map_err(|error| {
                     if error.code() == Code::Malformed { foreign::json(content).unwrap_or(error) } else { error }
-                })?
-            }
+                })?,
             // It was saved in UTF-16 or UTF-32.
             Some(_) if dxf::is_start(content.as_bytes()) => {
                 Model { name: None, form: dxf::read(content.as_bytes(), &self.reading, self.budget)? }
             }
-            Some(geojson::RECORD_SEPARATOR) => {
-                json::Cursor::document(content, &self.reading, self.budget, geojson::read)?
-            }
+            Some(geojson::RECORD_SEPARATOR) => Cursor::document(content, &self.reading, self.budget, geojson::read)?,
             Some(_) if wkt::is_start(content) => {
                 Model { name: None, form: wkt::read(content, &self.reading, self.budget)? }
             }
@@ -123,7 +126,7 @@ impl<'a> Reader<'a> {
             }
             obj::read(text, &self.reading, self.budget).map_err(hint)
         } else if serde_json::from_str::<serde::de::IgnoredAny>(text).is_ok() {
-            json::read_model(text, &self.reading, self.budget).map(|model| model.form)
+            Cursor::document(text, &self.reading, self.budget, json::read_model).map(|model| model.form)
         } else {
             Err(foreign::text(text, first))
         }
@@ -168,17 +171,29 @@ impl<'a> Reader<'a> {
         self.reading.require_applied().map(|()| query)
     }
 
-    fn query<T>(&mut self, bytes: Bytes, read: fn(&str, &Reading, &Budget) -> Result<T>) -> Result<T> {
+    fn query<T>(&mut self, bytes: Bytes, read: fn(&mut Cursor) -> Result<T>) -> Result<T> {
         let bytes = self.open(bytes)?;
+        if npz::is_start(&bytes) {
+            let query = self.npz(&bytes, read)?;
+            return self.reading.require_applied().map(|()| query);
+        }
         if !text::is_text(&bytes) {
-            let error = Error::new(Code::UnknownFormat, "the body is binary data, and this route takes JSON");
+            let error = Error::new(Code::UnknownFormat, "the body is binary data, and this route takes JSON or npz");
             return Err(foreign::by_signature(&bytes).unwrap_or(error));
         }
         let text = text::decode(&bytes)?;
-        let query = read(text.trimmed(), &self.reading, self.budget)?;
+        let query = Cursor::document(text.trimmed(), &self.reading, self.budget, read)?;
         self.reading.require_applied()?;
         self.warnings.extend(text.warning);
         Ok(query)
+    }
+
+    fn npz<T>(&mut self, bytes: &Bytes, read: fn(&mut Cursor) -> Result<T>) -> Result<T> {
+        let room = self.unpacked_bytes_left;
+        let archive = npz::Archive::open(bytes, &mut self.unpacked_bytes_left, self.budget)?;
+        let unpacked = room - self.unpacked_bytes_left;
+        self.budget.admit_bytes(unpacked.saturating_mul(PARSED_BYTES_PER_BYTE), "reading the body")?;
+        Cursor::npz_document(&archive, &self.reading, self.budget, read)
     }
 
     /// Unpacks a gzipped file, and sets memory aside for what will be read from it.

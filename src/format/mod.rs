@@ -10,6 +10,7 @@ pub mod gzip;
 mod input;
 mod json;
 mod mesh;
+mod npz;
 mod output;
 mod select;
 mod solver;

@@ -42,6 +42,8 @@ listed_enum! {
         Vtu,
         /// The same mesh and groups in Gmsh's format 4.1.
         Msh,
+        /// What JSON holds, with its arrays in NumPy's binary npz. It can be read again as a model.
+        Npz,
     }
 }
 
@@ -99,6 +101,13 @@ impl Format {
             Self::Json => {
                 FormatFacts { has_parents: true, ..plain("json", "application/json", "LAR", Encoding::Answer, &[]) }
             }
+            Self::Npz => {
+                let description = "the JSON answer with binary arrays, as NumPy's npz";
+                FormatFacts {
+                    has_parents: true,
+                    ..plain("npz", "application/x-npz", description, Encoding::Binary, &[])
+                }
+            }
             Self::Svg => plain("svg", "image/svg+xml", "a picture with a colour for each cell", Encoding::Text, &[]),
             Self::GeoJson => {
                 let encoding = Encoding::Json("GeoJsonFeatureCollection");
@@ -131,6 +140,11 @@ impl Format {
     /// Whether it is a mesh for finite elements, whose cells must stay joined.
     pub(crate) fn is_for_solvers(self) -> bool {
         matches!(self, Self::Vtu | Self::Msh)
+    }
+
+    /// Whether it holds the whole answer of any route. The other formats show one complex.
+    pub(crate) fn is_lar(self) -> bool {
+        matches!(self, Self::Json | Self::Npz)
     }
 
     pub(crate) fn media_type(self) -> &'static str {
@@ -168,7 +182,7 @@ pub struct PreparedAnswer {
     writer: Box<Writer>,
 }
 
-type Writer = dyn Fn(&mut Chunks) -> Result<()>;
+type Writer = dyn FnOnce(&mut Chunks) -> Result<()>;
 
 impl Presentation {
     /// With nothing moved or numbered, and warnings in general words.
@@ -186,7 +200,7 @@ impl Presentation {
     /// Asks the computation for what the format needs, and no more. `may_simplify` holds for a Boolean whose query does
     /// not name `simplify`.
     pub fn adapt(&self, options: &mut Options, may_simplify: bool) {
-        if self.format == Format::Json {
+        if self.format.is_lar() {
             return;
         }
         let facts = self.format.facts();
@@ -219,7 +233,8 @@ impl Presentation {
         let parts = |answer, grouping, most_corners| Parts::new(&export(answer, 3)?, grouping, most_corners, budget);
         let as_text = |parts: Parts| parts.rounded(Precision::Double, is_arranged, budget);
         Ok(match self.format {
-            Format::Json => PreparedAnswer::new(answer.warnings().to_vec(), move |out| json::write(&answer, out)),
+            Format::Json => PreparedAnswer::new(answer.warnings().to_vec(), move |out| json::write(answer, out)),
+            Format::Npz => PreparedAnswer::new(answer.warnings().to_vec(), move |out| json::write_npz(answer, out)),
             Format::Svg if self.as_paths => {
                 let drawing = PathDrawing::new(&export(answer, 2)?, budget)?;
                 PreparedAnswer::new(drawing.warnings().to_vec(), move |out| drawing.write(out))
@@ -285,11 +300,11 @@ fn shown(answer: Answer) -> Result<Report> {
 }
 
 impl PreparedAnswer {
-    fn new(warnings: Vec<String>, writer: impl Fn(&mut Chunks) -> Result<()> + 'static) -> Self {
+    fn new(warnings: Vec<String>, writer: impl FnOnce(&mut Chunks) -> Result<()> + 'static) -> Self {
         Self { warnings, writer: Box::new(writer) }
     }
 
-    pub fn write(&self, budget: &Budget) -> Result<Vec<Bytes>> {
+    pub fn write(self, budget: &Budget) -> Result<Vec<Bytes>> {
         let mut out = Chunks::new(budget);
         (self.writer)(&mut out)?;
         out.finish()

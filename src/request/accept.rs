@@ -1,5 +1,6 @@
 //! Content negotiation.
 
+use super::Route;
 use crate::format::Format;
 use std::cmp::Reverse;
 
@@ -13,8 +14,8 @@ enum Specificity {
 
 /// The format of the highest quality; among equals a named one before a wildcard, and then the first. A format has the
 /// quality of the most specific range that matches it (RFC 9110, section 12.5.1). JSON where the header accepts no
-/// format that is written.
-pub fn preferred_format(accept: &str) -> Format {
+/// format that the route offers.
+pub fn preferred_format(accept: &str, route: Route) -> Format {
     let ranges: Vec<_> = accept.split(',').map(range_and_quality).collect();
     let rank = |format: Format| {
         let matches = ranges.iter().enumerate().filter_map(|(position, (range, quality))| {
@@ -23,7 +24,8 @@ pub fn preferred_format(accept: &str) -> Format {
         let (specificity, position, quality) = matches.max()?;
         (quality > 0).then_some((quality, specificity == Specificity::Named, position))
     };
-    let acceptable = Format::ALL.into_iter().filter_map(|format| Some((format, rank(format)?)));
+    let offered = Format::ALL.into_iter().filter(|&format| route.offers(format));
+    let acceptable = offered.filter_map(|format| Some((format, rank(format)?)));
     acceptable.min_by_key(|&(_, rank)| Reverse(rank)).map_or(Format::Json, |(format, _)| format)
 }
 
@@ -70,7 +72,8 @@ mod tests {
             ("application/*;q=0.2, image/*;q=0, */*", Format::Obj),
             ("application/json;q=0, application/*", Format::GeoJson),
         ] {
-            assert_eq!(preferred_format(accept), format, "{accept}");
+            assert_eq!(preferred_format(accept, Route::Models), format, "{accept}");
         }
+        assert_eq!(preferred_format("model/stl, application/x-npz;q=0.5", Route::Chains), Format::Npz);
     }
 }

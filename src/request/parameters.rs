@@ -45,7 +45,8 @@ pub struct Settings {
 }
 
 const EVERY_ROUTE: &[Route] = &Route::ALL;
-const COMPLEX_ROUTES: &[Route] = &[Route::Arrangements, Route::Booleans, Route::Triangulations, Route::Models];
+pub(super) const COMPLEX_ROUTES: &[Route] =
+    &[Route::Arrangements, Route::Booleans, Route::Triangulations, Route::Models];
 const CUTTING_ROUTES: &[Route] = &[Route::Arrangements, Route::Booleans, Route::Triangulations];
 
 pub static PARAMETERS: [Parameter; 23] = [
@@ -207,8 +208,9 @@ pub static PARAMETERS: [Parameter; 23] = [
         name: "format",
         kind: ParameterKind::Choice(&Format::NAMES, |to, choice| to.presentation.format = Format::ALL[choice]),
         default: Some("json"),
-        description: "The format of the answer, which `Accept` can also choose. A file shows a Boolean's first result.",
-        routes: COMPLEX_ROUTES,
+        description: "The format of the answer, which `Accept` can also choose. `npz` is the JSON answer with \
+                      binary arrays. Any other file shows a Boolean's first result.",
+        routes: EVERY_ROUTE,
     },
     Parameter {
         name: "style",

@@ -92,7 +92,7 @@ fn an_answer_in_any_format_has_its_first_warnings_in_headers() {
     let spurred = json!({"segments": [[[0, 0], [2, 0]], [[2, 0], [0, 2]], [[0, 2], [0, -1]]]});
     let said = server.post("/v1/arrangements", spurred.to_string()).json()["warnings"].clone();
     assert_eq!(said.as_array().unwrap().len(), 1);
-    for format in ["json", "svg", "geojson", "obj", "off", "stl", "glb", "dxf"] {
+    for format in ["json", "svg", "geojson", "obj", "off", "stl", "glb", "dxf", "npz"] {
         let reply = server.post(&format!("/v1/arrangements?format={format}"), spurred.to_string());
         assert_eq!(json!(headers(&reply)), said, "{format}");
     }

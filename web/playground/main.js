@@ -116,7 +116,7 @@ function exportOptions() {
   const format = byId("format", HTMLSelectElement).value;
   // A file to cut from must keep the cells where they are.
   if (format === "path") return { format: "svg", style: "path" };
-  if (format === "dxf") return { format };
+  if (format === "dxf" || format === "npz") return { format };
   /** @type {Record<string, string>} */
   const options = { format };
   if (!format.endsWith("json") && explode.valueAsNumber > 1) options.explode = explode.value;

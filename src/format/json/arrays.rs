@@ -45,10 +45,16 @@ impl Rows for Faces<u32> {
 
 impl Cursor<'_> {
     pub fn points(&mut self) -> Result<Points> {
+        if let Some(reference) = self.array_reference()? {
+            return reference.points();
+        }
         self.rows("a list of points", 1, Self::point)
     }
 
     pub fn segments(&mut self) -> Result<Points> {
+        if let Some(reference) = self.array_reference()? {
+            return reference.segments();
+        }
         self.rows("a list of segments", 2, |cursor, points| {
             match cursor.array("a segment, as [[x, y], [x, y]]", |cursor| cursor.point(points))? {
                 2 => Ok(()),
@@ -58,6 +64,9 @@ impl Cursor<'_> {
     }
 
     pub fn edges(&mut self) -> Result<Vec<[u32; 2]>> {
+        if let Some(reference) = self.array_reference()? {
+            return reference.edges();
+        }
         self.rows("a list of edges", 1, |cursor, edges: &mut Vec<_>| {
             let mut edge = [0; 2];
             let count =
@@ -71,22 +80,53 @@ impl Cursor<'_> {
     }
 
     pub fn cells(&mut self) -> Result<Lists<u32>> {
+        if let Some(reference) = self.array_reference()? {
+            return reference.cells();
+        }
         self.rows("a list of cells", 1, Self::cell)
     }
 
     /// Cells inside another array, where nothing tells how far they reach.
     pub fn nested_cells(&mut self) -> Result<Lists<u32>> {
+        if let Some(reference) = self.array_reference()? {
+            return reference.cells();
+        }
         let mut cells = Lists::default();
         self.array("a list of cells", |cursor| cursor.cell(&mut cells))?;
         Ok(cells)
     }
 
     pub fn loops(&mut self) -> Result<Faces<u32>> {
+        if let Some(reference) = self.array_reference()? {
+            return reference.loops();
+        }
         self.rows("a list of faces", 2, |cursor, faces: &mut Faces<u32>| {
             cursor.array("a face, as a list of loops", |cursor| cursor.cell(&mut faces.loops))?;
             faces.close();
             Ok(())
         })
+    }
+
+    pub fn indices(&mut self) -> Result<Vec<u32>> {
+        if let Some(reference) = self.array_reference()? {
+            return reference.indices();
+        }
+        self.list("a list of indices", Self::index)
+    }
+
+    pub fn integers(&mut self) -> Result<Vec<i64>> {
+        if let Some(reference) = self.array_reference()? {
+            return reference.integers();
+        }
+        self.list("a list of numbers", |cursor| cursor.integer("a whole number within 64 bits"))
+    }
+
+    /// Whether each number of a list is positive.
+    pub fn signs(&mut self) -> Result<Vec<bool>> {
+        if let Some(reference) = self.array_reference()? {
+            return Ok(reference.integers()?.into_iter().map(i64::is_positive).collect());
+        }
+        self.list("a list of signs", |cursor| Ok(cursor.number()? > 0.0))
     }
 
     #[inline]

@@ -1,7 +1,9 @@
 //! A place in JSON text, and the structure round it: objects, arrays and errors that know where they are.
 
+use super::references::document_of;
 use crate::base::{Budget, Code, Error, Result, quoted, unknown_word};
 use crate::format::Reading;
+use crate::format::npz::Archive;
 use crate::format::text::line_at;
 use crate::geometry::MAX_COORDINATE;
 use smallvec::SmallVec;
@@ -19,6 +21,8 @@ pub const BYTES_PER_PART: usize = 768;
 pub struct Cursor<'a> {
     pub(super) text: &'a str,
     pub(super) at: usize,
+    /// The npz that the text is the document of.
+    pub(super) archive: Option<&'a Archive>,
     budget: &'a Budget,
     reading: &'a Reading,
     depth: usize,
@@ -34,11 +38,28 @@ impl<'a> Cursor<'a> {
         budget: &'a Budget,
         read: impl FnOnce(&mut Self) -> Result<T>,
     ) -> Result<T> {
-        let mut cursor = Self { text, at: 0, budget, reading, depth: 0, parts: 0, steps: 0 };
-        let value = read(&mut cursor)?;
-        match cursor.peek() {
+        Self::new(text, None, reading, budget).read_to_end(read)
+    }
+
+    /// As [`Self::document`], for the document of an npz.
+    pub fn npz_document<T>(
+        archive: &Archive,
+        reading: &Reading,
+        budget: &Budget,
+        read: fn(&mut Cursor) -> Result<T>,
+    ) -> Result<T> {
+        Cursor::new(&document_of(archive)?, Some(archive), reading, budget).read_to_end(read)
+    }
+
+    fn new(text: &'a str, archive: Option<&'a Archive>, reading: &'a Reading, budget: &'a Budget) -> Self {
+        Self { text, at: 0, archive, budget, reading, depth: 0, parts: 0, steps: 0 }
+    }
+
+    fn read_to_end<T>(mut self, read: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+        let value = read(&mut self)?;
+        match self.peek() {
             None => Ok(value),
-            Some(_) => Err(cursor.expected("the end of the body, which holds one JSON value")),
+            Some(_) => Err(self.expected("the end of the body, which holds one JSON value")),
         }
     }
 
@@ -94,7 +115,9 @@ impl<'a> Cursor<'a> {
 
     #[cold]
     pub fn error(&self, code: Code, detail: impl Into<String>) -> Error {
-        Error::new(code, detail).at_line(self.line())
+        let error = Error::new(code, detail);
+        // A binary file has no lines.
+        if self.archive.is_some() { error } else { error.at_line(self.line()) }
     }
 
     #[cold]

@@ -1,4 +1,5 @@
-//! JSON: models and queries in, answers out. Bulk data goes straight between text and flat arrays.
+//! JSON: models and queries in, answers out. Bulk data goes straight between text and flat arrays. In an
+//! npz the same documents refer to binary arrays instead.
 //!
 //! Small types derive their JSON with serde. The arrays of a model and a Complex are read and written by hand, because
 //! they can then be split between threads, held to the budget as they grow, and refused with a pointer to the entry at
@@ -16,13 +17,18 @@
 mod arrays;
 mod assembly;
 mod cursor;
+mod long_value;
 mod model;
 mod query;
+mod references;
 mod saved;
 mod scalars;
 mod write;
+mod write_npz;
 
 pub use arrays::Rows;
 pub use cursor::{BYTES_PER_PART, Cursor};
+pub use long_value::{write_origins, write_properties};
 pub use query::{read_booleans, read_chains, read_locations, read_model};
-pub use write::{write, write_origins, write_properties};
+pub use write::write;
+pub use write_npz::write_npz;

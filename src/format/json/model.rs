@@ -134,7 +134,10 @@ impl Cursor<'_> {
         let (mut lar, mut of_answer) = (Box::new(Lar { base_is_open: true, ..Lar::default() }), Vec::new());
         let name = self.named("V", |cursor, key| {
             match key {
-                "V" => lar.points = cursor.points()?,
+                "V" => {
+                    lar.single_precision = cursor.is_at_single_precision();
+                    lar.points = cursor.points()?;
+                }
                 "EV" => cursor.edges_or_rows(&mut lar)?,
                 "FV" => lar.faces = cursor.optional(Self::cells)?,
                 "CV" => lar.solids = cursor.optional(Self::cells)?,
@@ -195,9 +198,13 @@ impl Cursor<'_> {
     }
 
     fn base(&mut self) -> Result<u32> {
-        match self.integer("0 or 1")? {
-            base @ (0 | 1) => Ok(base),
-            base => Err(self.error(Code::Malformed, format!("base is 0 or 1, not {base}"))),
+        let base = match self.array_reference()? {
+            Some(reference) => reference.single_index()?,
+            None => self.integer("0 or 1")?,
+        };
+        match base {
+            0 | 1 => Ok(base),
+            _ => Err(self.error(Code::Malformed, format!("base is 0 or 1, not {base}"))),
         }
     }
 

@@ -49,9 +49,9 @@ impl Cursor<'_> {
         let (mut starts, mut rows, mut signs) = (Vec::new(), Vec::new(), Vec::new());
         self.object("a sparse matrix, which is an object", |cursor, key| {
             match key {
-                "indptr" => starts = cursor.list("a list of indices", Self::index)?,
-                "indices" => rows = cursor.list("a list of indices", Self::index)?,
-                "data" => signs = cursor.list("a list of signs", |cursor| Ok(cursor.number()? > 0.0))?,
+                "indptr" => starts = cursor.indices()?,
+                "indices" => rows = cursor.indices()?,
+                "data" => signs = cursor.signs()?,
                 "shape" => drop(cursor.skip()?),
                 _ => return Err(cursor.unknown("key", key, &["shape", "indptr", "indices", "data"])),
             }

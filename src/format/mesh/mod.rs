@@ -14,5 +14,6 @@ mod words;
 mod write;
 
 pub use file::MeshFile;
+pub use scalar::{ByteOrder, Scalar};
 pub use words::Words;
 pub use write::{fit_stl, write_obj, write_off, write_stl};

@@ -115,21 +115,20 @@ fn failing(operation: OperationBuilder, status: StatusCode) -> OperationBuilder 
 fn work_operation(route: Route) -> OperationBuilder {
     let RouteDescription { id, summary, description, schemas: [body, answer] } = about(route);
     let options: Vec<_> = PARAMETERS.iter().filter(|option| option.routes.contains(&route)).collect();
-    let has_formats = options.iter().any(|option| option.name == "format");
     let operation = OperationBuilder::new()
         .tag("geometry")
         .operation_id(Some(id))
         .summary(Some(summary))
         .description(Some(description))
-        .parameters(Some(options.into_iter().map(query_parameter)))
+        .parameters(Some(options.into_iter().map(|option| query_parameter(option, route))))
         .request_body(Some(request_body(route, body)))
-        .response("200", success(answer, has_formats));
+        .response("200", success(answer, route));
     WORK_FAILURES.into_iter().fold(guarded(operation), failing)
 }
 
 /// A default goes in the description. A generated client would send each `default` with every call, and to name an option
 /// is not the same as to leave it out: `format` overrides `Accept`, and `explode` with JSON gets a warning.
-fn query_parameter(option: &Parameter) -> ParameterBuilder {
+fn query_parameter(option: &Parameter, route: Route) -> ParameterBuilder {
     let default = option.default.map(|value| format!(" By default `{value}`.")).unwrap_or_default();
     let parameter = ParameterBuilder::new()
         .name(option.name)
@@ -143,6 +142,9 @@ fn query_parameter(option: &Parameter) -> ParameterBuilder {
             parameter.schema(Some(any_of([number_within(range).into(), word(["auto"])])))
         }
         ParameterKind::Text(_) => parameter.schema(Some(of_type(Type::String))),
+        ParameterKind::Choice(..) if option.name == "format" => {
+            parameter.schema(Some(word(formats_of(route).map(Format::name))))
+        }
         ParameterKind::Choice(words, _) => parameter.schema(Some(word(words.iter().copied()))),
         ParameterKind::List(words, _) => {
             parameter.schema(Some(list(word(words())))).style(Some(ParameterStyle::Form)).explode(Some(false))
@@ -168,7 +170,9 @@ fn request_body(route: Route, schema: &str) -> RequestBody {
     let json = ContentBuilder::new().schema(Some(named(schema)));
     if schema != "Model" {
         let form = (route == Route::Booleans).then(|| Content::new(Some(named("BooleansForm"))));
+        let npz = described(binary(), "The same JSON with binary arrays, as NumPy's npz.");
         let body = body.content("application/json", json.build());
+        let body = body.content("application/octet-stream", Content::new(Some(npz)));
         return form.into_iter().fold(body, |body, form| body.content("multipart/form-data", form)).build();
     }
     let example = |value: Value| ExampleBuilder::new().value(Some(value));
@@ -176,7 +180,7 @@ fn request_body(route: Route, schema: &str) -> RequestBody {
     let files = models::FILES.map(|(key, _, sample)| (key.to_uppercase(), example(sample.into())));
     let bytes = described(
         binary(),
-        "An SVG, DXF, WKT, GeoJSON sequence, OBJ, OFF, STL, PLY or glb file as it was saved, `.svgz` included.",
+        "An npz, SVG, DXF, WKT, GeoJSON sequence, OBJ, OFF, STL, PLY or glb file as it was saved, `.svgz` included.",
     );
     // Text files go under the same media type, since client generators reject a `text/plain` body.
     let file = ContentBuilder::new().schema(Some(bytes)).examples_from_iter(files);
@@ -197,7 +201,11 @@ fn model_examples() -> [(&'static str, Value); 3] {
     ]
 }
 
-fn success(schema: &str, has_formats: bool) -> Response {
+fn formats_of(route: Route) -> impl Iterator<Item = Format> {
+    Format::ALL.into_iter().filter(move |&format| route.offers(format))
+}
+
+fn success(schema: &str, route: Route) -> Response {
     let header = |description| HeaderBuilder::new().schema(Some(text())).description(Some(description)).build();
     let response = ResponseBuilder::new()
         .description("The answer. The same request gives the same bytes on every run.")
@@ -210,7 +218,6 @@ fn success(schema: &str, has_formats: bool) -> Response {
                  not printable ASCII, and cut at 500 bytes.",
             ),
         );
-    let formats = Format::ALL.into_iter().filter(|&format| has_formats || format == Format::Json);
     let with_format = |response: ResponseBuilder, format: Format| {
         let FormatFacts { name, description, encoding, .. } = format.facts();
         let description = format!("`format={name}`: {description}.");
@@ -222,5 +229,5 @@ fn success(schema: &str, has_formats: bool) -> Response {
         };
         response.content(format.media_type(), Content::new(Some(content)))
     };
-    formats.fold(response, with_format).build()
+    formats_of(route).fold(response, with_format).build()
 }

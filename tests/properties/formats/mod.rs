@@ -12,6 +12,7 @@ mod mesh_input;
 mod mesh_output;
 mod mesh_ply;
 mod mesh_rounding;
+mod npz;
 mod options;
 mod pictures;
 mod posted_back;
