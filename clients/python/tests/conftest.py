@@ -26,3 +26,14 @@ def service(binary):
 @pytest.fixture(scope="session")
 def client(service):
     return service.client()
+
+
+@pytest.fixture(scope="session")
+def root():
+    """The checkout."""
+    return ROOT
+
+
+@pytest.fixture(scope="session")
+def examples():
+    return ROOT / "examples"

@@ -1,6 +1,9 @@
 """Exact arrangements, triangulations and Boolean chains, computed by a larchain service."""
 
+from .answers import BooleanResult, Booleans, Chain, Locations
+from .arrays import Ragged, Records
 from .client import Client
+from .complex import Complex, Origin
 from .errors import (
     AmbiguousCellError,
     BadCoordinateError,
@@ -27,6 +30,8 @@ from .errors import (
     UnreachableError,
     UploadTimeoutError,
 )
+from .options import DEFAULT_FIELDS
+from .request import Model
 from .service import LocalService
 from .transport import Response
 
@@ -35,9 +40,14 @@ __all__ = [
     "BadCoordinateError",
     "BadExpressionError",
     "BadIndexError",
+    "BooleanResult",
+    "Booleans",
     "BusyError",
+    "Chain",
     "Client",
+    "Complex",
     "CyclicReferenceError",
+    "DEFAULT_FIELDS",
     "DeadlineExceededError",
     "DimensionMismatchError",
     "HeadTooLargeError",
@@ -45,10 +55,15 @@ __all__ = [
     "LarchainError",
     "LarchainWarning",
     "LocalService",
+    "Locations",
     "MalformedError",
     "MethodNotAllowedError",
+    "Model",
     "NotFoundError",
     "OpenBoundaryError",
+    "Origin",
+    "Ragged",
+    "Records",
     "Response",
     "ServiceError",
     "StartError",

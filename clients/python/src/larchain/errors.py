@@ -1,12 +1,25 @@
 """The exceptions and the warning of the package. Each error `code` of the service has a class."""
 
 import json
-from collections.abc import Sequence
+import sys
+import warnings
+from collections.abc import Iterable, Sequence
 from typing import ClassVar
 
 
 class LarchainWarning(UserWarning):
     """Something that the service left out, guessed or did not apply."""
+
+
+def warn(messages: Iterable[str]) -> None:
+    """Issues warnings in the name of the line that called the package."""
+    level = 1
+    frame = sys._getframe()
+    while frame.f_back and frame.f_globals.get("__package__") == __package__:
+        frame = frame.f_back
+        level += 1
+    for message in messages:
+        warnings.warn(message, LarchainWarning, stacklevel=level)
 
 
 class LarchainError(Exception):
