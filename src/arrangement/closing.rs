@@ -8,11 +8,9 @@ use super::Scene;
 use crate::base::{Budget, Result};
 use crate::geometry::predicates::orient2d;
 use crate::geometry::vector::{add, distance_to_segment, dot, length, lerp, scale, sub, wedge};
-use crate::geometry::{Bounds, BoxTree};
+use crate::geometry::{Bounds, BoxTree, Point2};
 use smallvec::SmallVec;
 use std::collections::HashSet;
-
-type Point = [f64; 2];
 
 /// Of the largest coordinate. Points this near each other touch at any tolerance.
 const ROUNDING: f64 = 64.0 * f64::EPSILON;
@@ -31,29 +29,29 @@ const SIDEWAYS_FOR_CORNERS: f64 = 0.02;
 #[derive(Clone, Copy)]
 pub struct ClosingEdge {
     pub from: u32,
-    pub to: Point,
+    pub to: Point2,
 }
 
 /// A line that leaves a point.
 #[derive(Clone, Copy)]
 struct EndSpoke {
-    direction: Point,
-    end: Point,
+    direction: Point2,
+    end: Point2,
     length: f64,
 }
 
 #[derive(Clone, Copy)]
 struct End {
     vertex: u32,
-    at: Point,
+    at: Point2,
     /// The unit vector in which its line would go on.
-    ahead: Point,
+    ahead: Point2,
     /// It is a corner of a blunt end, and is joined only straight ahead.
     is_corner: bool,
 }
 
 struct Linework<'a> {
-    points: &'a [Point],
+    points: &'a [Point2],
     segments: &'a [[u32; 2]],
     tree: BoxTree<2>,
     width: f64,
@@ -86,8 +84,9 @@ pub fn closing_edges(
     let end_tree = BoxTree::new(ends.len(), |end| Bounds::at(ends[end].at));
     let straight = for_each(&ends, budget, |end| linework.straight_target(end, &ends, &end_tree))?;
     let reached: HashSet<_> = straight.iter().flatten().map(|&target| bits(target)).collect();
-    let is_left =
-        |(end, target): &(&End, &Option<Point>)| target.is_none() && !end.is_corner && !reached.contains(&bits(end.at));
+    let is_left = |(end, target): &(&End, &Option<Point2>)| {
+        target.is_none() && !end.is_corner && !reached.contains(&bits(end.at))
+    };
     let left: Vec<_> = ends.iter().zip(&straight).filter(is_left).map(|(end, _)| *end).collect();
     let nearest = for_each(&left, budget, |end| linework.nearest_target(end))?;
 
@@ -104,7 +103,7 @@ pub fn closing_edges(
     Ok(edges)
 }
 
-fn bits(point: Point) -> [u64; 2] {
+fn bits(point: Point2) -> [u64; 2] {
     point.map(|x| (x + 0.0).to_bits())
 }
 
@@ -116,7 +115,7 @@ fn for_each<T: Sync, U: Send>(items: &[T], budget: &Budget, work: impl Fn(&T) ->
 
 impl Linework<'_> {
     /// Calls `visit` with the segments of some length whose boxes touch `bounds`.
-    fn near(&self, bounds: Bounds<2>, mut visit: impl FnMut([Point; 2])) -> Result<()> {
+    fn near(&self, bounds: Bounds<2>, mut visit: impl FnMut([Point2; 2])) -> Result<()> {
         let mut steps = 0;
         self.tree.visit(&bounds.grown(self.touching), |segment| {
             let [a, b] = self.segments[segment as usize].map(|end| self.points[end as usize]);
@@ -129,7 +128,7 @@ impl Linework<'_> {
     }
 
     /// The directions in which lines leave a point, but no more than three.
-    fn spokes(&self, at: Point) -> Result<SmallVec<[EndSpoke; 3]>> {
+    fn spokes(&self, at: Point2) -> Result<SmallVec<[EndSpoke; 3]>> {
         let mut spokes = SmallVec::<[EndSpoke; 3]>::new();
         self.near(Bounds::at(at), |[a, b]| {
             if spokes.len() == 3 || distance_to_segment(at, [a, b]) > self.touching {
@@ -192,7 +191,7 @@ impl Linework<'_> {
     }
 
     /// The end that faces this one across a gap or, if a line comes first, the point where it goes on to meet that.
-    fn straight_target(&self, end: &End, ends: &[End], end_tree: &BoxTree<2>) -> Result<Option<Point>> {
+    fn straight_target(&self, end: &End, ends: &[End], end_tree: &BoxTree<2>) -> Result<Option<Point2>> {
         let hit = self.first_hit(end)?;
         let reach = hit.map_or(self.width, |(distance, _)| distance + self.touching);
         let mut facing = None;
@@ -214,7 +213,7 @@ impl Linework<'_> {
     }
 
     /// The first point of the linework straight ahead, with its distance.
-    fn first_hit(&self, end: &End) -> Result<Option<(f64, Point)>> {
+    fn first_hit(&self, end: &End) -> Result<Option<(f64, Point2)>> {
         let mut first = None;
         self.near(Bounds::of([end.at, add(end.at, scale(end.ahead, self.width))]), |[a, b]| {
             let mut offer = |point| {
@@ -244,7 +243,7 @@ impl Linework<'_> {
     }
 
     /// The nearest point of the linework that is not behind the end, where its own line is and what it has overshot.
-    fn nearest_target(&self, end: &End) -> Result<Option<Point>> {
+    fn nearest_target(&self, end: &End) -> Result<Option<Point2>> {
         let mut nearest = None;
         self.near(Bounds::at(end.at).grown(self.width), |[a, b]| {
             let share = dot(sub(end.at, a), sub(b, a)) / dot(sub(b, a), sub(b, a));
@@ -263,7 +262,7 @@ impl Linework<'_> {
     }
 
     /// A rounded `point` of a segment, moved on from `start` until it does not stop short of the segment.
-    fn reaching(&self, start: Point, point: Point, [a, b]: [Point; 2]) -> Point {
+    fn reaching(&self, start: Point2, point: Point2, [a, b]: [Point2; 2]) -> Point2 {
         let distance = length(sub(point, start));
         if !self.is_exact || distance <= self.touching || distance.is_nan() {
             return point;
@@ -275,7 +274,7 @@ impl Linework<'_> {
 }
 
 /// Ties go to the lesser point, so that the order of a search does not matter.
-fn keep_least(least: &mut Option<(f64, Point)>, key: f64, point: Point) {
+fn keep_least(least: &mut Option<(f64, Point2)>, key: f64, point: Point2) {
     if least.is_none_or(|known| (key, point) < known) {
         *least = Some((key, point));
     }

@@ -3,14 +3,11 @@
 use super::{FacetId, Scene};
 use crate::complex::measures::area_vector;
 use crate::complex::sides;
-use crate::geometry::Bounds;
 use crate::geometry::vector::{
     dot, drop_axis, length, major_axis, nearest_on_segment, scale, squared_distance, sub, wedge,
 };
+use crate::geometry::{Bounds, Point};
 use std::ops::Range;
-
-/// A point of the plane has z = 0, so that one search serves the plane and space.
-pub type Point = [f64; 3];
 
 impl Scene {
     pub fn facet_count(&self) -> usize {
@@ -21,6 +18,7 @@ impl Scene {
         FacetId::range(0..self.facet_count())
     }
 
+    /// A point of the plane has z = 0, so that one search serves the plane and space.
     #[inline]
     pub(super) fn point(&self, vertex: u32) -> Point {
         let point = self.points.get(vertex as usize);

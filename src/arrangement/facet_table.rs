@@ -3,7 +3,6 @@
 //! `split` and `facets` answer with edges in the plane, or faces in space. They choose those from this table.
 
 use super::enclosure::sides;
-use super::facet_geometry::Point;
 use super::{
     AtomId, CellId, Dangling, Extract, Extraction, FacetId, Loss, OUTSIDE, RegionId, Scene, Subdivision, arrange,
     each_atom_a_cell,
@@ -11,6 +10,7 @@ use super::{
 use crate::base::index::indexed;
 use crate::base::{Budget, Lists, Result};
 use crate::complex::{Complex, Mesh, Signed, reverse_ring};
+use crate::geometry::Point;
 use crate::geometry::vector::{major_axis, sub};
 
 pub struct FacetTable {

@@ -1,10 +1,9 @@
 //! The loose ends of linework and the open edges of surfaces, and how far each is from what it might have met.
 
-use super::facet_geometry::Point;
 use super::{FacetId, GapSearch, Scene};
 use crate::base::{Budget, Result};
 use crate::geometry::vector::{add, cross, dot, length, lerp, scale, sub};
-use crate::geometry::{Bounds, BoxTree};
+use crate::geometry::{Bounds, BoxTree, Point};
 use rayon::prelude::*;
 use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
 

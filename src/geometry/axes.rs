@@ -1,9 +1,8 @@
 //! Rounded orthonormal axes that follow a triangle, for boxes that stay tight however a shape is rotated.
 
+use super::Point;
 use super::vector::{cross, dot, length, major_axis, normal, scale, sub};
 use std::array::from_fn;
-
-type Point = [f64; 3];
 
 pub const UPRIGHT: [Point; 3] = [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]];
 

@@ -8,12 +8,10 @@
 
 use super::predicates::ROUNDING;
 use super::vector::sub;
-use super::{DoubleDouble, Exact, Sign};
+use super::{DoubleDouble, Exact, Point, Sign};
 use crate::base::index::index_type;
 use std::array::from_fn;
 use std::cmp::Ordering;
-
-type Point = [f64; 3];
 
 index_type! {
     /// The index of a point in space, such as a vertex of a triangle mesh.

@@ -23,6 +23,6 @@ pub use clusters::clusters;
 pub use double_double::{DoubleDouble, two_product, two_sum};
 pub use exact::Exact;
 pub use morton::morton_keys;
-pub use points::{MAX_COORDINATE, Points, RELATIVE_TOLERANCE, last_place};
+pub use points::{MAX_COORDINATE, Point, Point2, Points, RELATIVE_TOLERANCE, last_place};
 pub use predicates::Sign;
 pub use weld::{CLUSTER_RADIUS, thin, weld, wide_clusters};

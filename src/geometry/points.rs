@@ -2,6 +2,11 @@
 
 use super::vector::largest_of_many;
 
+/// A point or a vector in space.
+pub type Point = [f64; 3];
+/// A point or a vector in the plane.
+pub type Point2 = [f64; 2];
+
 /// Products of seven coordinates, the most that a filter forms, stay finite below this.
 pub const MAX_COORDINATE: f64 = 1e40;
 /// The default tolerance as a share of the largest coordinate: some thousands of roundings.

@@ -42,7 +42,7 @@ pub(super) struct SourceLabels {
     /// its own number. A face that was added to close a hole has `NONE`.
     pub numbers: Vec<Vec<u32>>,
     /// For each element number, its figure or its face of a mesh file. It is empty if the number is itself the index.
-    pub figures: Vec<Element>,
+    pub figures: Vec<FileElement>,
     /// Present if the cells were computed from other input, and traced to it.
     pub inherited: Option<Arc<Inherited>>,
 }
@@ -57,7 +57,7 @@ pub(super) struct Inherited {
 
 /// An element of a file.
 #[derive(Clone, Debug, Default)]
-pub(super) struct Element {
+pub(super) struct FileElement {
     pub index: u32,
     pub id: Option<Arc<str>>,
     pub properties: Properties,
@@ -151,8 +151,8 @@ impl SourceLabels {
             return first;
         }
         let number = self.number(k, cell);
-        let unnamed = || Element { index: number, ..Element::default() };
-        let Element { index, id, properties } = self.figures.get(number as usize).cloned().unwrap_or_else(unnamed);
+        let unnamed = || FileElement { index: number, ..FileElement::default() };
+        let FileElement { index, id, properties } = self.figures.get(number as usize).cloned().unwrap_or_else(unnamed);
         Origin { operand, member: member.clone(), index, id, properties }
     }
 

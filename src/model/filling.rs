@@ -3,7 +3,7 @@
 //! A figure is one SVG element or GeoJSON geometry. A filled one keeps its loops and its fill rule, which is all that
 //! an arrangement needs. Only a route that needs valid cells pays for resolving loops that cross or overlap.
 
-use super::body::{Element, Filling, MeshBody};
+use super::body::{FileElement, Filling, MeshBody};
 use super::polygon::{is_cell, is_straight, ring_area, turn_holes_against_outline};
 use super::self_intersections::{CrossingPoints, ResolvedFace};
 use super::shape::check_coordinates;
@@ -39,7 +39,7 @@ impl Shape {
         }
         body.mesh.vertex_count = points.len();
         body.labels.numbers = numbers.into();
-        let element = |Figure { index, id, properties, .. }| Element { index, id, properties };
+        let element = |Figure { index, id, properties, .. }| FileElement { index, id, properties };
         body.labels.figures = figures.into_iter().map(element).collect();
         let points = if heights.is_empty() {
             Points::from_arrays(points)

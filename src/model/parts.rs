@@ -1,6 +1,6 @@
 //! The named parts of a mesh file: the groups of OBJ and the nodes of glTF.
 
-use super::body::{Element, SourceLabels};
+use super::body::{FileElement, SourceLabels};
 use super::{Lar, MeshPart};
 use crate::base::{Budget, Lists, NONE, Result};
 use crate::complex::Faces;
@@ -41,9 +41,9 @@ impl SourceLabels {
     pub fn of_parts(parts: &[MeshPart], budget: &Budget) -> Result<Self> {
         let face_count: usize = parts.iter().map(|part| part.faces.len()).sum();
         let count = face_count + parts.iter().map(|part| part.edges.len()).sum::<usize>();
-        budget.admit_bytes(count * size_of::<Element>(), "the ids and properties of the faces")?;
+        budget.admit_bytes(count * size_of::<FileElement>(), "the ids and properties of the faces")?;
         let element =
-            |part: &MeshPart, index| Element { index, id: part.id.clone(), properties: part.properties.clone() };
+            |part: &MeshPart, index| FileElement { index, id: part.id.clone(), properties: part.properties.clone() };
         let faces = parts.iter().flat_map(|part| part.faces.clone().map(move |index| element(part, index)));
         let edges = parts.iter().flat_map(|part| part.edges.clone().map(move |index| element(part, index)));
         let mut labels = Self { figures: faces.chain(edges).collect(), ..Self::default() };

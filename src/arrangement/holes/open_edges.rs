@@ -3,12 +3,11 @@
 //! The faces are read as if their T-junctions were joined and the flipped ones were turned back, so that neither fault
 //! is mistaken for a hole. The open edges form a closed chain.
 
-use crate::arrangement::facet_geometry::Point;
 use crate::arrangement::{FacetId, Scene};
 use crate::base::{Budget, DisjointSets, Result};
 use crate::complex::sides;
 use crate::geometry::vector::{dot, length, lerp, scale, squared_distance, sub};
-use crate::geometry::{Bounds, BoxTree};
+use crate::geometry::{Bounds, BoxTree, Point};
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 

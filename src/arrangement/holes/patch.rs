@@ -4,9 +4,9 @@
 //! halved along short chords until the parts are small. Each part gets its minimum-weight triangulation by dynamic
 //! programming, where the weight is mainly area.
 
-use crate::arrangement::facet_geometry::Point;
 use crate::base::{Budget, Lists, Result};
 use crate::complex::measures::area_vector;
+use crate::geometry::Point;
 use crate::geometry::vector::{add, length, normal, squared_distance, sub};
 use crate::triangulation::{PlaneFrame, triangulate_loops};
 use rustc_hash::FxHashSet;

@@ -2,10 +2,10 @@
 
 use super::open_edges::{OpenEdge, SurfaceBoundary};
 use crate::arrangement::FacetId;
-use crate::arrangement::facet_geometry::Point;
 use crate::base::{Budget, Result};
 use crate::complex::measures::area_vector;
 use crate::complex::{sides, split_at_repeats};
+use crate::geometry::Point;
 use crate::geometry::vector::{add, cross, dot, length, scale, sub};
 use std::f64::consts::TAU;
 

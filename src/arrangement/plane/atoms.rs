@@ -180,10 +180,10 @@ fn outer_cycles(
 #[cfg(test)]
 mod tests {
     use super::super::fixtures::{noded, square};
-    use super::super::graph::Point;
     use super::*;
+    use crate::geometry::Point2;
 
-    fn atoms_of(segments: &[[Point; 2]]) -> (Graph, PlanarAtoms) {
+    fn atoms_of(segments: &[[Point2; 2]]) -> (Graph, PlanarAtoms) {
         let graph = noded(segments, 0.0);
         let (stars, leftmost) = VertexStars::new(&graph, &Budget::default()).unwrap();
         let atoms = PlanarAtoms::new(&graph, &stars, &leftmost, &Budget::default()).unwrap();

@@ -253,12 +253,12 @@ fn list_pairs(chains: [&MonotoneChain; 2], boxes: [&[Bounds<2>]; 2], radius: f64
 #[cfg(test)]
 mod tests {
     use super::super::fixtures::scene;
-    use super::super::graph::Point;
     use super::super::input::graph_of;
     use super::*;
     use crate::base::Budget;
+    use crate::geometry::Point2;
 
-    fn search_among(segments: &[[Point; 2]], dirty: Range<usize>) -> Intersections {
+    fn search_among(segments: &[[Point2; 2]], dirty: Range<usize>) -> Intersections {
         let scene = scene(segments);
         let budget = Budget::default();
         let (mut graph, drift) = graph_of(&scene, 0.0, &budget).unwrap();
@@ -269,7 +269,7 @@ mod tests {
 
     #[test]
     fn each_crossing_of_a_dirty_edge_is_found_once_across_the_tiles() {
-        let cross = |[x, y]: Point| [[[x - 1.0, y], [x + 1.0, y]], [[x, y - 1.0], [x, y + 1.0]]];
+        let cross = |[x, y]: Point2| [[[x - 1.0, y], [x + 1.0, y]], [[x, y - 1.0], [x, y + 1.0]]];
         let crosses: Vec<_> = (0..400).flat_map(|at| cross([at % 20, at / 20].map(|x| f64::from(3 * x)))).collect();
         assert_eq!(search_among(&crosses, 0..800).crossings.len(), 400);
         assert_eq!(search_among(&crosses, 0..30).crossings.len(), 15);

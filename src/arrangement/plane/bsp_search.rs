@@ -6,12 +6,11 @@
 //! reported once, but a near contact may repeat.
 
 use super::broad_phase::{halves, pairs_left, sample};
-use super::graph::Point;
 use super::ids::{EdgeId, VertexId};
 use super::narrow_phase::{Hub, Intersections, PairTester};
 use crate::base::{BATCH, Result};
-use crate::geometry::Bounds;
 use crate::geometry::vector::{dot, length, lerp, scale, sub};
+use crate::geometry::{Bounds, Point2};
 use rayon::prelude::*;
 
 /// A node with at most so many dirty edges is not split.
@@ -30,7 +29,7 @@ const HUB_SIZE: usize = 64;
 /// The piece of an edge that is in a node of the partition, or near it.
 #[derive(Clone, Copy)]
 struct ClippedEdge {
-    ends: [Point; 2],
+    ends: [Point2; 2],
     edge: EdgeId,
 }
 
@@ -46,9 +45,9 @@ struct BspNode {
 
 #[derive(Clone, Copy)]
 struct PartitionLine {
-    origin: Point,
+    origin: Point2,
     /// A unit vector.
-    normal: Point,
+    normal: Point2,
     /// The vertex at the origin, or `NONE`. An edge that ends there goes only to the side of its other end, which lets
     /// a line divide a fan.
     pivot: VertexId,
@@ -57,12 +56,12 @@ struct PartitionLine {
 }
 
 impl PartitionLine {
-    fn across(axis: usize, origin: Point) -> Self {
+    fn across(axis: usize, origin: Point2) -> Self {
         Self { origin, normal: [[1.0, 0.0], [0.0, 1.0]][axis], pivot: VertexId::NONE, axis: Some(axis) }
     }
 
     #[inline]
-    fn height(&self, point: Point) -> f64 {
+    fn height(&self, point: Point2) -> f64 {
         dot(sub(point, self.origin), self.normal)
     }
 }

@@ -4,9 +4,8 @@
 //! segment keep their order. The point is computed in double-double arithmetic with an error bound, and again exactly
 //! if that bound leaves two roundings possible.
 
-use super::graph::Point;
 use crate::geometry::predicates::ROUNDING;
-use crate::geometry::{Exact, two_product, two_sum};
+use crate::geometry::{Exact, Point2, two_product, two_sum};
 use wide::f64x2;
 
 /// With `u` one rounding: each wedge is off by at most `20 u²` of its terms, the quotient by `16 u²` more, and the
@@ -21,7 +20,7 @@ const WORST_CONDITION: f64 = 1e20;
 
 /// The segments must cross.
 #[inline]
-pub fn crossing([a, b]: [Point; 2], [c, d]: [Point; 2]) -> Point {
+pub fn crossing([a, b]: [Point2; 2], [c, d]: [Point2; 2]) -> Point2 {
     let (along, other, gap) = (offset(b, a), offset(d, c), offset(c, a));
     let (wedges, terms) = wedges([gap, along], other);
     let ([numerator, denominator], [numerator_low, denominator_low]) = (wedges.high.to_array(), wedges.low.to_array());
@@ -42,11 +41,11 @@ pub fn crossing([a, b]: [Point; 2], [c, d]: [Point; 2]) -> Point {
 }
 
 #[cold]
-fn exact_coordinate([a, b]: [Point; 2], [c, d]: [Point; 2], axis: usize) -> f64 {
+fn exact_coordinate([a, b]: [Point2; 2], [c, d]: [Point2; 2], axis: usize) -> f64 {
     if let Some([level, _]) = [[a, b], [c, d]].into_iter().find(|[from, to]| from[axis] == to[axis]) {
         return level[axis];
     }
-    let offset = |to: Point, from: Point| [0, 1].map(|axis| &Exact::from(to[axis]) - &Exact::from(from[axis]));
+    let offset = |to: Point2, from: Point2| [0, 1].map(|axis| &Exact::from(to[axis]) - &Exact::from(from[axis]));
     let wedge = |p: &[Exact; 2], q: &[Exact; 2]| &(&p[0] * &q[1]) - &(&p[1] * &q[0]);
     let (along, other) = (offset(b, a), offset(d, c));
     let (numerator, denominator) = (wedge(&offset(c, a), &other), wedge(&along, &other));
@@ -82,7 +81,7 @@ impl DoubleDoubleX2 {
 }
 
 #[inline(always)]
-fn offset(to: Point, from: Point) -> DoubleDoubleX2 {
+fn offset(to: Point2, from: Point2) -> DoubleDoubleX2 {
     DoubleDoubleX2::sum(f64x2::from_array(to), -f64x2::from_array(from))
 }
 
@@ -106,7 +105,7 @@ mod tests {
     use crate::geometry::predicates::orient2d;
     use dashu_ratio::RBig;
 
-    fn rational_crossing(first: [Point; 2], second: [Point; 2]) -> Point {
+    fn rational_crossing(first: [Point2; 2], second: [Point2; 2]) -> Point2 {
         let [[a, b], [c, d]] = [first, second].map(|ends| ends.map(|point| point.map(|x| RBig::try_from(x).unwrap())));
         let side = |p: &[RBig; 2]| (&d[0] - &c[0]) * (&p[1] - &c[1]) - (&d[1] - &c[1]) * (&p[0] - &c[0]);
         let ratio = side(&a) / (side(&a) - side(&b));

@@ -5,11 +5,12 @@
 //! form a convex set. So an edge whose ends are within the limit is within it all along, and splitting it adds no
 //! drift.
 
-use super::graph::{Graph, Point};
+use super::graph::Graph;
 use super::ids::{EdgeId, VertexId};
 use crate::arrangement::Scene;
 use crate::arrangement::bound::snapping_limit;
 use crate::base::{Budget, Lists, Result};
+use crate::geometry::Point2;
 use crate::geometry::last_place;
 use crate::geometry::vector::{distance_to_segment, length, sub};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
@@ -64,12 +65,12 @@ impl<'a> DriftGuard<'a> {
     }
 
     /// Whether an edge may be bent through a point.
-    pub fn allows_bend(&self, graph: &Graph, edge: EdgeId, point: Point) -> bool {
+    pub fn allows_bend(&self, graph: &Graph, edge: EdgeId, point: Point2) -> bool {
         self.allows(self.drift_of_bend(graph, edge, point))
     }
 
     /// Whether a vertex may move to a point, and take its edges along.
-    pub fn allows_move(&self, graph: &Graph, incident: &IncidentEdges, vertex: VertexId, to: Point) -> bool {
+    pub fn allows_move(&self, graph: &Graph, incident: &IncidentEdges, vertex: VertexId, to: Point2) -> bool {
         graph.point(vertex) == to
             || (self.allows_vertex_move(graph, vertex, to)
                 && incident.0[vertex].iter().all(|&edge| self.allows_bend(graph, edge, to)))
@@ -77,13 +78,13 @@ impl<'a> DriftGuard<'a> {
 
     /// As [`Self::allows_move`], but ignores the edges. That is enough until an edge has been split or bent, because
     /// a whole segment drifts no further than its ends.
-    pub fn allows_vertex_move(&self, graph: &Graph, vertex: VertexId, to: Point) -> bool {
+    pub fn allows_vertex_move(&self, graph: &Graph, vertex: VertexId, to: Point2) -> bool {
         graph.is_computed(vertex) || self.allows(self.drift_of_move(graph, vertex, to))
     }
 
     /// Call this before `vertex` moves to the point `to`. Its `successor` is the vertex that it is welded to there, or
     /// else itself. A vertex from the scene must have a successor from the scene.
-    pub fn record_move(&mut self, graph: &Graph, vertex: VertexId, successor: VertexId, to: Point) {
+    pub fn record_move(&mut self, graph: &Graph, vertex: VertexId, successor: VertexId, to: Point2) {
         if graph.is_computed(vertex) {
             return;
         }
@@ -125,12 +126,12 @@ impl<'a> DriftGuard<'a> {
         drift <= self.limit
     }
 
-    fn drift_of_move(&self, graph: &Graph, vertex: VertexId, to: Point) -> f64 {
+    fn drift_of_move(&self, graph: &Graph, vertex: VertexId, to: Point2) -> f64 {
         self.moved.get(vertex.index()).copied().unwrap_or(0.0) + length(sub(to, graph.point(vertex)))
     }
 
     /// How far a point is from the furthest source segment of an edge, with the drift that the segment had already.
-    fn drift_of_bend(&self, graph: &Graph, edge: EdgeId, point: Point) -> f64 {
+    fn drift_of_bend(&self, graph: &Graph, edge: EdgeId, point: Point2) -> f64 {
         let scene = self.scene;
         let points = scene.points.as_arrays();
         let distance = |[a, b]: [u32; 2]| {

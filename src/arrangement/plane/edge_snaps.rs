@@ -5,9 +5,10 @@
 //! - Otherwise it stays where it is, and `split` bends the edge through it.
 
 use super::drift::{DriftGuard, IncidentEdges};
-use super::graph::{Graph, Point};
+use super::graph::Graph;
 use super::ids::{EdgeId, VertexId};
 use crate::base::{Budget, Result};
+use crate::geometry::Point2;
 use crate::geometry::vector::{distance_to_segment, dot, lerp, squared_distance, sub};
 use rustc_hash::FxHashSet;
 
@@ -62,7 +63,7 @@ pub fn move_onto_edges(
     noise: f64,
     budget: &Budget,
 ) -> Result<bool> {
-    let mut moves: Vec<(EdgeSnap, Point)> = Vec::new();
+    let mut moves: Vec<(EdgeSnap, Point2)> = Vec::new();
     for (step, of_vertex) in snaps.chunk_by(|a, b| a.vertex == b.vertex).enumerate() {
         budget.tick(step)?;
         let is_on_all =

@@ -155,12 +155,12 @@ impl<'a> Extractor<'a> {
 #[cfg(test)]
 mod tests {
     use super::super::fixtures::{scene, square};
-    use super::super::graph::Point;
     use super::super::subdivide;
     use super::*;
     use crate::arrangement::each_atom_a_cell;
+    use crate::geometry::Point2;
 
-    fn complex_of(segments: &[[Point; 2]], simplify: bool) -> Complex {
+    fn complex_of(segments: &[[Point2; 2]], simplify: bool) -> Complex {
         let subdivision = subdivide(&scene(segments), 1e-9, &Budget::default()).unwrap();
         let cells = each_atom_a_cell(&*subdivision);
         subdivision.extract(&Extraction { simplify, ..Extraction::of(&cells) }, &Budget::default()).unwrap().complex

@@ -4,9 +4,8 @@ use super::ids::{EdgeId, HalfEdgeId, VertexId};
 use crate::base::batches::gather;
 use crate::base::{BATCH, Budget, InShares, Lists, Result};
 use crate::complex::Signed;
+use crate::geometry::Point2;
 use rayon::prelude::*;
-
-pub type Point = [f64; 2];
 
 /// Names the source segments of an edge in four bytes, so that all the pieces of a split edge can share them.
 ///
@@ -31,7 +30,7 @@ pub struct Edge {
 
 pub struct Graph {
     /// Per vertex. A vertex that was welded to another stays in this list, with no edge.
-    pub points: Vec<Point>,
+    pub points: Vec<Point2>,
     pub edges: Vec<Edge>,
     /// The vertices before this one are from the scene. The others were computed, as crossings are.
     pub first_computed: VertexId,
@@ -41,7 +40,7 @@ pub struct Graph {
 }
 
 impl Graph {
-    pub fn new(points: Vec<Point>, edges: Vec<Edge>, segment_count: usize) -> Self {
+    pub fn new(points: Vec<Point2>, edges: Vec<Edge>, segment_count: usize) -> Self {
         let first_computed = VertexId::new(points.len());
         Self { points, edges, first_computed, segment_count, source_lists: Lists::default() }
     }
@@ -62,7 +61,7 @@ impl Graph {
     }
 
     #[inline]
-    pub fn point(&self, vertex: VertexId) -> Point {
+    pub fn point(&self, vertex: VertexId) -> Point2 {
         self.points[vertex]
     }
 
@@ -72,7 +71,7 @@ impl Graph {
     }
 
     #[inline]
-    pub fn segment(&self, edge: EdgeId) -> [Point; 2] {
+    pub fn segment(&self, edge: EdgeId) -> [Point2; 2] {
         let [from, to] = self.ends(edge);
         [self.point(from), self.point(to)]
     }
@@ -83,12 +82,12 @@ impl Graph {
     }
 
     #[inline]
-    pub fn tail_point(&self, half: HalfEdgeId) -> Point {
+    pub fn tail_point(&self, half: HalfEdgeId) -> Point2 {
         self.point(self.tail(half))
     }
 
     #[inline]
-    pub fn head_point(&self, half: HalfEdgeId) -> Point {
+    pub fn head_point(&self, half: HalfEdgeId) -> Point2 {
         self.tail_point(half.twin())
     }
 

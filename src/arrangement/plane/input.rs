@@ -5,7 +5,7 @@
 //! edges may still cross and overlap, and all of them are dirty.
 
 use super::drift::DriftGuard;
-use super::graph::{Edge, Graph, Point, SourceSegments};
+use super::graph::{Edge, Graph, SourceSegments};
 use super::ids::{EdgeId, VertexId};
 use super::welding::weld_input;
 use crate::arrangement::Scene;
@@ -13,14 +13,14 @@ use crate::base::batches::{gather, tabulate};
 use crate::base::numbering::number_as_reached;
 use crate::base::{BATCH, Budget, InShares, Marks, Result};
 use crate::geometry::vector::largest_of_many;
-use crate::geometry::{Bounds, morton_keys};
+use crate::geometry::{Bounds, Point2, morton_keys};
 use rayon::prelude::*;
 
 /// Fewer edges than this fit in the cache, so their order does not matter.
 const LEAST_EDGES_TO_SORT: usize = 4096;
 
 pub fn graph_of<'a>(scene: &'a Scene, tolerance: f64, budget: &Budget) -> Result<(Graph, DriftGuard<'a>)> {
-    let given: &[Point] = scene.points.as_arrays();
+    let given: &[Point2] = scene.points.as_arrays();
     // A segment that starts at the place where the one before it ends reuses that vertex, which leaves less to weld.
     let needed = Marks::new(given.len());
     let mut edges = gather(scene.segments.len(), budget, |segments, edges: &mut Vec<Edge>| {

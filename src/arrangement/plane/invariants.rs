@@ -4,7 +4,7 @@
 //! graphs in which some do. The checks return an error only when the budget's time is up.
 
 use super::atoms::PlanarAtoms;
-use super::graph::{Graph, Point};
+use super::graph::Graph;
 use super::ids::{EdgeId, HalfEdgeId, VertexId};
 use super::noding::LEAST_NOISE;
 use super::stars::{VertexStars, compare_directions};
@@ -12,6 +12,7 @@ use crate::arrangement::bound::noding_limit;
 use crate::arrangement::{RegionId, Scene};
 use crate::base::{Budget, DisjointSets, Lists, Result};
 use crate::complex::Signed;
+use crate::geometry::Point2;
 use crate::geometry::vector::{distance_to_segment, largest_of_many};
 use rustc_hash::FxHashMap;
 
@@ -48,8 +49,8 @@ fn check_distinct_edges(graph: &Graph, budget: &Budget) -> Result<()> {
 /// The boundary of a chain is compared by a checksum: the sum, over its edges, of the hash of the head less the hash of
 /// the tail. Each region has a weight of its own, so one sum checks them all.
 fn check_closed_boundaries(scene: &Scene, graph: &Graph, budget: &Budget) -> Result<()> {
-    let hash = |[x, y]: Point| mix(mix((x + 0.0).to_bits()) ^ (y + 0.0).to_bits());
-    let checksum = |[tail, head]: [Point; 2]| hash(head).wrapping_sub(hash(tail));
+    let hash = |[x, y]: Point2| mix(mix((x + 0.0).to_bits()) ^ (y + 0.0).to_bits());
+    let checksum = |[tail, head]: [Point2; 2]| hash(head).wrapping_sub(hash(tail));
     let mut scene_sums = vec![0u64; scene.regions.len()];
     for (segment, &region) in scene.bounded.iter().enumerate().filter(|&(_, &region)| region != RegionId::NONE) {
         budget.tick(segment)?;
@@ -134,7 +135,7 @@ pub fn check_atoms(graph: &Graph, stars: &VertexStars, atoms: &PlanarAtoms, budg
     Ok(())
 }
 
-fn scene_segment(scene: &Scene, segment: usize) -> [Point; 2] {
+fn scene_segment(scene: &Scene, segment: usize) -> [Point2; 2] {
     let points = scene.points.as_arrays();
     let [from, to] = scene.segments[segment];
     [points[from as usize], points[to as usize]]

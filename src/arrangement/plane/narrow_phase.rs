@@ -6,14 +6,14 @@
 
 use super::crossing::crossing;
 use super::drift::DriftGuard;
-use super::graph::{Graph, Point};
+use super::graph::Graph;
 use super::ids::{EdgeId, VertexId};
 use crate::base::batches::joined;
 use crate::base::numbering::set_bits;
 use crate::base::{Budget, Result};
 use crate::geometry::predicates::orient2d;
 use crate::geometry::vector::{distance_to_segment, sub, wedge};
-use crate::geometry::{Bounds, Sign};
+use crate::geometry::{Bounds, Point2, Sign};
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use wide::f64x2;
 
@@ -42,7 +42,7 @@ impl SearchSettings {
     }
 
     /// Whether a point is within the snapping distance of a segment, or exactly on it.
-    fn touches(&self, point: Point, segment: [Point; 2]) -> bool {
+    fn touches(&self, point: Point2, segment: [Point2; 2]) -> bool {
         let distance = distance_to_segment(point, segment);
         (self.snap_distance > 0.0 && distance <= self.snap_distance)
             || (distance <= self.noise && lies_on(point, segment))
@@ -51,7 +51,7 @@ impl SearchSettings {
 
 #[derive(Clone, Copy, Debug)]
 pub struct Crossing {
-    pub point: Point,
+    pub point: Point2,
     pub edges: [EdgeId; 2],
     /// A lower bound on the sine of the angle between the edges.
     pub sine: f32,
@@ -71,7 +71,7 @@ pub struct NearContact {
 /// A point that many edges pass through. Splitting n edges there first saves finding their n² crossings.
 #[derive(Clone, Debug)]
 pub struct Hub {
-    pub point: Point,
+    pub point: Point2,
     pub edges: Vec<EdgeId>,
 }
 
@@ -121,7 +121,7 @@ impl<'a> PairTester<'a> {
     }
 
     /// Whether the edge is to be bent through the point. A point exactly on it adds no drift, and is never refused.
-    pub fn snaps(&self, point: Point, edge: EdgeId) -> bool {
+    pub fn snaps(&self, point: Point2, edge: EdgeId) -> bool {
         let segment = self.graph.segment(edge);
         self.settings.touches(point, segment)
             && (self.drift.allows_bend(self.graph, edge, point) || lies_on(point, segment))
@@ -175,7 +175,7 @@ impl<'a> PairTester<'a> {
     fn heights(&self, edges: [EdgeId; 2]) -> ([f64x2; 2], f64x2) {
         let [a, b] = self.graph.segment(edges[0]);
         let [c, d] = self.graph.segment(edges[1]);
-        let lanes = |p: Point, q: Point| [f64x2::from_array([p[0], q[0]]), f64x2::from_array([p[1], q[1]])];
+        let lanes = |p: Point2, q: Point2| [f64x2::from_array([p[0], q[0]]), f64x2::from_array([p[1], q[1]])];
         let (from, to) = (lanes(c, a), lanes(d, b));
         let along = [to[0] - from[0], to[1] - from[1]];
         let height = |[x, y]: [f64x2; 2]| along[0] * (y - from[1]) - along[1] * (x - from[0]);
@@ -229,23 +229,23 @@ impl<'a> PairTester<'a> {
 }
 
 #[inline]
-fn l1_norm([x, y]: Point) -> f64 {
+fn l1_norm([x, y]: Point2) -> f64 {
     x.abs() + y.abs()
 }
 
 /// A tile owns its left and lower sides but not the others, so each point is in exactly one tile.
 #[inline]
-fn owns(tile: &Bounds<2>, [x, y]: Point) -> bool {
+fn owns(tile: &Bounds<2>, [x, y]: Point2) -> bool {
     (tile.min[0] <= x) & (x < tile.max[0]) & (tile.min[1] <= y) & (y < tile.max[1])
 }
 
 /// This test is exact.
-fn lies_on(point: Point, [a, b]: [Point; 2]) -> bool {
+fn lies_on(point: Point2, [a, b]: [Point2; 2]) -> bool {
     Bounds::of([a, b]).overlaps(&Bounds::at(point)) && orient2d(a, b, point) == Sign::Zero
 }
 
 /// This test is exact.
-fn interiors_cross([a, b]: [Point; 2], [c, d]: [Point; 2]) -> bool {
+fn interiors_cross([a, b]: [Point2; 2], [c, d]: [Point2; 2]) -> bool {
     orient2d(a, b, c) * orient2d(a, b, d) == Sign::Negative && orient2d(c, d, a) * orient2d(c, d, b) == Sign::Negative
 }
 
@@ -255,7 +255,7 @@ mod tests {
     use super::super::input::graph_of;
     use super::*;
 
-    fn against_the_x_axis(segment: [Point; 2], tile: Bounds<2>) -> Intersections {
+    fn against_the_x_axis(segment: [Point2; 2], tile: Bounds<2>) -> Intersections {
         let scene = scene(&[[[0.0, 0.0], [4.0, 0.0]], segment]);
         let budget = Budget::default();
         let (graph, drift) = graph_of(&scene, 0.1, &budget).unwrap();

@@ -5,13 +5,13 @@
 //! left to right, and a ray searches each node above its leaf by bisection. A ray is taken to pass just above its
 //! vertex, so it never runs through another. The answers are exact.
 
-use super::graph::{Graph, Point};
+use super::graph::Graph;
 use super::ids::{EdgeId, HalfEdgeId, VertexId};
 use crate::base::batches::{cut_up, each_job, gather, in_batches};
 use crate::base::{BATCH, Budget, Lists, NONE, Result, Slots};
-use crate::geometry::Sign;
 use crate::geometry::predicates::orient2d;
 use crate::geometry::vector::{lerp, ordered_bits};
+use crate::geometry::{Point2, Sign};
 use rayon::prelude::*;
 use std::cmp::Ordering;
 use std::ops::Range;
@@ -122,7 +122,7 @@ struct TreeEdge {
 struct RayShooter<'a> {
     graph: &'a Graph,
     /// The starting points of the rays, from the lowest up.
-    origins: Vec<Point>,
+    origins: Vec<Point2>,
     /// Per ray, the nearest half-edge found so far.
     hits: Slots,
 }
@@ -130,7 +130,7 @@ struct RayShooter<'a> {
 impl RayShooter<'_> {
     /// The upper and the lower end of a downward half-edge.
     #[inline]
-    fn ends(&self, down: HalfEdgeId) -> [Point; 2] {
+    fn ends(&self, down: HalfEdgeId) -> [Point2; 2] {
         [self.graph.tail_point(down), self.graph.head_point(down)]
     }
 
@@ -145,7 +145,7 @@ impl RayShooter<'_> {
     #[inline]
     fn compare(&self, first: HalfEdgeId, second: HalfEdgeId) -> Ordering {
         let (own, other) = (self.ends(first), self.ends(second));
-        let side = |[upper, lower]: [Point; 2], [top, bottom]: [Point; 2]| {
+        let side = |[upper, lower]: [Point2; 2], [top, bottom]: [Point2; 2]| {
             Ordering::from(orient2d(upper, lower, if bottom == lower { top } else { bottom }))
         };
         if other[1][1] <= own[1][1] { side(other, own) } else { side(own, other).reverse() }

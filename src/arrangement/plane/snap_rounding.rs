@@ -10,13 +10,13 @@
 use super::broad_phase::search;
 use super::drift::DriftGuard;
 use super::edge_snaps::EdgeSnap;
-use super::graph::{Graph, Point};
+use super::graph::Graph;
 use super::ids::{EdgeId, VertexId};
 use super::narrow_phase::{Intersections, PairTester, SearchSettings};
 use super::split::{SplitPlan, split};
 use crate::base::{Budget, Lists, Result};
 use crate::geometry::predicates::orient2d;
-use crate::geometry::{Bounds, BoxTree, Sign, last_place};
+use crate::geometry::{Bounds, BoxTree, Point2, Sign, last_place};
 
 /// The width of a pixel, in ulps of the largest coordinate. The corners of such pixels are exact in `f64`.
 const PIXEL: f64 = 4.0;
@@ -65,7 +65,7 @@ pub fn snap_round(graph: &mut Graph, drift: &mut DriftGuard, budget: &Budget) ->
 
 impl PixelGrid {
     /// The centres of the hot pixels, each once.
-    fn hot_pixels(self, graph: &Graph, found: &Intersections) -> Vec<Point> {
+    fn hot_pixels(self, graph: &Graph, found: &Intersections) -> Vec<Point2> {
         let near = found.contacts.iter().map(|contact| graph.point(contact.vertex));
         // A crossing that was rounded onto the side of a pixel may truly lie in the one before.
         let crossings = found.crossings.iter().flat_map(|crossing| {
@@ -80,23 +80,23 @@ impl PixelGrid {
         centres
     }
 
-    fn centre_of(self, point: Point) -> Point {
+    fn centre_of(self, point: Point2) -> Point2 {
         point.map(|x| {
             let steps = x / self.width;
             (steps.floor() + f64::from(steps - steps.floor() >= 0.5)) * self.width + 0.0
         })
     }
 
-    fn pixel(self, centre: Point) -> Bounds<2> {
+    fn pixel(self, centre: Point2) -> Bounds<2> {
         Bounds::at(centre).grown(self.width / 2.0)
     }
 
     /// Whether a segment meets a pixel, exactly. The segment is taken as shifted by (ε, ε²), so that it passes through
     /// no corner.
-    fn meets(self, centre: Point, [a, b]: [Point; 2]) -> bool {
+    fn meets(self, centre: Point2, [a, b]: [Point2; 2]) -> bool {
         let Bounds { min, max } = self.pixel(centre);
         let spans = |axis: usize| a[axis].max(b[axis]) >= min[axis] && a[axis].min(b[axis]) < max[axis];
-        let side = |corner: Point| match orient2d(a, b, corner) {
+        let side = |corner: Point2| match orient2d(a, b, corner) {
             Sign::Zero if a[1] != b[1] => b[1] > a[1],
             Sign::Zero => b[0] < a[0],
             sign => sign == Sign::Positive,

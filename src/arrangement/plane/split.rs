@@ -4,11 +4,12 @@
 //! source segments. Equal vertices and equal edges may result, which `welding` merges.
 
 use super::edge_snaps::EdgeSnap;
-use super::graph::{Edge, Graph, Point};
+use super::graph::{Edge, Graph};
 use super::ids::{EdgeId, VertexId};
 use super::narrow_phase::Crossing;
 use crate::base::batches::{batch_size, gather_by, in_batches};
 use crate::base::{BATCH, Budget, InShares, NONE, Result, Slots};
+use crate::geometry::Point2;
 use crate::geometry::vector::{dot, sub};
 use rayon::prelude::*;
 use std::cmp::Ordering;
@@ -38,7 +39,7 @@ impl<'a> SplitPlan<'a> {
 struct SplitPoint {
     /// Grows from the first end of the edge to the second.
     progress: f64,
-    point: Point,
+    point: Point2,
     vertex: VertexId,
     /// As [`Crossing::sine`], or 0 for a snap.
     sine: f32,
@@ -112,7 +113,7 @@ pub fn split(graph: &mut Graph, plan: &SplitPlan, budget: &Budget) -> Result<boo
 }
 
 /// Sorts points in the direction `along`. Rounding is monotone, so correctly rounded crossings keep their true order.
-fn sort_along(points: &mut [SplitPoint], along: Point) {
+fn sort_along(points: &mut [SplitPoint], along: Point2) {
     let tie_break = |at: &SplitPoint| (at.point[0] * along[0].signum(), at.point[1] * along[1].signum(), at.vertex);
     points.sort_unstable_by(|a, b| {
         let by_progress = a.progress.total_cmp(&b.progress);

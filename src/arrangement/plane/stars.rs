@@ -3,12 +3,12 @@
 //! This stage takes a noded graph, and compares directions exactly. The stars together are the graph's rotation system,
 //! and give the `next` pointer of a doubly connected edge list (DCEL).
 
-use super::graph::{Graph, Point};
+use super::graph::Graph;
 use super::ids::{HalfEdgeId, IdSlots, VertexId};
 use crate::base::batches::gather;
 use crate::base::{Budget, Result};
-use crate::geometry::Sign;
 use crate::geometry::predicates::orient2d;
+use crate::geometry::{Point2, Sign};
 use std::cmp::Ordering;
 
 /// So many vertices are prefetched together.
@@ -20,14 +20,14 @@ const NONE: HalfEdgeId = HalfEdgeId::NONE;
 struct PrefetchedStar {
     halves: [HalfEdgeId; 5],
     heads: [VertexId; 4],
-    points: [Point; 4],
+    points: [Point2; 4],
 }
 
 /// A half-edge out of the vertex whose star is being sorted.
 #[derive(Clone, Copy)]
 struct Spoke {
     goes_left: bool,
-    head: Point,
+    head: Point2,
     half: HalfEdgeId,
 }
 
@@ -124,7 +124,7 @@ impl VertexStars {
 
     /// Sorts a star of four half-edges if two go left and two go right. Otherwise it does nothing and returns false.
     #[inline]
-    fn sort_crossing(&self, centre: Point, star: &PrefetchedStar) -> bool {
+    fn sort_crossing(&self, centre: Point2, star: &PrefetchedStar) -> bool {
         let PrefetchedStar { halves, points: heads, .. } = star;
         let going_left = (0..4).fold(0u32, |bits, spoke| bits | u32::from(precedes(heads[spoke], centre)) << spoke);
         if going_left.count_ones() != 2 {
@@ -159,21 +159,21 @@ impl VertexStars {
 impl Spoke {
     /// Clockwise about the centre, starting from straight up.
     #[inline]
-    fn compare(&self, other: &Self, centre: Point) -> Ordering {
+    fn compare(&self, other: &Self, centre: Point2) -> Ordering {
         self.goes_left.cmp(&other.goes_left).then_with(|| Ordering::from(orient2d(centre, self.head, other.head)))
     }
 }
 
 /// The order of the directions from `centre` to two points: clockwise, starting from straight up.
 #[cfg(debug_assertions)]
-pub fn compare_directions(centre: Point, a: Point, b: Point) -> Ordering {
+pub fn compare_directions(centre: Point2, a: Point2, b: Point2) -> Ordering {
     let spoke = |head| Spoke { goes_left: precedes(head, centre), head, half: NONE };
     spoke(a).compare(&spoke(b), centre)
 }
 
 /// The lexicographic order of points: whether `a` is left of `b`, or straight below it.
 #[inline]
-pub fn precedes(a: Point, b: Point) -> bool {
+pub fn precedes(a: Point2, b: Point2) -> bool {
     (a[0] < b[0]) | ((a[0] == b[0]) & (a[1] < b[1]))
 }
 

@@ -3,7 +3,6 @@
 //! Each path of such vertices is simplified by the Douglas-Peucker method. Its distance is the slack that the graph's
 //! [`Clearance`] allows, so a straightened edge crosses nothing.
 
-use super::graph::Point;
 use super::ids::VertexId;
 use crate::arrangement::Extract;
 use crate::arrangement::bound::add_shortcut;
@@ -12,7 +11,7 @@ use crate::base::{Budget, Lists, NONE, Result};
 use crate::complex::{Cells, Signed};
 use crate::geometry::predicates::orient2d;
 use crate::geometry::vector::distance_to_segment;
-use crate::geometry::{Points, Sign};
+use crate::geometry::{Point2, Points, Sign};
 
 /// How far the vertices of a noded graph are from its edges, and hence how far an edge may move without harm.
 #[derive(Clone, Debug)]
@@ -41,7 +40,7 @@ impl Clearance {
 
     /// Whether a vertex at `point` is in line with its neighbours `a` and `b`. If the tolerance is finer than the
     /// noise, only a `computed` vertex may be slightly off the line.
-    pub fn is_straight(&self, vertex: VertexId, [a, point, b]: [Point; 3], computed: bool, simplify: bool) -> bool {
+    pub fn is_straight(&self, vertex: VertexId, [a, point, b]: [Point2; 3], computed: bool, simplify: bool) -> bool {
         if self.pinned.binary_search(&vertex).is_ok() {
             false
         } else if self.tolerance >= self.noise || (computed && !self.has_near_misses) {
@@ -124,7 +123,7 @@ fn compact(extract: &mut Extract, left_out: &[bool], merged_into: &[u32], budget
     let Extract { complex, sources, drift } = extract;
     let vertices = Numbering::new(left_out.len(), budget, |vertex| !left_out[vertex as usize])?;
     let edges = Numbering::new(merged_into.len(), budget, |edge| merged_into[edge as usize] == edge)?;
-    let points: &[Point] = complex.points.as_arrays();
+    let points: &[Point2] = complex.points.as_arrays();
     complex.points = Points::from_arrays(vertices.select(budget, |vertex| points[vertex as usize])?);
     if !drift.is_empty() {
         *drift = vertices.select(budget, |vertex| drift[vertex as usize])?;

@@ -5,12 +5,12 @@
 //! one within the tolerance. Equal points are always welded.
 
 use super::drift::{DriftGuard, IncidentEdges};
-use super::graph::{Graph, Point};
+use super::graph::Graph;
 use super::ids::{HalfEdgeId, VertexId};
 use crate::base::batches::in_batches;
 use crate::base::{Budget, Marks, Result};
 use crate::geometry::vector::{add, length, scale, squared_distance, sub};
-use crate::geometry::{CLUSTER_RADIUS, clusters, thin, wide_clusters};
+use crate::geometry::{CLUSTER_RADIUS, Point2, clusters, thin, wide_clusters};
 use std::cmp::Reverse;
 
 /// Sharpness is rounded to so many steps, so that the vertices of a smooth outline tie and keep their order.
@@ -41,7 +41,7 @@ pub fn weld_input(graph: &mut Graph, drift: &mut DriftGuard, tolerance: f64, bud
 fn sharpness(graph: &Graph, budget: &Budget) -> Result<Vec<u8>> {
     let equals = clusters(&graph.points, 0.0, budget)?;
     let first_equal = |vertex: VertexId| equals.as_ref().map_or(vertex, |roots| VertexId(roots[vertex]));
-    let mut directions: Vec<(Point, f64)> = vec![([0.0; 2], 0.0); graph.points.len()];
+    let mut directions: Vec<(Point2, f64)> = vec![([0.0; 2], 0.0); graph.points.len()];
     for half in HalfEdgeId::range(0..graph.half_edge_count()) {
         budget.tick(half.index())?;
         let along = sub(graph.head_point(half), graph.tail_point(half));

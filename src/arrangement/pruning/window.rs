@@ -8,16 +8,14 @@ use crate::arrangement::bound::snapping_limit;
 use crate::arrangement::{FacetId, RegionId, Rule, Scene};
 use crate::base::{BATCH, Budget, Lists, Result};
 use crate::geometry::vector::{lerp, sub, wedge};
-use crate::geometry::{Bounds, Points};
+use crate::geometry::{Bounds, Point2, Points};
 use rayon::prelude::*;
 use std::ops::Range;
-
-type Point = [f64; 2];
 
 /// A segment of the scene or a piece of one. Along the frame, its facet is `NONE`.
 #[derive(Clone, Copy)]
 struct ClippedSegment {
-    ends: [Point; 2],
+    ends: [Point2; 2],
     facet: FacetId,
 }
 
@@ -163,7 +161,7 @@ fn clip_to(pieces: impl Iterator<Item = ClippedSegment>, half_plane: HalfPlane) 
     for piece in pieces {
         let [from, to] = piece.ends;
         // Worked out from the inner end, so that two regions with a common border agree on the point.
-        let on_border = |inner: Point, outer: Point| {
+        let on_border = |inner: Point2, outer: Point2| {
             let mut point = lerp(inner, outer, (level - inner[axis]) / (outer[axis] - inner[axis]));
             point[axis] = level;
             point

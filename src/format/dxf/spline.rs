@@ -5,7 +5,7 @@ use super::groups::Fields;
 use super::path::Path;
 use crate::base::{Budget, Code, Result};
 use crate::geometry::vector::{add, largest_magnitude, length, lerp, scale, sub};
-use crate::geometry::{Bounds, RELATIVE_TOLERANCE};
+use crate::geometry::{Bounds, Point, RELATIVE_TOLERANCE};
 
 /// The work for a span grows with the cube of the degree. CAD programs stop at 11.
 const HIGHEST_DEGREE: usize = 25;
@@ -15,7 +15,6 @@ const MOST_HALVINGS: u32 = 10;
 /// Each sweep over the equations of the tangents halves their error at least, so these reach the precision of `f64`.
 const SWEEPS: usize = 56;
 
-type Point = [f64; 3];
 /// A point times its weight, and the weight.
 type Weighted = [f64; 4];
 

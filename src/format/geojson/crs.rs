@@ -1,4 +1,4 @@
-//! Reads the member `crs`.
+//! Reads the key `crs`.
 
 use crate::base::{Code, Result};
 use crate::format::json::Cursor;

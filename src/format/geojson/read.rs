@@ -57,7 +57,7 @@ pub fn is_list(cursor: &Cursor) -> bool {
 /// Reads what has the key `type`, or a list of such. At the start of a file, more objects may follow the first.
 pub fn read(cursor: &mut Cursor) -> Result<Model> {
     while cursor.eat(RECORD_SEPARATOR) {}
-    let first_type = type_member(cursor)?;
+    let first_type = find_type(cursor)?;
     if is_type(first_type.as_ref(), r#""Topology""#) {
         return read_topology(cursor);
     }
@@ -120,12 +120,12 @@ fn has_next_record(cursor: &mut Cursor) -> bool {
 
 /// Adds an object's figures, and returns its name.
 fn object(cursor: &mut Cursor, found: &mut Found) -> Result<Option<String>> {
-    let type_value = type_member(cursor)?;
+    let type_value = find_type(cursor)?;
     typed_object(cursor, type_value, found)
 }
 
 /// A cursor at the value of `type`, if an object with that key starts here.
-fn type_member<'a>(cursor: &mut Cursor<'a>) -> Result<Option<Cursor<'a>>> {
+fn find_type<'a>(cursor: &mut Cursor<'a>) -> Result<Option<Cursor<'a>>> {
     Ok(cursor.find_key(&["type"])?.map(|(_, value)| value))
 }
 
@@ -133,7 +133,7 @@ fn is_type(type_value: Option<&Cursor>, quoted_name: &str) -> bool {
     type_value.is_some_and(|value| value.clone().word(quoted_name))
 }
 
-/// As [`object`], once its [`type_member`] is known. That can take a pass through the whole object.
+/// As [`object`], once its [`find_type`] is known. That can take a pass through the whole object.
 fn typed_object(cursor: &mut Cursor, type_value: Option<Cursor>, found: &mut Found) -> Result<Option<String>> {
     let Some(mut value) = type_value else {
         cursor.object("a GeoJSON object", |cursor, _| cursor.skip().map(drop))?;

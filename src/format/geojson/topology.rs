@@ -63,7 +63,7 @@ struct DirectedArc {
     is_reversed: bool,
 }
 
-/// Reads the object at the cursor, whose type is `Topology`. Its members may come in any order.
+/// Reads the object at the cursor, whose type is `Topology`. Its keys may come in any order.
 pub fn read_topology(cursor: &mut Cursor) -> Result<Model> {
     let mut found = Found::new(cursor.reading());
     let mut transform = None;
@@ -221,7 +221,7 @@ impl Topology {
     }
 
     /// Adds the figures of a geometry, which is one of the `objects` if it has an `object_name`. Such an object is a
-    /// feature, unless it is a collection, whose members are then the features.
+    /// feature, unless it is a collection, whose geometries are then the features.
     fn geometry(&mut self, cursor: &mut Cursor, object_name: Option<&str>) -> Result<()> {
         let Some((_, mut value)) = cursor.find_key(&["type"])? else {
             cursor.object("a TopoJSON geometry", |cursor, _| cursor.skip().map(drop))?;
@@ -255,7 +255,7 @@ impl Topology {
         if let Some(kind) = kind {
             cursor.required(content, kind.content())?;
         }
-        // The members of a collection keep what they have of their own.
+        // The geometries of a collection keep what they have of their own.
         for figure in &mut self.found.outlines.figures[first_figure..] {
             if figure.id.is_none() {
                 figure.id.clone_from(&id);
@@ -278,11 +278,11 @@ impl Topology {
             TopoJsonKind::MultiPoint => cursor.array("a list of positions", |cursor| self.point(cursor)).map(drop),
             TopoJsonKind::MultiLineString => cursor.array("a list of lines", |cursor| self.line(cursor)).map(drop),
             TopoJsonKind::MultiPolygon => cursor.array("a list of polygons", |cursor| self.polygon(cursor)).map(drop),
-            TopoJsonKind::GeometryCollection => self.members(cursor, object_name),
+            TopoJsonKind::GeometryCollection => self.collection(cursor, object_name),
         }
     }
 
-    fn members(&mut self, cursor: &mut Cursor, object_name: Option<&str>) -> Result<()> {
+    fn collection(&mut self, cursor: &mut Cursor, object_name: Option<&str>) -> Result<()> {
         let mut index = 0;
         cursor.array("a list of geometries", |cursor| {
             let first_figure = self.found.outlines.figures.len();

@@ -5,7 +5,7 @@ use crate::base::{Budget, Code, Error, Result, quoted, shortened};
 use crate::model::Properties;
 
 /// In bytes.
-const LONGEST_SELECTION: usize = 1 << 16;
+const LONGEST_LIST: usize = 1 << 16;
 /// The selector tests that one element may take: some tens of milliseconds.
 const FUEL: usize = 2_000_000;
 /// An error names so many properties, and so many values of each. It names more of the layers, and of what the
@@ -15,15 +15,15 @@ const FEW_VALUES: usize = 5;
 const MANY_VALUES: usize = 40;
 
 /// The value of `select`: each selector of the list, with its text.
-pub struct Selection {
+pub struct SelectorList {
     text: String,
     selectors: Vec<(String, Selector)>,
 }
 
-impl Selection {
+impl SelectorList {
     pub fn parse(text: &str) -> Result<Self> {
-        if text.len() > LONGEST_SELECTION {
-            return Err(Error::new(Code::TooComplex, format!("`select` has at most {LONGEST_SELECTION} bytes")));
+        if text.len() > LONGEST_LIST {
+            return Err(Error::new(Code::TooComplex, format!("`select` has at most {LONGEST_LIST} bytes")));
         }
         let parse = |part: &str| {
             let selector = Selector::parse_for_select(part).ok_or_else(|| {
@@ -48,9 +48,9 @@ struct Samples {
     has_more: bool,
 }
 
-/// A selection at work on one file.
+/// Applies a list of selectors to one file, and remembers which of them have matched.
 pub struct Matcher<'a> {
-    selection: &'a Selection,
+    list: &'a SelectorList,
     /// For each selector, whether it has matched.
     has_matched: Vec<bool>,
     samples: Vec<Samples>,
@@ -59,8 +59,8 @@ pub struct Matcher<'a> {
 }
 
 impl<'a> Matcher<'a> {
-    pub(super) fn new(selection: &'a Selection) -> Self {
-        Self { selection, has_matched: vec![false; selection.selectors.len()], samples: Vec::new(), work: 0 }
+    pub(super) fn new(list: &'a SelectorList) -> Self {
+        Self { list, has_matched: vec![false; list.selectors.len()], samples: Vec::new(), work: 0 }
     }
 
     /// Whether a shape, a text or a feature is selected.
@@ -76,7 +76,7 @@ impl<'a> Matcher<'a> {
     fn matches(&mut self, element: impl Selectable, applies: fn(&Selector) -> bool, budget: &Budget) -> Result<bool> {
         let mut fuel = FUEL;
         let mut is_selected = false;
-        for ((_, selector), has_matched) in self.selection.selectors.iter().zip(&mut self.has_matched) {
+        for ((_, selector), has_matched) in self.list.selectors.iter().zip(&mut self.has_matched) {
             if applies(selector) && selector.matches(element, &mut fuel) {
                 is_selected = true;
                 *has_matched = true;
@@ -110,7 +110,7 @@ impl<'a> Matcher<'a> {
     fn note_value(&mut self, name: &str, value: &str) {
         let known = self.samples.iter().position(|samples| samples.name == name);
         if known.is_none() && self.samples.len() < MOST_NAMES {
-            let text = &self.selection.text;
+            let text = &self.list.text;
             let is_asked =
                 text.contains(name) || matches!(name, "layer" | "class") || name == "id" && text.contains('#');
             let most_values = if is_asked { MANY_VALUES } else { FEW_VALUES };
@@ -125,14 +125,14 @@ impl<'a> Matcher<'a> {
         }
     }
 
-    /// Refuses a selection that matched nothing, and gives a warning if only some of its selectors did.
+    /// Refuses a list that matched nothing, and gives a warning if only some of its selectors did.
     pub fn finish(self) -> Result<Option<String>> {
-        let Some(idle) = self.has_matched.iter().position(|has_matched| !has_matched) else { return Ok(None) };
+        let Some(unmatched) = self.has_matched.iter().position(|has_matched| !has_matched) else { return Ok(None) };
         if !self.has_matched.contains(&true) {
-            let detail = format!("the selector {} matches nothing; {}", quoted(&self.selection.text), self.contents());
+            let detail = format!("the selector {} matches nothing; {}", quoted(&self.list.text), self.contents());
             return Err(Error::new(Code::Malformed, detail));
         }
-        let selector = quoted(&self.selection.selectors[idle].0);
+        let selector = quoted(&self.list.selectors[unmatched].0);
         Ok(Some(shortened(format!("{selector} in `select` matches no outline; {}", self.contents()))))
     }
 

@@ -13,15 +13,15 @@ pub use selector::{Selectable, Selector, Test, paint_name};
 use crate::base::{Budget, Code, Error, Result};
 use crate::model::{Form, Outlines};
 use crate::operation::{Field, Options};
-use matching::Selection;
+use matching::SelectorList;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 /// What is read of the files of one request. What nobody asks for is not read, and costs nothing.
 #[derive(Default)]
 pub struct Reading {
-    selection: Option<Selection>,
-    /// The selection has met a file that has elements.
+    selectors: Option<SelectorList>,
+    /// The selectors have met a file that has elements.
     was_applied: AtomicBool,
     /// The faces of a mesh need the ids of their groups.
     pub ids: bool,
@@ -33,13 +33,13 @@ pub struct Reading {
 
 impl Reading {
     pub fn new(options: &Options) -> Result<Self> {
-        let selection = options.select.as_deref().map(Selection::parse).transpose()?;
-        let properties = selection.is_some()
+        let selectors = options.select.as_deref().map(SelectorList::parse).transpose()?;
+        let properties = selectors.is_some()
             || options.wants(Field::Properties)
             || options.wants(Field::Layers)
             || !options.dissolve_by.is_empty();
         Ok(Self {
-            selection,
+            selectors,
             was_applied: AtomicBool::new(false),
             ids: properties || options.needs_parents() || options.wants(Field::Sources),
             properties,
@@ -51,20 +51,20 @@ impl Reading {
     /// For a file inside JSON that has the key `select`, which takes the place of the option.
     pub fn with_own_selector(&self, text: &str) -> Result<Self> {
         self.was_applied.store(true, Relaxed);
-        let selection = Some(Selection::parse(text).map_err(|error| error.within("/select"))?);
-        Ok(Self { selection, was_applied: AtomicBool::new(false), ids: true, properties: true, ..*self })
+        let selectors = Some(SelectorList::parse(text).map_err(|error| error.within("/select"))?);
+        Ok(Self { selectors, was_applied: AtomicBool::new(false), ids: true, properties: true, ..*self })
     }
 
     /// A matcher for the elements of one file, unless all are wanted.
     pub fn matcher(&self) -> Option<Matcher<'_>> {
-        let selection = self.selection.as_ref()?;
+        let selectors = self.selectors.as_ref()?;
         self.was_applied.store(true, Relaxed);
-        Some(Matcher::new(selection))
+        Some(Matcher::new(selectors))
     }
 
     /// Keeps the selected elements of a file other than SVG. One that has no elements, such as STL, stays whole.
     pub fn select(&self, mut form: Form, budget: &Budget) -> Result<Form> {
-        if self.selection.is_some() {
+        if self.selectors.is_some() {
             flat::select(&mut form, self, budget)?;
         }
         Ok(form)
@@ -80,9 +80,9 @@ impl Reading {
         self.matcher().map_or(Ok(()), |matcher| flat::select_in_groups(outlines, groups, matcher, budget))
     }
 
-    /// Refuses a selection that met no file with elements.
+    /// Refuses selectors that met no file with elements.
     pub fn require_applied(&self) -> Result<()> {
-        if self.selection.is_none() || self.was_applied.load(Relaxed) {
+        if self.selectors.is_none() || self.was_applied.load(Relaxed) {
             return Ok(());
         }
         let detail = "`select` matches nothing, since the model has no ids or properties; \

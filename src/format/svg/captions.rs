@@ -1,6 +1,6 @@
 //! The characters and anchors of `text` elements.
 
-use super::expansion::Document;
+use super::expansion::SvgDocument;
 use super::font::font_size;
 use super::shapes::Styled;
 use super::viewport::{Axis, Units};
@@ -16,7 +16,12 @@ struct Chunk {
 }
 
 /// Adds a caption for each part of a `text` element that has a position of its own.
-pub fn read_text(text: &Styled, transform: Affine, document: &mut Document, captions: &mut Vec<Caption>) -> Result<()> {
+pub fn read_text(
+    text: &Styled,
+    transform: Affine,
+    document: &mut SvgDocument,
+    captions: &mut Vec<Caption>,
+) -> Result<()> {
     let mut reader = TextReader { document, chunks: Vec::new(), position: Point::ZERO };
     reader.read(text.element, text.units)?;
     let TextReader { document, chunks, .. } = reader;
@@ -43,7 +48,7 @@ pub fn place_by_own_box(captions: &mut [Caption], transform: &impl BoxTransform)
 }
 
 struct TextReader<'a, 'b> {
-    document: &'b mut Document<'a>,
+    document: &'b mut SvgDocument<'a>,
     chunks: Vec<Chunk>,
     /// Where the next characters are anchored. The widths of those before are not known, and count as nothing.
     position: Point,

@@ -23,7 +23,7 @@ const NEVER_DRAWN: [&str; 21] = [
 ];
 
 /// A tree with its styles and links.
-pub struct Document<'a> {
+pub struct SvgDocument<'a> {
     pub tree: &'a Tree<'a>,
     pub sheet: StyleSheet<'a>,
     pub budget: &'a Budget,
@@ -39,7 +39,7 @@ pub struct Content<I> {
     is_switch: bool,
 }
 
-impl<'a> Document<'a> {
+impl<'a> SvgDocument<'a> {
     /// Refuses copies that hold themselves, nest too deep or come to too many cells, before any is made.
     pub fn new(tree: &'a Tree<'a>, budget: &'a Budget) -> Result<Self> {
         let sheet = StyleSheet::parse(&tree.style_sheet, &tree.page_units(), budget)?;
@@ -197,7 +197,7 @@ mod tests {
         for content in ["<desc/>".repeat(WORK_PER_CHECK / 8), language] {
             let (source, budget) = (format!("<svg>{content}</svg>"), Budget::default());
             let tree = Tree::parse(&source, &budget).unwrap();
-            let mut document = Document::new(&tree, &budget).unwrap();
+            let mut document = SvgDocument::new(&tree, &budget).unwrap();
             budget.cancel();
             let error = document.next_drawn(&mut document.content(0)).unwrap_err();
             assert_eq!(error.code(), Code::DeadlineExceeded);

@@ -4,7 +4,7 @@ mod clip;
 mod paint;
 
 use super::captions::{place_by_own_box, read_text};
-use super::expansion::{Document, is_unknown, skipped_kind};
+use super::expansion::{SvgDocument, is_unknown, skipped_kind};
 use super::font::font_size;
 use super::lineage::Lineage;
 use super::page::page_of;
@@ -41,7 +41,7 @@ const OWN_BOXES: [(&str, bool); 4] =
 
 pub fn read(text: &str, reading: &Reading, budget: &Budget) -> Result<Form> {
     let tree = Tree::parse(text, budget)?;
-    let document = Document::new(&tree, budget)?;
+    let document = SvgDocument::new(&tree, budget)?;
     let mut walker = Walker {
         document,
         lineage: Lineage::new(&tree, reading, budget),
@@ -133,7 +133,7 @@ impl<'a> Context<'a> {
 }
 
 struct Walker<'a> {
-    document: Document<'a>,
+    document: SvgDocument<'a>,
     lineage: Lineage<'a>,
     wants_captions: bool,
     drawing: Drawing,

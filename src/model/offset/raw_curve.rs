@@ -10,12 +10,12 @@
 //! rings keep their spokes, and bevels, which do not cover the disc.
 
 use super::lines::Lines;
-use super::sides::{Point, Side, push_bridged};
+use super::sides::{Side, push_bridged};
 use crate::arrangement::{Region, RegionId, Rule, Scene};
 use crate::base::{Budget, Result};
 use crate::complex::Complex;
 use crate::geometry::vector::{add, dot, scale, sub, wedge};
-use crate::geometry::{Bounds, Points};
+use crate::geometry::{Bounds, Point2, Points};
 use crate::model::{Join, Offset};
 use std::f64::consts::TAU;
 
@@ -31,7 +31,7 @@ pub struct RawCurves<'a> {
     join: Join,
     /// The greatest angle that a chord spans.
     step: f64,
-    points: Vec<Point>,
+    points: Vec<Point2>,
     /// Where the curve under construction starts among the points.
     start: usize,
     /// The number of points at which the budget is next consulted.
@@ -104,7 +104,7 @@ impl<'a> RawCurves<'a> {
         Ok(())
     }
 
-    fn add_ring(&mut self, ring: &[Point]) -> Result<()> {
+    fn add_ring(&mut self, ring: &[Point2]) -> Result<()> {
         let mut sides = Vec::with_capacity(ring.len());
         for side in crate::complex::sides(ring).map(Side::straight) {
             if self.join == Join::Round {
@@ -176,12 +176,12 @@ impl<'a> RawCurves<'a> {
     }
 
     /// Adds the point where two sides with these normals meet once they are moved.
-    fn push_miter(&mut self, corner: Point, from: Point, to: Point) {
+    fn push_miter(&mut self, corner: Point2, from: Point2, to: Point2) {
         self.push(add(corner, scale(add(from, to), self.radius / (1.0 + dot(from, to)))));
     }
 
     /// Adds the points between the ends of an arc that turns counter-clockwise from the direction `[x, y]`.
-    fn push_arc(&mut self, centre: Point, [x, y]: Point, turn: f64) -> Result<()> {
+    fn push_arc(&mut self, centre: Point2, [x, y]: Point2, turn: f64) -> Result<()> {
         let chords = (turn / self.step).ceil();
         self.admit(chords as usize)?;
         for chord in 1..chords as usize {
@@ -191,7 +191,7 @@ impl<'a> RawCurves<'a> {
         Ok(())
     }
 
-    fn push(&mut self, point: Point) {
+    fn push(&mut self, point: Point2) {
         if self.points[self.start..].last() != Some(&point) {
             self.points.push(point);
         }
@@ -233,7 +233,7 @@ fn are_straight(before: &Side, after: &Side) -> bool {
 }
 
 /// The width and height of the box round some points.
-fn extent(points: impl Iterator<Item = Point>) -> [f64; 2] {
+fn extent(points: impl Iterator<Item = Point2>) -> [f64; 2] {
     let bounds = Bounds::of(points);
     sub(bounds.max, bounds.min)
 }

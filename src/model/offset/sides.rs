@@ -5,32 +5,31 @@
 //! its two ends, and the offset of that arc is a single point. On a jagged coast this spares most raw edges, and nearly
 //! all their crossings.
 
+use crate::geometry::Point2;
 use crate::geometry::vector::{add, dot, lerp, scale, sub, wedge};
-
-pub type Point = [f64; 2];
 
 /// A segment or a bridge, with the region on its left.
 #[derive(Clone, Copy)]
 pub struct Side {
-    pub ends: [Point; 2],
+    pub ends: [Point2; 2],
     /// At each end, the unit vector to the right.
-    pub normals: [Point; 2],
+    pub normals: [Point2; 2],
     /// The centre of a bridge's arc.
-    pub centre: Option<Point>,
+    pub centre: Option<Point2>,
     /// The distance between the ends.
     pub length: f64,
 }
 
 impl Side {
     /// The ends must differ.
-    pub fn straight(ends: [Point; 2]) -> Self {
+    pub fn straight(ends: [Point2; 2]) -> Self {
         let [x, y] = sub(ends[1], ends[0]);
         let length = x.hypot(y);
         Self { ends, normals: [[y / length, -x / length]; 2], centre: None, length }
     }
 
     /// Where the offset takes its start (0) or its end (1).
-    pub fn moved(&self, end: usize, radius: f64) -> Point {
+    pub fn moved(&self, end: usize, radius: f64) -> Point2 {
         self.centre.unwrap_or_else(|| add(self.ends[end], scale(self.normals[end], radius)))
     }
 

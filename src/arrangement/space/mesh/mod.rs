@@ -25,7 +25,7 @@ use crate::base::{BATCH, Budget, DisjointSets, InShares, Lists, Result};
 use crate::complex::Signed;
 use rayon::prelude::*;
 
-pub type Point = [f64; 3];
+pub use crate::geometry::Point;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Triangle {

@@ -1,11 +1,10 @@
 //! Scores an edit: weighs the faults of the triangles that it replaces, before and after.
 
-use super::Point;
 use super::faults::IgnoredCrossings;
 use super::surface::{Surface, TriangleSlot};
 use super::triangle::PlacedTriangle;
-use crate::geometry::Bounds;
 use crate::geometry::vector::{dot, length, normal, sub};
+use crate::geometry::{Bounds, Point};
 
 /// A degenerate triangle hides its crossings, so it weighs more than any number of them.
 const DEGENERATE: u64 = 1 << 32;

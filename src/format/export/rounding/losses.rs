@@ -1,7 +1,8 @@
 //! Warnings about what rounding could not keep.
 
-use super::{Point, Precision};
+use super::Precision;
 use crate::base::{Remedy, approximate, counted};
+use crate::geometry::Point;
 use crate::geometry::vector::add;
 
 /// Each list has one point for each occurrence.

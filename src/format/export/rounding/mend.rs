@@ -3,16 +3,16 @@
 //! An edit is made only if it lessens the weight of all faults, which is a whole number, so mending ends. Each edit
 //! keeps a closed surface closed and its edges manifold, and stays within [`REACH`] steps of the unrounded surface.
 
+use super::REACH;
 use super::edit_region::EditRegion;
 use super::faults::IgnoredCrossings;
 use super::neighbours::Neighbours;
 use super::surface::{REMOVED, Surface, TriangleSlot};
 use super::triangle::PlacedTriangle;
-use super::{Point, REACH};
 use crate::base::{Budget, Result};
 use crate::complex::sides;
-use crate::geometry::Bounds;
 use crate::geometry::vector::{add, cross, dot, length, normal, scale, sub};
+use crate::geometry::{Bounds, Point};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::cell::Cell;
 

@@ -30,9 +30,10 @@ mod triangle;
 pub use precision::Precision;
 
 use crate::base::{Budget, Code, Result};
+use crate::geometry::Point;
 use losses::Losses;
 use pass::RoundingPass;
-use precision::{Point, REACH};
+use precision::REACH;
 use surface::Surface;
 
 /// The spacing of the coarser grid in each round of cutting, in steps.

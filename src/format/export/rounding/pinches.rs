@@ -3,11 +3,11 @@
 //! Each wedge of solid round such an edge, except the widest, gets a vertex of its own at the middle of the edge, moved
 //! a little into the wedge. No existing vertex moves.
 
-use super::Point;
 use super::discs::EdgeUse;
 use super::surface::{Surface, TriangleSlot};
 use crate::base::{Budget, Result};
 use crate::complex::sides;
+use crate::geometry::Point;
 use crate::geometry::vector::{add, cross, dot, length, lerp, major_axis, scale, sub};
 use rustc_hash::FxHashSet;
 use smallvec::SmallVec;

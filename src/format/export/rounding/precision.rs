@@ -1,9 +1,8 @@
 //! The numbers that a file can hold.
 
+use crate::geometry::Point;
 use crate::geometry::last_place;
 use crate::geometry::vector::largest_magnitude;
-
-pub type Point = [f64; 3];
 
 /// How many steps an edit may take a vertex from its unrounded place.
 pub const REACH: f64 = 4.0;

@@ -1,13 +1,12 @@
 //! The two uses that rounding makes of an arrangement: to find crossings, and to cut a surface along them.
 
-use super::Point;
 use super::surface::{Surface, TriangleSlot};
 use crate::arrangement::{
     Extraction, OUTSIDE, Region, RegionId, Rule, Scene, arrange, connected_pieces, each_atom_a_cell,
 };
 use crate::base::{Budget, Lists, Result};
 use crate::complex::{Faces, cancel_opposites};
-use crate::geometry::{Points, weld};
+use crate::geometry::{Point, Points, weld};
 use crate::triangulation::face_triangles;
 
 fn scene(points: Vec<Point>, surface: &Surface) -> Scene {

@@ -1,9 +1,9 @@
 //! The shells of a closed surface that are thinner than rounding, which can flatten them or turn them inside out.
 
-use super::Point;
 use super::discs::{Discs, EdgeUse};
 use super::surface::{REMOVED, Surface, TriangleSlot};
 use crate::base::{Budget, DisjointSets, Lists, NONE, Result};
+use crate::geometry::Point;
 use crate::geometry::vector::{dot, length, normal, scale, sub};
 
 /// A shell is thin if its mean thickness is at most this many steps.

@@ -1,9 +1,10 @@
 //! A triangle mesh that is being rounded, with each vertex both before and after rounding.
 
+use super::Precision;
 use super::triangle::PlacedTriangle;
-use super::{Point, Precision};
 use crate::base::index::index_type;
 use crate::base::{Budget, NONE, Result};
+use crate::geometry::Point;
 use crate::geometry::vector::{add, scale};
 
 /// What a slot holds once its triangle is gone.

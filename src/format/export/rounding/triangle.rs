@@ -1,9 +1,8 @@
 //! The exact test of whether two triangles of a mesh cross.
 
-use super::Point;
 use crate::geometry::predicates::{orient2d, orient3d};
 use crate::geometry::vector::{major_axis, normal};
-use crate::geometry::{Bounds, Sign};
+use crate::geometry::{Bounds, Point, Sign};
 
 #[derive(Clone, Copy)]
 pub struct PlacedTriangle {

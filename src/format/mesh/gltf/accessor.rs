@@ -21,8 +21,8 @@ impl<const N: usize> Strided<'_, N> {
     }
 }
 
-/// An accessor whose rows have `N` numbers.
-pub struct Accessor<'a, const N: usize> {
+/// The data of an accessor, in rows of `N` numbers.
+pub struct AccessorRows<'a, const N: usize> {
     pub count: usize,
     pub scalar: Scalar,
     /// Without it the rows are zeros.
@@ -32,7 +32,7 @@ pub struct Accessor<'a, const N: usize> {
     normalized: bool,
 }
 
-impl<const N: usize> Accessor<'_, N> {
+impl<const N: usize> AccessorRows<'_, N> {
     /// `row` is less than the count.
     #[inline]
     pub fn get(&self, row: usize) -> [f64; N] {
@@ -59,7 +59,7 @@ pub struct Buffers<'a> {
 }
 
 impl<'a> Buffers<'a> {
-    pub fn accessor<const N: usize>(&self, index: usize) -> Result<Accessor<'a, N>> {
+    pub fn accessor<const N: usize>(&self, index: usize) -> Result<AccessorRows<'a, N>> {
         let described = item(&self.document.accessors, "accessors", index)?;
         let malformed = |detail: &str| fault(Code::Malformed, "accessors", index, detail);
         let shape = ["SCALAR", "VEC2", "VEC3", "VEC4"][N - 1];
@@ -83,7 +83,7 @@ impl<'a> Buffers<'a> {
             let SparseArray { buffer_view, byte_offset, .. } = described.values;
             sparse = Some((rows, self.rows(index, buffer_view, byte_offset, scalar, described.count)?));
         }
-        Ok(Accessor { count, scalar, dense, sparse, normalized: described.normalized })
+        Ok(AccessorRows { count, scalar, dense, sparse, normalized: described.normalized })
     }
 
     fn rows<const N: usize>(

@@ -1,4 +1,7 @@
-//! The chunks of a glb file, and those members of its JSON that describe a shape.
+//! The chunks of a glb file, and those parts of its JSON that describe a shape.
+//!
+//! The types have the names that glTF gives them, because errors quote those names. `Scene`, `Mesh`, `Primitive` and
+//! `Buffer` here have nothing to do with the types of the same names elsewhere.
 
 use crate::base::{Budget, Code, Error, Result, quoted};
 use serde::Deserialize;

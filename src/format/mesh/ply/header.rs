@@ -26,10 +26,10 @@ pub struct PlyHeader<'a> {
 pub struct PlyElement<'a> {
     pub name: &'a str,
     pub count: usize,
-    pub properties: Vec<Property>,
+    pub properties: Vec<PlyProperty>,
 }
 
-pub struct Property {
+pub struct PlyProperty {
     /// The type of the length that comes first, if the property is a list.
     pub length: Option<Scalar>,
     pub scalar: Scalar,
@@ -152,7 +152,7 @@ fn byte_order(words: &mut Words) -> Result<Option<ByteOrder>> {
     }
 }
 
-fn property(words: &mut Words, element: &str) -> Result<Property> {
+fn property(words: &mut Words, element: &str) -> Result<PlyProperty> {
     let mut word = words.in_line();
     let mut length = None;
     if word.is_some_and(|word| word.eq_ignore_ascii_case("list")) {
@@ -162,7 +162,7 @@ fn property(words: &mut Words, element: &str) -> Result<Property> {
     }
     let scalar = scalar(words, word)?;
     let name = words.in_line().ok_or_else(|| words.expected("the name of a property", None))?;
-    Ok(Property { length, scalar, role: PropertyRole::of(element, name, length.is_some()) })
+    Ok(PlyProperty { length, scalar, role: PropertyRole::of(element, name, length.is_some()) })
 }
 
 fn scalar(words: &Words, word: Option<&str>) -> Result<Scalar> {
