@@ -7,6 +7,8 @@
 use super::Warning;
 use crate::geometry::last_place;
 
+/// The promise: no point ends up further than this from the input, in tolerances.
+pub const BOUND: f64 = 4.0;
 /// A smaller tolerance counts as this one, in ulps of the largest coordinate.
 const LEAST_TOLERANCE: f64 = 64.0;
 /// What is kept back for rounding, in ulps of the largest coordinate.
@@ -14,10 +16,14 @@ const ROUNDING_RESERVE: f64 = 48.0;
 /// What snapping and rounding may spend together, in tolerances.
 const SNAPPING: f64 = 3.0;
 
+/// The tolerance in which the bound is measured, which is never so small that rounding would exceed it.
+pub fn effective_tolerance(tolerance: f64, largest_coordinate: f64) -> f64 {
+    tolerance.max(LEAST_TOLERANCE * last_place(largest_coordinate))
+}
+
 /// No snap is made that would leave a point further than this from the input.
 pub fn snapping_limit(tolerance: f64, largest_coordinate: f64) -> f64 {
-    let unit = last_place(largest_coordinate);
-    SNAPPING * tolerance.max(LEAST_TOLERANCE * unit) - ROUNDING_RESERVE * unit
+    SNAPPING * effective_tolerance(tolerance, largest_coordinate) - ROUNDING_RESERVE * last_place(largest_coordinate)
 }
 
 /// After snapping and rounding, no point is further than this from the input.

@@ -42,6 +42,7 @@ mod subdivision;
 mod warning;
 mod winding;
 
+pub use bound::{BOUND, effective_tolerance};
 pub use closing::{ClosingEdge, closing_edges};
 pub use facet_table::FacetTable;
 pub use gaps::GapSearch;
@@ -53,8 +54,8 @@ pub use openings::repair_advice;
 pub use pruning::{OperandClass, Pruned, Pruning, prune};
 pub use scene::{OpenMember, Region, Rule, Scene};
 pub use subdivision::{
-    CellAssignment, Extract, Extraction, OUTSIDE, Subdivision, connected_pieces, each_atom_a_cell, joined_atoms,
-    traced_back,
+    CellAssignment, Extract, Extraction, OUTSIDE, Subdivision, connected_pieces, each_atom_a_cell, held_pieces,
+    joined_atoms, traced_back,
 };
 pub use warning::Warning;
 

@@ -66,6 +66,12 @@ pub fn connected_pieces(walls: &[[AtomId; 2]], atom_count: usize, chosen: impl F
     joined_atoms(walls, atom_count, &chosen, |a, b| chosen(a) && chosen(b))
 }
 
+/// Makes one cell of each connected piece of the union of all regions.
+pub fn held_pieces(subdivision: &dyn Subdivision) -> CellAssignment {
+    let held = subdivision.regions().held();
+    connected_pieces(subdivision.walls(), held.len(), |atom| held[atom])
+}
+
 /// Puts the two atoms at a wall in one cell if they are `joined`. Atoms that are not `kept`, or that end up joined to
 /// the outside, are in no cell.
 pub fn joined_atoms(

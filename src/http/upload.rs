@@ -16,8 +16,8 @@ const GROWTH: usize = 8;
 /// Other connections get a turn after each copy of this size.
 const COPY_BYTES: usize = 1 << 20;
 
-/// Reads the whole body. All of its buffer, filled or not,
-/// counts against the pool's memory until the bytes are dropped.
+/// Reads the whole body. All of its buffer, filled or not, counts against the pool's memory until the bytes are
+/// dropped.
 pub async fn read<T: Send + 'static>(mut body: Body, config: &Config, pool: &WorkerPool<T>) -> Result<Bytes, Problem> {
     let declared = usize::try_from(body.size_hint().lower()).unwrap_or(usize::MAX);
     if declared > config.max_body {

@@ -5,9 +5,7 @@
 
 use super::degenerate_faces::Splits;
 use super::welding::{default_tolerance, weld_points};
-use crate::arrangement::{
-    Extract, Extraction, FacetId, Region, RegionId, Rule, Scene, Warning, arrange, connected_pieces,
-};
+use crate::arrangement::{Extract, Extraction, FacetId, Region, RegionId, Rule, Scene, Warning, arrange, held_pieces};
 use crate::base::{Budget, Lists, NONE, Result};
 use crate::complex::{Complex, Faces, Signed, sides};
 use crate::geometry::Points;
@@ -57,8 +55,7 @@ impl ResolvedFace {
 /// The connected pieces of what the regions of a scene hold, with their sources.
 pub(super) fn covered_cells(scene: &Scene, budget: &Budget) -> Result<(Extract, Vec<Warning>)> {
     let subdivision = arrange(scene, default_tolerance(&scene.points), budget)?;
-    let held = subdivision.regions().held();
-    let pieces = connected_pieces(subdivision.walls(), held.len(), |atom| held[atom]);
+    let pieces = held_pieces(&*subdivision);
     let extract = subdivision.extract(&Extraction { with_sources: true, ..Extraction::of(&pieces) }, budget)?;
     // Loops of n sides may cross n² times, and the results for all faces are kept at once.
     budget.hold_cells(extract.complex.cells.edges.len(), "cutting the loops that cross")?;

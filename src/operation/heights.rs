@@ -3,11 +3,11 @@
 //! A vertex takes its height from the input points and lines that pass through it. Any other vertex is interpolated
 //! linearly in a triangulation of those that have one.
 
-use crate::arrangement::Loss;
+use crate::arrangement::{BOUND, Loss, effective_tolerance};
 use crate::base::{Budget, Code, Error, Result, approximate, counted};
 use crate::complex::Complex;
 use crate::geometry::vector::{distance_to_segment, dot, length, squared_distance, sub, wedge};
-use crate::geometry::{Bounds, BoxTree, Points, last_place};
+use crate::geometry::{Bounds, BoxTree, Points};
 use crate::location::{Location, locate};
 use crate::triangulation::{Triangles, delaunay};
 
@@ -66,7 +66,7 @@ fn widened([low, high]: [f64; 2], height: f64) -> [f64; 2] {
 
 impl InputHeights {
     pub fn new(segments: Vec<[[f64; 3]; 2]>, tolerance: f64, largest_coordinate: f64) -> Self {
-        Self { segments, tolerance: tolerance.max(64.0 * last_place(largest_coordinate)) }
+        Self { segments, tolerance: effective_tolerance(tolerance, largest_coordinate) }
     }
 
     /// The height of each vertex of a triangulation of the input.
@@ -91,8 +91,7 @@ impl InputHeights {
     fn readings(&self, vertices: &[[f64; 2]], budget: &Budget) -> Result<Vec<Readings>> {
         let tree = BoxTree::new(vertices.len(), |vertex| Bounds::at(vertices[vertex]));
         let mut readings = vec![Readings::NONE; vertices.len()];
-        // This is the bound on how far snapping takes a vertex from the input.
-        let reach = 4.0 * self.tolerance;
+        let reach = BOUND * self.tolerance;
         for (step, segment) in self.segments.iter().enumerate() {
             let ends = segment.map(|[x, y, _]| [x, y]);
             let heights = segment.map(|[_, _, z]| z);

@@ -5,6 +5,7 @@
 
 use super::measured::Annotations;
 use crate::arrangement::Loss;
+use crate::base::numbering::Numbering;
 use crate::base::{Budget, Lists, NONE, Result};
 use crate::complex::{Cells, Complex, Faces, Signed};
 use crate::geometry::predicates::orient2d;
@@ -30,7 +31,7 @@ pub fn triangles_with_loose_parts(
     }
     budget.admit_cells(cells.vertex_count + cells.edges.len() + 6 * lone.len(), "the triangulation")?;
 
-    let (mut points, edges) = without_outer_edges(&region, &is_inside, &mut annotations.warnings);
+    let (mut points, edges) = without_outer_edges(&region, &is_inside, &mut annotations.warnings, budget)?;
     let lone = distinct_from(&points, lone, annotations.tolerance, budget)?;
     let nearest = nearest_edges(&points, &edges, &lone, annotations.tolerance, budget)?;
     let locations = locate(&region, &Points::from_arrays(lone.clone()), budget)?;
@@ -72,7 +73,8 @@ fn without_outer_edges(
     region: &Complex,
     is_inside: &[bool],
     warnings: &mut Vec<String>,
-) -> (Vec<[f64; 2]>, Vec<KeptEdge>) {
+    budget: &Budget,
+) -> Result<(Vec<[f64; 2]>, Vec<KeptEdge>)> {
     let old_points = region.points.as_arrays::<2>();
     let edges = || region.cells.edges.iter().zip(is_inside);
     let mut is_used = vec![false; old_points.len()];
@@ -88,15 +90,9 @@ fn without_outer_edges(
     if !outside.is_empty() {
         warnings.push(format!("loose lines outside the region were left out: {}", outside.describe()));
     }
-    let mut points = Vec::new();
-    let mut numbers = Vec::with_capacity(old_points.len());
-    for (&point, is_used) in old_points.iter().zip(is_used) {
-        numbers.push(points.len() as u32);
-        if is_used {
-            points.push(point);
-        }
-    }
-    (points, edges().map(|(ends, &is_inside)| is_inside.then(|| ends.map(|end| numbers[end as usize]))).collect())
+    let used = Numbering::new(old_points.len(), budget, |vertex| is_used[vertex as usize])?;
+    let points = used.select(budget, |vertex| old_points[vertex as usize])?;
+    Ok((points, edges().map(|(ends, &is_inside)| is_inside.then(|| ends.map(|end| used.number(end)))).collect()))
 }
 
 /// The lone points that are welded neither to a vertex nor to an earlier lone point.

@@ -17,10 +17,7 @@ impl DxfSurface {
     pub fn of_face(fields: Fields) -> Result<Self> {
         let codes = if fields.find(13).is_some() { 10..14 } else { 10..13 };
         let mut points = codes.map(|code| fields.point(code)).collect::<Result<Vec<_>>>()?;
-        points.dedup();
-        if points.len() > 1 && points.first() == points.last() {
-            points.pop();
-        }
+        drop_repeats(&mut points);
         let mut faces = Lists::default();
         faces.push(0..points.len() as u32);
         Ok(Self { points, faces })
@@ -64,15 +61,20 @@ impl DxfSurface {
     /// Adds a face by indices from 0. A corner that repeats the one before counts once.
     pub fn push_face(&mut self, corners: impl Iterator<Item = i64>, place: Place) -> Result<()> {
         let mut corners: Vec<_> = corners.collect();
-        corners.dedup();
-        if corners.len() > 1 && corners.first() == corners.last() {
-            corners.pop();
-        }
+        drop_repeats(&mut corners);
         let count = self.points.len();
         if corners.iter().any(|corner| !(0..count as i64).contains(corner)) {
             return Err(place.error(Code::BadIndex, format!("a face names a vertex that its mesh of {count} lacks")));
         }
         self.faces.push(corners.iter().map(|&corner| corner as u32));
         Ok(())
+    }
+}
+
+/// Drops each corner of a ring that repeats the one before it.
+fn drop_repeats<T: PartialEq>(ring: &mut Vec<T>) {
+    ring.dedup();
+    if ring.len() > 1 && ring.first() == ring.last() {
+        ring.pop();
     }
 }

@@ -68,10 +68,10 @@ fn arc(ellipse: Ellipse, fields: Fields) -> Result<Path> {
 
 /// Adds the edges, each of which starts with a move, and joins each to the one before where they nearly meet.
 fn push_loop(edges: &[Vec<PathCommand>], commands: &mut Vec<PathCommand>) {
-    let bounds = Bounds::of(edges.iter().flatten().filter_map(end_of));
+    let bounds = Bounds::of(edges.iter().flatten().filter_map(PathCommand::end));
     let noise = RELATIVE_TOLERANCE * largest_magnitude([bounds.min, bounds.max].as_flattened());
     for (before, edge) in edges.last().into_iter().chain(edges).zip(edges) {
-        let (Some(end), Some(start)) = (end_of(&before[before.len() - 1]), end_of(&edge[0])) else {
+        let (Some(end), Some(start)) = (before[before.len() - 1].end(), edge[0].end()) else {
             commands.extend(edge);
             continue;
         };
@@ -84,13 +84,5 @@ fn push_loop(edges: &[Vec<PathCommand>], commands: &mut Vec<PathCommand>) {
             commands.push(PathCommand::Move(start));
         }
         commands.extend(&edge[1..]);
-    }
-}
-
-fn end_of(command: &PathCommand) -> Option<[f64; 2]> {
-    match *command {
-        PathCommand::Move(end) | PathCommand::Line(end) | PathCommand::Arc { end, .. } => Some(end),
-        PathCommand::Quadratic([.., end]) | PathCommand::Cubic([.., end]) => Some(end),
-        PathCommand::Close => None,
     }
 }

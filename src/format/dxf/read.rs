@@ -8,6 +8,7 @@ use super::occurrences::Occurrences;
 use super::path::Path;
 use super::size;
 use crate::base::{Budget, Result};
+use crate::complex::reverse_ring;
 use crate::format::Reading;
 use crate::format::mesh::MeshFile;
 use crate::format::select::{Matcher, Selectable};
@@ -321,7 +322,7 @@ impl<'a> EntityWalker<'a> {
                 corners.extend(face.iter().map(|corner| first + corner));
                 // The faces of a mirrored block still point outwards.
                 if placed.frame.mirrors() {
-                    crate::complex::reverse_ring(&mut corners);
+                    reverse_ring(&mut corners);
                 }
                 mesh.add_face(&corners);
             }

@@ -90,8 +90,8 @@ impl BSpline {
         Ok(path)
     }
 
-    /// The control point with this number of the Bézier form of a span. It is de Boor's algorithm with the span's end
-    /// as the parameter in that many of the rounds, and its start in the others.
+    /// Control point number `ends` of a span's Bézier form. It is found by de Boor's algorithm, with the span's end as
+    /// the parameter in the first `ends` rounds, and its start in the others.
     fn blossom(&self, span: usize, ends: usize) -> Weighted {
         let first = span - self.degree;
         let mut points = [[0.0; 4]; HIGHEST_DEGREE + 1];

@@ -2,6 +2,7 @@
 
 mod crs;
 mod found;
+mod kind;
 mod omissions;
 mod paths;
 mod properties;

@@ -15,6 +15,11 @@ pub fn identifier(cursor: &mut Cursor) -> Result<Option<Arc<str>>> {
     })
 }
 
+/// The property `id` of the object at the cursor, which stands in for a feature's own.
+pub fn id_among_properties(cursor: &mut Cursor) -> Result<Option<Arc<str>>> {
+    Ok(cursor.find_key(&["id"])?.and_then(|(_, mut value)| identifier(&mut value).unwrap_or_default()))
+}
+
 /// Reads the object at the cursor. Each value keeps its type.
 pub fn read_properties(cursor: &mut Cursor, interner: &mut Interner) -> Result<Properties> {
     let budget = cursor.budget();

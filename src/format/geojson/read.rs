@@ -2,48 +2,36 @@
 
 use super::crs::read_crs;
 use super::found::Found;
-use super::properties::{identifier, read_properties};
+use super::kind::{GEOMETRY_KINDS, GeometryKind};
+use super::properties::{id_among_properties, identifier, read_properties};
 use super::topology::read_topology;
 use crate::base::{Code, Result};
 use crate::format::json::{Cursor, Rows};
 use crate::model::{Fill, Form, Interner, Model, Properties};
+use std::sync::LazyLock;
 
 /// It stands before each object of a sequence in RFC 8142.
 pub const RECORD_SEPARATOR: u8 = 0x1E;
 
 #[derive(Clone, Copy, PartialEq)]
-enum Kind {
-    Point,
-    MultiPoint,
-    LineString,
-    MultiLineString,
-    Polygon,
-    MultiPolygon,
-    GeometryCollection,
+enum ObjectKind {
+    Geometry(GeometryKind),
     Feature,
     FeatureCollection,
 }
 
-const KINDS: [(&str, Kind); 9] = [
-    ("Point", Kind::Point),
-    ("MultiPoint", Kind::MultiPoint),
-    ("LineString", Kind::LineString),
-    ("MultiLineString", Kind::MultiLineString),
-    ("Polygon", Kind::Polygon),
-    ("MultiPolygon", Kind::MultiPolygon),
-    ("GeometryCollection", Kind::GeometryCollection),
-    ("Feature", Kind::Feature),
-    ("FeatureCollection", Kind::FeatureCollection),
-];
+static KINDS: LazyLock<Vec<(&str, ObjectKind)>> = LazyLock::new(|| {
+    let geometries = GEOMETRY_KINDS.into_iter().map(|(name, kind)| (name, ObjectKind::Geometry(kind)));
+    geometries.chain([("Feature", ObjectKind::Feature), ("FeatureCollection", ObjectKind::FeatureCollection)]).collect()
+});
 
-impl Kind {
-    /// The one member that holds the geometry.
+impl ObjectKind {
+    /// The one key that holds the geometry.
     fn content(self) -> &'static str {
         match self {
-            Self::GeometryCollection => "geometries",
+            Self::Geometry(kind) => kind.content("coordinates"),
             Self::Feature => "geometry",
             Self::FeatureCollection => "features",
-            _ => "coordinates",
         }
     }
 }
@@ -151,12 +139,10 @@ fn typed_object(cursor: &mut Cursor, type_value: Option<Cursor>, found: &mut Fou
             ("crs", _) => read_crs(cursor, &mut found.outlines.crs)?,
             ("select", Some(b'"')) => selector = Some(cursor.string("a CSS selector")?.into_owned()),
             ("properties", Some(b'{')) => {
-                if id.is_none()
-                    && let Some((_, mut value)) = cursor.find_key(&["id"])?
-                {
-                    id = identifier(&mut value).unwrap_or_default();
+                if id.is_none() {
+                    id = id_among_properties(cursor)?;
                 }
-                match found.interner.as_mut().filter(|_| kind == Kind::Feature) {
+                match found.interner.as_mut().filter(|_| kind == ObjectKind::Feature) {
                     Some(interner) => properties = read_properties(cursor, interner)?,
                     None => _ = cursor.skip()?,
                 }
@@ -165,10 +151,10 @@ fn typed_object(cursor: &mut Cursor, type_value: Option<Cursor>, found: &mut Fou
         }
         Ok(())
     })?;
-    if kind != Kind::Feature {
+    if kind != ObjectKind::Feature {
         cursor.required(content, kind.content())?;
     }
-    if id.is_some() && kind != Kind::FeatureCollection {
+    if id.is_some() && kind != ObjectKind::FeatureCollection {
         found.outlines.figures[first..].iter_mut().for_each(|figure| figure.id.clone_from(&id));
     }
     if !properties.as_slice().is_empty() {
@@ -178,22 +164,24 @@ fn typed_object(cursor: &mut Cursor, type_value: Option<Cursor>, found: &mut Fou
     Ok(name)
 }
 
-fn geometry(cursor: &mut Cursor, kind: Kind, found: &mut Found) -> Result<()> {
+fn geometry(cursor: &mut Cursor, kind: ObjectKind, found: &mut Found) -> Result<()> {
     let mut many = |what, brackets, row: fn(&mut Cursor, &mut Found) -> Result<()>| {
         found.join(cursor.rows(what, brackets, row)?);
         Ok(())
     };
     match kind {
-        Kind::MultiPoint => many("a list of positions", 1, point),
-        Kind::MultiLineString => many("a list of lines", 2, line),
-        Kind::MultiPolygon => many("a list of polygons", 3, polygon),
-        Kind::Point => point(cursor, found),
-        Kind::LineString => line(cursor, found),
-        Kind::Polygon => polygon(cursor, found),
-        Kind::Feature if is_empty(cursor) => cursor.skip().map(drop),
-        Kind::Feature => object(cursor, found).map(drop),
-        Kind::GeometryCollection => cursor.array("a list of geometries", |c| object(c, found).map(drop)).map(drop),
-        Kind::FeatureCollection => features(cursor, found, "/features"),
+        ObjectKind::Geometry(GeometryKind::MultiPoint) => many("a list of positions", 1, point),
+        ObjectKind::Geometry(GeometryKind::MultiLineString) => many("a list of lines", 2, line),
+        ObjectKind::Geometry(GeometryKind::MultiPolygon) => many("a list of polygons", 3, polygon),
+        ObjectKind::Geometry(GeometryKind::Point) => point(cursor, found),
+        ObjectKind::Geometry(GeometryKind::LineString) => line(cursor, found),
+        ObjectKind::Geometry(GeometryKind::Polygon) => polygon(cursor, found),
+        ObjectKind::Feature if is_empty(cursor) => cursor.skip().map(drop),
+        ObjectKind::Feature => object(cursor, found).map(drop),
+        ObjectKind::Geometry(GeometryKind::GeometryCollection) => {
+            cursor.array("a list of geometries", |c| object(c, found).map(drop)).map(drop)
+        }
+        ObjectKind::FeatureCollection => features(cursor, found, "/features"),
     }?;
     cursor.budget().admit_cells(found.outlines.paths.items().len(), "the GeoJSON")
 }

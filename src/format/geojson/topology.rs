@@ -5,43 +5,12 @@
 
 use super::crs::read_crs;
 use super::found::Found;
-use super::properties::{identifier, read_properties};
+use super::kind::{GEOMETRY_KINDS, GeometryKind};
+use super::properties::{id_among_properties, identifier, read_properties};
 use crate::base::{Budget, Code, Lists, Result, counted, pointer_step};
 use crate::format::json::Cursor;
 use crate::model::{Fill, Form, Interner, Model, Properties, PropertyValue};
 use std::sync::Arc;
-
-#[derive(Clone, Copy)]
-enum TopoJsonKind {
-    Point,
-    MultiPoint,
-    LineString,
-    MultiLineString,
-    Polygon,
-    MultiPolygon,
-    GeometryCollection,
-}
-
-const KINDS: [(&str, TopoJsonKind); 7] = [
-    ("Point", TopoJsonKind::Point),
-    ("MultiPoint", TopoJsonKind::MultiPoint),
-    ("LineString", TopoJsonKind::LineString),
-    ("MultiLineString", TopoJsonKind::MultiLineString),
-    ("Polygon", TopoJsonKind::Polygon),
-    ("MultiPolygon", TopoJsonKind::MultiPolygon),
-    ("GeometryCollection", TopoJsonKind::GeometryCollection),
-];
-
-impl TopoJsonKind {
-    /// The one member that holds the geometry.
-    fn content(self) -> &'static str {
-        match self {
-            Self::Point | Self::MultiPoint => "coordinates",
-            Self::LineString | Self::MultiLineString | Self::Polygon | Self::MultiPolygon => "arcs",
-            Self::GeometryCollection => "geometries",
-        }
-    }
-}
 
 #[derive(Clone, Copy)]
 struct Position {
@@ -227,21 +196,20 @@ impl Topology {
             cursor.object("a TopoJSON geometry", |cursor, _| cursor.skip().map(drop))?;
             return cursor.required(None, "type");
         };
-        let kind = value.optional(|value| value.choice("TopoJSON type", &KINDS)).map_err(|e| e.within("/type"))?;
+        let kind =
+            value.optional(|value| value.choice("TopoJSON type", &GEOMETRY_KINDS)).map_err(|e| e.within("/type"))?;
         let first_figure = self.found.outlines.figures.len();
         let mut content = None;
         let mut id = None;
         let mut properties = Properties::default();
         cursor.object("a TopoJSON geometry", |cursor, key| {
-            if let Some(kind) = kind.filter(|kind| key == kind.content()) {
+            if let Some(kind) = kind.filter(|kind| key == kind.content("arcs")) {
                 content = Some(cursor.optional(|cursor| self.content(cursor, kind, object_name))?);
             } else if key == "id" {
                 id = identifier(cursor)?.or(id.take());
             } else if key == "properties" && cursor.peek() == Some(b'{') {
-                if id.is_none()
-                    && let Some((_, mut value)) = cursor.find_key(&["id"])?
-                {
-                    id = identifier(&mut value).unwrap_or_default();
+                if id.is_none() {
+                    id = id_among_properties(cursor)?;
                 }
                 match &mut self.found.interner {
                     Some(interner) => properties = read_properties(cursor, interner)?,
@@ -253,7 +221,7 @@ impl Topology {
             Ok(())
         })?;
         if let Some(kind) = kind {
-            cursor.required(content, kind.content())?;
+            cursor.required(content, kind.content("arcs"))?;
         }
         // The geometries of a collection keep what they have of their own.
         for figure in &mut self.found.outlines.figures[first_figure..] {
@@ -264,21 +232,21 @@ impl Topology {
                 figure.properties.clone_from(&properties);
             }
         }
-        if let Some(name) = object_name.filter(|_| !matches!(kind, Some(TopoJsonKind::GeometryCollection))) {
+        if let Some(name) = object_name.filter(|_| !matches!(kind, Some(GeometryKind::GeometryCollection))) {
             self.found.close_feature(first_figure, || format!("/objects{}", pointer_step(name)));
         }
         Ok(())
     }
 
-    fn content(&mut self, cursor: &mut Cursor, kind: TopoJsonKind, object_name: Option<&str>) -> Result<()> {
+    fn content(&mut self, cursor: &mut Cursor, kind: GeometryKind, object_name: Option<&str>) -> Result<()> {
         match kind {
-            TopoJsonKind::Point => self.point(cursor),
-            TopoJsonKind::LineString => self.line(cursor),
-            TopoJsonKind::Polygon => self.polygon(cursor),
-            TopoJsonKind::MultiPoint => cursor.array("a list of positions", |cursor| self.point(cursor)).map(drop),
-            TopoJsonKind::MultiLineString => cursor.array("a list of lines", |cursor| self.line(cursor)).map(drop),
-            TopoJsonKind::MultiPolygon => cursor.array("a list of polygons", |cursor| self.polygon(cursor)).map(drop),
-            TopoJsonKind::GeometryCollection => self.collection(cursor, object_name),
+            GeometryKind::Point => self.point(cursor),
+            GeometryKind::LineString => self.line(cursor),
+            GeometryKind::Polygon => self.polygon(cursor),
+            GeometryKind::MultiPoint => cursor.array("a list of positions", |cursor| self.point(cursor)).map(drop),
+            GeometryKind::MultiLineString => cursor.array("a list of lines", |cursor| self.line(cursor)).map(drop),
+            GeometryKind::MultiPolygon => cursor.array("a list of polygons", |cursor| self.polygon(cursor)).map(drop),
+            GeometryKind::GeometryCollection => self.collection(cursor, object_name),
         }
     }
 

@@ -32,9 +32,8 @@ pub fn select(form: &mut Form, reading: &Reading, budget: &Budget) -> Result<()>
     {
         let figures = outlines.figures.iter();
         let flags = figures.map(|figure| is_selected(figure.id.as_deref(), &figure.properties, &mut matcher, budget));
-        let mut flags = flags.collect::<Result<Vec<_>>>()?.into_iter();
-        outlines.figures.retain(|_| flags.next() == Some(true));
-        outlines.warnings.extend(matcher.finish()?);
+        let flags = flags.collect::<Result<Vec<_>>>()?;
+        keep_figures(outlines, flags, matcher)?;
     } else if let Form::Drawing(drawing) = form
         && let Some(mut matcher) = reading.matcher()
     {
@@ -80,6 +79,11 @@ pub fn select_in_groups(
             flags.push(is_selected(figure.id.as_deref(), &figure.properties, &mut matcher, budget)? || by_group);
         }
     }
+    keep_figures(outlines, flags, matcher)
+}
+
+/// Keeps the figures whose flag is set, and reports the selectors that matched nothing.
+fn keep_figures(outlines: &mut Outlines, flags: Vec<bool>, matcher: Matcher) -> Result<()> {
     let mut flags = flags.into_iter();
     outlines.figures.retain(|_| flags.next() == Some(true));
     outlines.warnings.extend(matcher.finish()?);

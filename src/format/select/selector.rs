@@ -7,7 +7,7 @@ use svgtypes::Color;
 /// It bounds the recursion of matching.
 const MOST_TESTS: usize = 32;
 /// Beyond this, different whole numbers can be the same `f64`.
-const EXACT: f64 = 9e15;
+const LARGEST_EXACT_INTEGER: f64 = 9e15;
 
 /// An element of any format, as a selector sees it. The defaults are for formats that have no tree.
 pub trait Selectable: Copy {
@@ -107,7 +107,13 @@ impl Selector {
                 Test::Any => {}
                 Test::Id(_) => counts[0] += 1,
                 Test::Name(_) => counts[2] += 1,
-                _ => counts[1] += 1,
+                Test::Class(_)
+                | Test::Attribute(..)
+                | Test::Paint(..)
+                | Test::Not(_)
+                | Test::Root
+                | Test::FirstChild
+                | Test::Never => counts[1] += 1,
             }
         }
         counts
@@ -119,7 +125,13 @@ impl Selector {
             Test::Id(_) => Some((0, test)),
             Test::Class(_) => Some((1, test)),
             Test::Name(_) => Some((2, test)),
-            _ => None,
+            Test::Any
+            | Test::Attribute(..)
+            | Test::Paint(..)
+            | Test::Not(_)
+            | Test::Root
+            | Test::FirstChild
+            | Test::Never => None,
         });
         ranked.min_by_key(|&(rank, _)| rank).map_or(&Test::Any, |(_, test)| test)
     }
@@ -137,7 +149,7 @@ impl Selector {
             || !self.own_tests().any(|test| matches!(test, Test::Paint(..) | Test::Not(_)))
     }
 
-    /// Each test burns `fuel`, and nothing matches once it is gone.
+    /// `fuel` is the number of steps that may still be taken. If it ends at 0, the answer means nothing.
     pub fn matches(&self, element: impl Selectable, fuel: &mut usize) -> bool {
         matches(&self.0, element, fuel)
     }
@@ -212,7 +224,8 @@ impl Test {
         *fuel = fuel.saturating_sub(1 + element.attribute_count() / 8);
         let mut read = |name| element.attribute(name).inspect(|value| *fuel = fuel.saturating_sub(value.len() / 16));
         let has_word = |list: &str, word: &str| list.split_ascii_whitespace().any(|other| other == word);
-        let is_same_number = |a: &str, b: &str| a.parse::<f64>().is_ok_and(|a| a.abs() < EXACT && b.parse() == Ok(a));
+        let is_same_number =
+            |a: &str, b: &str| a.parse::<f64>().is_ok_and(|a| a.abs() < LARGEST_EXACT_INTEGER && b.parse() == Ok(a));
         match self {
             Self::Any => true,
             Self::Never => false,

@@ -111,9 +111,10 @@ impl AttemptMemory {
     /// Grows the claim to what `usage` now needs. `what` names the need in an error.
     fn grow_claim(&self, usage: &mut MemoryUse, what: &str) -> Result<()> {
         let bytes = usage.cells.saturating_mul(BYTES_PER_CELL).saturating_add(usage.other_bytes);
-        let refusal = if bytes.saturating_add(self.body_bytes) > self.memory.ceiling_for(bytes) {
+        if bytes.saturating_add(self.body_bytes) > self.memory.ceiling_for(bytes) {
             return Err(self.memory.over_limit(Code::TooComplex, what));
-        } else if self.trial_bytes.is_some_and(|most| bytes > most) {
+        }
+        let refusal = if self.trial_bytes.is_some_and(|most| bytes > most) {
             AttemptError::TryNextLane
         } else if usage.claim.try_grow_to(bytes) {
             return Ok(());

@@ -122,6 +122,7 @@ impl<T> Lane<T> {
         self.jobs() < self.workers
     }
 
+    /// Whether [`Self::submit`] would refuse a job.
     pub fn is_full(&self) -> bool {
         self.jobs() >= self.workers.saturating_add(self.max_waiting)
     }

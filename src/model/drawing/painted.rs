@@ -17,6 +17,8 @@ const FITTING_SHARE: f64 = 0.25;
 /// The flatness of a thin stroke shrinks to a quarter of its width, so that its sides do not cross, but never below
 /// this share of what was asked for.
 const FINEST_SHARE: f64 = 1.0 / 64.0;
+/// A path of up to this many points is left to be counted with the whole drawing.
+const FEW_POINTS: usize = 1 << 10;
 
 /// A stroke's outline, and the transform that places it in the drawing.
 pub(super) struct PlacedStroke {
@@ -210,7 +212,7 @@ impl Painter<'_> {
     /// Returns the number of points of one path. A large number is admitted here, so that the error names the flatness.
     fn admit(&self, path: &[PathCommand], transform: Affine, chords: Chords) -> Result<usize> {
         let count = curves(path, transform).map(|curve| curve.point_count(chords)).sum::<f64>() as usize;
-        if count > 1 << 10 {
+        if count > FEW_POINTS {
             self.budget.admit_cells(count.saturating_mul(2), &self.chords.description())?;
         }
         Ok(count)

@@ -79,7 +79,7 @@ fn chained(edges: &[[u32; 2]], points: &[[f64; 2]], budget: &Budget) -> Result<L
     let from_ends = halves.clone().filter(|&half| leaving[tails[half] as usize].len() != 2);
     let mut is_used = vec![false; edges.len()];
     let mut polylines = Lists::default();
-    // What is left after the polylines that have ends are closed ones.
+    // The open polylines are walked first, from their ends. The edges that remain form closed ones.
     for mut half in from_ends.chain(halves) {
         if is_used[half / 2] {
             continue;

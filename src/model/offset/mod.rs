@@ -11,9 +11,7 @@ mod sides;
 use super::shape::check_coordinates;
 use super::welding::default_tolerance;
 use super::{Offset, Purpose, SceneBuilder, Shape};
-use crate::arrangement::{
-    Extraction, OperandClass, OperandId, Pruned, Pruning, Scene, arrange, connected_pieces, prune,
-};
+use crate::arrangement::{Extraction, OperandClass, OperandId, Pruned, Pruning, Scene, arrange, held_pieces, prune};
 use crate::base::{Budget, Result};
 use crate::complex::{Complex, Mesh};
 use crate::geometry::Bounds;
@@ -112,8 +110,7 @@ impl Shape {
     fn held_by(&mut self, scene: &Scene, tolerance: f64, budget: &Budget) -> Result<Complex> {
         let subdivision = arrange(scene, tolerance, budget)?;
         self.warnings.extend(subdivision.warnings().iter().map(ToString::to_string));
-        let held = subdivision.regions().held();
-        let pieces = connected_pieces(subdivision.walls(), held.len(), |atom| held[atom]);
+        let pieces = held_pieces(&*subdivision);
         Ok(subdivision.extract(&Extraction::of(&pieces), budget)?.complex)
     }
 }

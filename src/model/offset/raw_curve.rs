@@ -1,8 +1,9 @@
 //! The raw offset curves of rings, polylines and points.
 //!
-//! Each side is moved to its right, and the gaps at convex corners are filled by the join. If the curve went back to each
-//! concave corner itself, it would be the sum of the region, a strip on each side and a wedge at each convex corner, and
-//! so wind positively round just their union. But those long spokes cross each other very often.
+//! Each side is moved to its right, and the gaps at convex corners are filled by the join. At a concave corner the curve
+//! could run back to the corner itself and out again, along two spokes. It would then be the sum of the region, a strip
+//! on each side and a wedge at each convex corner, and so wind positively round just their union. But those long spokes
+//! cross each other very often.
 //!
 //! The curve may cut across a concave corner instead. With arcs for all corners it is the convolution of the ring and a
 //! disc, which winds round a point once for each piece of the region in the disc at that point, less once for each hole.
@@ -67,6 +68,7 @@ impl<'a> RawCurves<'a> {
                 // A ring that moves inwards, and is too narrow to hold a disc, vanishes.
                 let moves_inwards = (position == 0) == self.shrinks;
                 if moves_inwards && extent(ring.iter().copied()).iter().any(|&side| side <= 2.0 * self.radius) {
+                    // An outline takes its holes with it.
                     if position == 0 {
                         break;
                     }
@@ -115,8 +117,8 @@ impl<'a> RawCurves<'a> {
         }
         let may_fit_in_disc =
             extent(sides.iter().map(|side| side.ends[0])).iter().all(|&side| side <= 2.0 * self.radius);
-        // Short spokes reach as far in as the chords of arcs do. Otherwise a concave corner could take away the thin cap
-        // that a convex corner has failed to add, and leave a hole deep in the result.
+        // The chords at a convex corner fall short of its arc. A concave corner must cut across no further out than
+        // they do, or the two would not cancel, and would leave a thin hole deep in the result.
         let spoke_end =
             if may_fit_in_disc || self.join == Join::Bevel { 0.0 } else { self.radius * (0.5 * self.step).cos() };
         for (before, after) in sides.iter().zip(sides.iter().cycle().skip(1)) {

@@ -1,9 +1,7 @@
 //! The two uses that rounding makes of an arrangement: to find crossings, and to cut a surface along them.
 
 use super::surface::{Surface, TriangleSlot};
-use crate::arrangement::{
-    Extraction, OUTSIDE, Region, RegionId, Rule, Scene, arrange, connected_pieces, each_atom_a_cell,
-};
+use crate::arrangement::{Extraction, Region, RegionId, Rule, Scene, arrange, each_atom_a_cell, held_pieces};
 use crate::base::{Budget, Lists, Result};
 use crate::complex::{Faces, cancel_opposites};
 use crate::geometry::{Point, Points, weld};
@@ -56,8 +54,7 @@ pub fn outer_boundary(surface: &Surface, faulty: &[TriangleSlot], spacing: f64, 
     scene.bounded.fill(RegionId(0));
     scene.regions.push(Region::new(Rule::Positive));
     let subdivision = arrange(&scene, 0.0, budget)?;
-    let held = subdivision.regions().held();
-    let solids = connected_pieces(subdivision.walls(), held.len(), |atom| atom != OUTSIDE && held[atom]);
+    let solids = held_pieces(&*subdivision);
     let extraction = Extraction { simplify: true, ..Extraction::of(&solids) };
     let complex = subdivision.extract(&extraction, budget)?.complex;
     let triangles = face_triangles(&complex, budget)?;

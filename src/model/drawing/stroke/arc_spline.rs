@@ -41,13 +41,13 @@ pub fn fit(
         let is_closed = matches!(command, PathCommand::Close);
         let is_last = is_closed || matches!(path.get(index + 1), None | Some(PathCommand::Move(_)));
         if is_last && !matches!(command, PathCommand::Move(_)) {
-            if fitter.segments.is_empty() {
+            // A subpath without length is drawn as a dot, which has caps even if it is closed.
+            let is_dot = fitter.segments.is_empty();
+            if is_dot {
                 let pose = Pose { point: from, tangent: [1.0, 0.0] };
                 fitter.add(pose, pose)?;
-                subpaths.push(Subpath { segments: std::mem::take(&mut fitter.segments), is_closed: false });
-            } else {
-                subpaths.push(Subpath { segments: std::mem::take(&mut fitter.segments), is_closed });
             }
+            subpaths.push(Subpath { segments: std::mem::take(&mut fitter.segments), is_closed: is_closed && !is_dot });
         }
     }
     Ok(subpaths)
