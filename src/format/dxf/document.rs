@@ -1,5 +1,6 @@
 //! The sections of a DXF file: its header, its layers, its blocks and the entities of its model space.
 
+use super::clipping::{Clipping, Handle};
 use super::entity::{self, CurveOrSurface, EntityCurve, Polyline};
 use super::faces::DxfSurface;
 use super::frame::Frame;
@@ -28,6 +29,7 @@ pub struct DxfDocument {
     pub blocks: Vec<Block>,
     pub entities: Vec<Entity>,
     pub paths: Lists<PathCommand>,
+    pub clipping: Clipping,
     /// The value of `$INSUNITS`.
     pub units: i32,
     pub warnings: Vec<String>,
@@ -85,6 +87,7 @@ pub struct Insert {
     /// The columns and rows of an array of copies, and the distances between them.
     pub counts: [usize; 2],
     pub spacing: [f64; 2],
+    pub extension_dictionary: Option<Handle>,
 }
 
 struct DxfParser<'a> {
@@ -160,6 +163,7 @@ impl<'a> DxfParser<'a> {
                     self.document.entities.append(&mut entities);
                 }
                 (b"SECTION", b"TABLES") => self.tables()?,
+                (b"SECTION", b"OBJECTS") => self.objects()?,
                 (b"SECTION", _) => self.skip_section()?,
                 _ => {}
             }
@@ -200,6 +204,14 @@ impl<'a> DxfParser<'a> {
                 self.document.layers[number].is_off = self.fields().number(62)? < 0.0;
                 self.document.layers[number].is_frozen = self.fields().integer(70)? & IS_FROZEN != 0;
             }
+            self.advance()?;
+        }
+        Ok(())
+    }
+
+    fn objects(&mut self) -> Result<()> {
+        while self.kind() != b"ENDSEC" {
+            self.document.clipping.add(Fields(&self.record), self.budget)?;
             self.advance()?;
         }
         Ok(())
@@ -323,6 +335,7 @@ impl<'a> DxfParser<'a> {
             scale: [fields.number_or(41, 1.0)?, fields.number_or(42, 1.0)?, fields.number_or(43, 1.0)?],
             counts: [count(70, spacing[0])?, count(71, spacing[1])?],
             spacing,
+            extension_dictionary: Handle::read(fields, 360),
         })
     }
 

@@ -3,6 +3,7 @@
 //! The crate `dxf` is not used for reading. It has no `HATCH`, it builds a whole document that no budget can interrupt,
 //! and it brings `image`, `chrono`, `num` and `uuid` into every build.
 
+mod clipping;
 mod document;
 mod entity;
 mod faces;

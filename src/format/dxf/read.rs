@@ -106,6 +106,7 @@ struct DxfNotes {
     hidden: Occurrences,
     unknown: Occurrences,
     undefined: Occurrences,
+    clipped: Occurrences,
     curves: Occurrences,
     wide: Occurrences,
     raised: Occurrences,
@@ -213,6 +214,9 @@ impl<'a> EntityWalker<'a> {
             self.notes.undefined.add_named(place, &block.name);
             return Ok(());
         }
+        if insert.extension_dictionary.is_some_and(|dictionary| self.document.clipping.clips(dictionary)) {
+            self.notes.clipped.add_named(place, &block.name);
+        }
         let array = context.frame.after(&insert.frame);
         for row in 0..insert.counts[1] {
             for column in 0..insert.counts[0] {
@@ -274,6 +278,7 @@ impl<'a> EntityWalker<'a> {
         notes.unknown.warn("entities of other kinds were skipped", "; explode them to keep them", &mut warnings);
         let advice = "; bind external references before saving";
         notes.undefined.warn("inserts of blocks that are not in the file were skipped", advice, &mut warnings);
+        notes.clipped.warn("clipped inserts were read whole", "; explode and trim them before saving", &mut warnings);
 
         let has_curves = self.unselected.len() < self.drawing.outlines.len();
         let is_cloud = !has_curves && self.surfaces.is_empty() && !self.points.is_empty();

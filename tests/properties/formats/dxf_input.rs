@@ -124,6 +124,27 @@ fn what_is_hidden_or_not_read_is_named_in_a_warning() {
 }
 
 #[test]
+fn a_clipped_insert_is_read_whole_with_a_warning() {
+    let blocks = format!("0 BLOCK 2 Part {UNIT_SQUARE} 0 ENDBLK");
+    let drawn = "0 INSERT 102 {ACAD_XDICTIONARY 360 A0 102 } 2 Part 0 INSERT 2 Part 10 5";
+    let drawing = |enabled: u8| {
+        let objects = format!(
+            "0 SPATIAL_FILTER 5 A2 71 {enabled} 0 DICTIONARY 5 A0 3 OTHER 360 B0 3 ACAD_FILTER 360 A1 \
+             0 DICTIONARY 5 A1 3 SPATIAL 360 A2"
+        );
+        // `file` takes every underscore for a space.
+        let text = file(&[("BLOCKS", &blocks), ("ENTITIES", drawn), ("OBJECTS", &objects)]);
+        text.replace(" FILTER", "_FILTER")
+    };
+    for body in [drawing(1).into_bytes(), binary(drawing(1).as_bytes(), false)] {
+        let parts = answer(Route::Arrangements, "", body);
+        assert_close(measure(&parts), 2.0);
+        assert!(warnings(&parts).starts_with(r#"clipped inserts were read whole ("Part"): 1,"#), "{parts}");
+    }
+    assert!(!answer(Route::Arrangements, "", drawing(0)).to_string().contains("clipped"));
+}
+
+#[test]
 fn entities_are_selected_by_layer_block_and_kind() {
     let count = |selector: &str| answer(Route::Arrangements, &format!("select={selector}"), SEED)["counts"][2].clone();
     assert_eq!(count("[layer=Walls]"), 2);
