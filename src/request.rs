@@ -182,17 +182,18 @@ impl Request {
         options: &Options,
         budget: &Budget,
     ) -> Result<Answer> {
+        let api_options = || api::Options::from_parts(options.clone(), budget.clone());
         let operation = match self.route {
             Route::Arrangements => api::arrange,
             Route::Triangulations => api::triangulate,
             Route::Models => api::evaluate,
-            // The general form of `api::boolean`, with many expressions and their chains.
             Route::Booleans => {
                 let query = match body {
                     Body::Whole(bytes) => reader.booleans(bytes)?,
                     Body::Parts(parts) => reader.boolean_parts(parts)?,
                 };
-                return operation::booleans(note_time(query, parsed), options, budget).map(Answer::Booleans);
+                let pointer = |index| format!("/expressions/{index}");
+                return api::booleans(note_time(query, parsed), pointer, &api_options()).map(Answer::Booleans);
             }
             Route::Chains => {
                 let query = note_time(reader.chains(body.into_whole()?)?, parsed);
@@ -204,7 +205,7 @@ impl Request {
             }
         };
         let model = api::Model::new(note_time(reader.model(body.into_whole()?)?, parsed));
-        let complex = operation(model, &api::Options { inner: options.clone(), budget: budget.clone() })?;
+        let complex = operation(model, &api_options())?;
         Report::new(complex.into_inner(), &options.fields, budget).map(Answer::Complex)
     }
 

@@ -1,6 +1,6 @@
 //! The result of an operation.
 
-use super::Model;
+use super::{Model, Options};
 use crate::base::{Budget, Code, Error, Result};
 use crate::format::{Format, Presentation};
 use crate::model::{Form, Origin};
@@ -28,13 +28,19 @@ pub struct Complex {
     inner: MeasuredComplex,
     warnings: Vec<Warning>,
     is_unbounded: bool,
+    glb_y_up: bool,
 }
 
 impl Complex {
-    pub(super) fn new(mut inner: MeasuredComplex, is_unbounded: bool, reader_warnings: Vec<String>) -> Self {
+    pub(super) fn new(
+        mut inner: MeasuredComplex,
+        is_unbounded: bool,
+        reader_warnings: Vec<String>,
+        options: &Options,
+    ) -> Self {
         inner.annotations.warnings.extend(bounded(reader_warnings));
         let warnings = inner.annotations.warnings.iter().cloned().map(Warning::new).collect();
-        Self { inner, warnings, is_unbounded }
+        Self { inner, warnings, is_unbounded, glb_y_up: options.glb_y_up }
     }
 
     pub(crate) fn into_inner(self) -> MeasuredComplex {
@@ -147,7 +153,7 @@ impl Complex {
         self.is_unbounded
     }
 
-    /// The input cells that a top cell lies in, or `None` without [`Options::parents`](crate::Options::parents).
+    /// The input cells that a top cell lies in, or `None` without [`Options::parents`].
     ///
     /// ```
     /// use larchain::{Model, Options, boolean};
@@ -172,7 +178,7 @@ impl Complex {
     }
 
     /// For each top cell, the properties on which its parents agree: each name with its value, which is a text without
-    /// its quotes, or else JSON. Empty unless [`Options::properties`](crate::Options::properties) asked for them.
+    /// its quotes, or else JSON. Empty unless [`Options::properties`] asked for them.
     ///
     /// # Errors
     ///
@@ -185,7 +191,7 @@ impl Complex {
     }
 
     /// For each top cell, the texts of the drawing that are anchored in it, if
-    /// [`Options::captions`](crate::Options::captions) had them read.
+    /// [`Options::captions`] had them read.
     ///
     /// # Errors
     ///
@@ -217,7 +223,7 @@ impl Complex {
     /// Those of the writer; or, before anything is written, one that wraps an [`Error`] if the format cannot hold the
     /// complex.
     pub fn write(&self, format: Format, writer: impl io::Write) -> io::Result<Vec<Warning>> {
-        self.present(Presentation::plain(format), writer)
+        self.present(Presentation { glb_y_up: self.glb_y_up, ..Presentation::plain(format) }, writer)
     }
 
     /// Writes it as an SVG to use, as `style=path` does: a path for each face, on the page of the input.

@@ -13,7 +13,7 @@ pub use options::Options;
 pub use primitive::Primitive;
 
 use crate::base::{Budget, Result, about_operand};
-use crate::operation::{self, MeasuredComplex};
+use crate::operation::{self, BooleanQuery, Booleans, MeasuredComplex, ResultModel};
 
 /// Cuts the plane along a model's edges, or space along its faces, and gives every bounded cell.
 ///
@@ -56,7 +56,6 @@ pub fn boolean<Name: Into<String>>(
     operands: impl IntoIterator<Item = (Name, Model)>,
     options: &Options,
 ) -> Result<Complex> {
-    let budget = options.start()?;
     let mut models = Vec::new();
     let mut warnings = Vec::new();
     for (name, model) in operands {
@@ -65,8 +64,18 @@ pub fn boolean<Name: Into<String>>(
         warnings.extend(own_warnings.iter().map(|warning| about_operand(&name, warning)));
         models.push((name, model));
     }
-    let value = operation::boolean(expression, models, &options.inner, &budget)?;
-    Ok(Complex::new(value.complex, value.is_unbounded, warnings))
+    let query = BooleanQuery { operands: models, expressions: vec![expression.to_owned()] };
+    let (complex, is_unbounded) = booleans(query, |_| "/expression".to_owned(), options)?.into_only();
+    Ok(Complex::new(complex, is_unbounded, warnings, options))
+}
+
+/// The general form of [`boolean`], with any number of expressions and their chains, as the route needs it.
+pub(crate) fn booleans<M: ResultModel>(
+    query: BooleanQuery,
+    pointer: fn(usize) -> String,
+    options: &Options,
+) -> Result<Booleans<M>> {
+    operation::booleans(query, pointer, &options.inner, &options.start()?)
 }
 
 /// Triangulates a region of the plane, the faces of a model in space, or bare points.
@@ -111,5 +120,5 @@ type Operation = fn(crate::model::Model, &operation::Options, &Budget) -> Result
 fn apply(operation: Operation, model: Model, options: &Options) -> Result<Complex> {
     let budget = options.start()?;
     let (model, warnings) = model.into_parts()?;
-    Ok(Complex::new(operation(model, &options.inner, &budget)?, false, warnings))
+    Ok(Complex::new(operation(model, &options.inner, &budget)?, false, warnings, options))
 }

@@ -20,8 +20,9 @@ use std::ops::RangeBounds;
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct Options {
-    pub(crate) inner: operation::Options,
-    pub(crate) budget: Budget,
+    pub(super) inner: operation::Options,
+    pub(super) budget: Budget,
+    pub(super) glb_y_up: bool,
 }
 
 impl Default for Options {
@@ -33,7 +34,11 @@ impl Default for Options {
 impl Options {
     /// The defaults, which are those of the service, but with no deadline.
     pub fn new() -> Self {
-        Self { inner: operation::Options { output: Output::Models, ..Default::default() }, budget: Budget::default() }
+        Self::from_parts(operation::Options { output: Output::Models, ..Default::default() }, Budget::default())
+    }
+
+    pub(crate) fn from_parts(inner: operation::Options, budget: Budget) -> Self {
+        Self { inner, budget, glb_y_up: false }
     }
 
     /// Vertices closer than this become one, and a vertex this close to an edge or face lands on it. 0 is exact. The
@@ -74,6 +79,13 @@ impl Options {
     /// `svg_y=up`.
     pub fn svg_y_up(mut self, enabled: bool) -> Self {
         self.inner.svg_y_up = enabled;
+        self
+    }
+
+    /// Has [`Complex::write`](crate::Complex::write) turn a glb so that the model's z axis becomes its y axis, which
+    /// viewers of glTF take as up. The service calls this `glb_up=y`.
+    pub fn glb_y_up(mut self, enabled: bool) -> Self {
+        self.glb_y_up = enabled;
         self
     }
 

@@ -65,15 +65,16 @@ impl Answer {
 /// An operand's name and chain.
 pub type OperandAtoms = (String, Vec<u32>);
 
+/// The values of some expressions. `M` is the form in which each keeps its complex.
 #[derive(Debug)]
-pub struct Booleans {
+pub struct Booleans<M = Report> {
     /// The arrangement and each operand's atoms, unless only models were asked for.
     pub atoms: Option<(Report, Vec<OperandAtoms>)>,
-    pub results: Vec<BooleanResult>,
+    pub results: Vec<BooleanResult<M>>,
 }
 
-#[derive(Debug, Default)]
-pub struct BooleanResult {
+#[derive(Debug)]
+pub struct BooleanResult<M = Report> {
     pub expression: String,
     /// Its atoms, or the facets of the arrangement if it is made of those.
     pub chain: Option<Vec<u32>>,
@@ -81,7 +82,13 @@ pub struct BooleanResult {
     pub is_split: bool,
     pub unbounded: bool,
     pub measure: f64,
-    pub model: Option<Report>,
+    pub model: Option<M>,
+}
+
+impl<M> Default for BooleanResult<M> {
+    fn default() -> Self {
+        Self { expression: String::new(), chain: None, is_split: false, unbounded: false, measure: 0.0, model: None }
+    }
 }
 
 #[derive(Debug)]

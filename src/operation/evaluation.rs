@@ -5,7 +5,8 @@ use super::measured::Annotations;
 use super::overlay::arrangement_of_shape;
 use super::prepare::{prepare_operand_shapes, prepare_shape};
 use super::program::Program;
-use super::{Options, Output};
+use super::results::results;
+use super::{MeasuredComplex, Options, Output};
 use crate::base::{Budget, Result};
 use crate::boolean::Usage;
 use crate::model::{Fineness, MIRRORED_WARNING, Model, Operations, Shape, evaluate};
@@ -79,9 +80,10 @@ impl Operations for NestedOperations<'_> {
     fn boolean(&self, expression: &str, operands: Vec<(String, Shape)>) -> Result<Shape> {
         let options = &self.inner_options();
         let (names, shapes) = operands.into_iter().unzip();
-        let program = Program::of_one(names, expression, self.budget)?;
+        let program = Program::new(names, &[expression.to_owned()], |_| "/expression".to_owned(), self.budget)?;
         let (shapes, annotations) =
             prepare_operand_shapes(&program.names, shapes, &program.usage, options, self.budget)?;
-        into_shape(program.value(shapes, annotations, options, self.budget)?.complex, self.budget)
+        let (complex, _) = results::<MeasuredComplex>(&program, shapes, annotations, options, self.budget)?.into_only();
+        into_shape(complex, self.budget)
     }
 }

@@ -25,6 +25,7 @@ mod program;
 mod properties;
 mod query;
 mod report;
+mod results;
 mod triangulations;
 mod warnings;
 
@@ -37,9 +38,10 @@ pub use origins::OriginLists;
 pub use program::UNBOUNDED_WARNING;
 pub use query::{BooleanQuery, ChainQuery, ChainStep, LocationQuery};
 pub use report::{BoundaryMatrix, Report};
+pub use results::ResultModel;
 
 pub use arrangements::arrangement;
-pub use booleans::{boolean, booleans};
+pub use booleans::booleans;
 pub use captions::cell_captions;
 pub use chains::chains;
 pub use locations::locations;

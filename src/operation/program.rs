@@ -27,13 +27,6 @@ pub struct Program {
     pub usage: Usage,
 }
 
-/// The value of one expression as a complex of its own.
-pub struct BooleanValue {
-    pub complex: MeasuredComplex,
-    /// It also holds the outside, which the complex leaves out.
-    pub is_unbounded: bool,
-}
-
 impl Program {
     /// `pointer` gives the place in the request of the text with some index.
     pub fn new(names: Vec<String>, texts: &[String], pointer: fn(usize) -> String, budget: &Budget) -> Result<Self> {
@@ -46,28 +39,6 @@ impl Program {
         let expressions = texts.iter().enumerate().map(parse).collect::<Result<Vec<_>>>()?;
         let usage = Usage::new(&expressions, names.len());
         Ok(Self { names: Arc::new(names), expressions, usage })
-    }
-
-    pub fn of_one(names: Vec<String>, text: &str, budget: &Budget) -> Result<Self> {
-        Self::new(names, &[text.to_owned()], |_| "/expression".to_owned(), budget)
-    }
-
-    /// The value of the first expression, given a shape for each operand.
-    pub fn value(
-        &self,
-        shapes: Vec<Shape>,
-        annotations: Annotations,
-        options: &Options,
-        budget: &Budget,
-    ) -> Result<BooleanValue> {
-        let overlay = self.overlay(shapes, annotations, options, budget)?;
-        let (result, complex) =
-            ExpressionEvaluator::new(&overlay, self, options, budget)?.evaluate(&self.expressions[0])?;
-        let mut complex = complex.expect("the options ask for models");
-        if result.unbounded {
-            complex.annotations.warnings.push(UNBOUNDED_WARNING.to_owned());
-        }
-        Ok(BooleanValue { complex, is_unbounded: result.unbounded })
     }
 
     pub fn overlay<'a>(
@@ -138,7 +109,7 @@ impl<'a> ExpressionEvaluator<'a> {
     }
 
     /// The result without its text and its model, and the complex for that model unless only chains are wanted.
-    pub fn evaluate(&self, expression: &Expression) -> Result<(BooleanResult, Option<MeasuredComplex>)> {
+    pub fn evaluate<M>(&self, expression: &Expression) -> Result<(BooleanResult<M>, Option<MeasuredComplex>)> {
         let mut result = BooleanResult::default();
         let complex = if expression.is_facets() {
             self.facets(expression, &mut result)?
@@ -148,7 +119,7 @@ impl<'a> ExpressionEvaluator<'a> {
         Ok((result, complex))
     }
 
-    fn facets(&self, expression: &Expression, result: &mut BooleanResult) -> Result<Option<MeasuredComplex>> {
+    fn facets<M>(&self, expression: &Expression, result: &mut BooleanResult<M>) -> Result<Option<MeasuredComplex>> {
         let chain = self.membership.facets(expression, self.budget)?;
         if self.cell_measures.is_some() {
             result.measure = self.overlay.facets_measure(&chain)?;
@@ -160,7 +131,7 @@ impl<'a> ExpressionEvaluator<'a> {
         self.overlay.measured_facets(&chain, self.budget).map(Some)
     }
 
-    fn region(&self, expression: &Expression, result: &mut BooleanResult) -> Result<Option<MeasuredComplex>> {
+    fn region<M>(&self, expression: &Expression, result: &mut BooleanResult<M>) -> Result<Option<MeasuredComplex>> {
         let (holds, cuts) = self.membership.region(expression, self.budget)?;
         result.unbounded = holds(OUTSIDE);
         result.is_split = !cuts.is_empty();

@@ -44,6 +44,20 @@ fn a_complex_is_written_as_its_route_writes_it() {
 }
 
 #[test]
+fn a_boolean_is_written_upright_as_its_route_writes_it() {
+    let operands = [("a", Model::cuboid([0.0; 3], [2.0, 3.0, 4.0])), ("b", Model::cuboid([0.0; 3], [1.0; 3]))];
+    let mut file = Vec::new();
+    boolean("a - b", operands, &Options::new().glb_y_up(true)).unwrap().write(Format::Glb, &mut file).unwrap();
+    let body = r#"{"operands": {"a": {"primitive": "box", "max": [2, 3, 4]}, "b": {"primitive": "box", "max": [1, 1, 1]}},
+        "expressions": ["a - b"]}"#;
+    let sent = |query| {
+        let request = Request::new(Route::Booleans, query).unwrap();
+        request.run(Body::Whole(body.into()), &Budget::default()).unwrap().chunks.concat()
+    };
+    assert!(file == sent("format=glb&glb_up=y") && file != sent("format=glb"));
+}
+
+#[test]
 fn geojson_is_written_as_its_route_writes_it_if_the_properties_were_read() {
     let options = Options::new().flatness(0.05).parents(true).properties(true);
     let mut file = Vec::new();
