@@ -95,6 +95,13 @@ impl Request {
     pub const DEFAULT_MAX_BODY: usize = DEFAULT_MAX_UNPACKED;
 
     /// Reads the options from a URL's query. Cheap enough to run before the body is read.
+    ///
+    /// ```
+    /// use larchain::{Request, Route};
+    ///
+    /// assert!(Request::new(Route::Triangulations, "min_angle=25").is_ok());
+    /// assert!(Request::new(Route::Triangulations, "min_angle=75").is_err());
+    /// ```
     pub fn new(route: Route, query: &str) -> Result<Self> {
         let request = Self { route, settings: Settings::parse(query)?, max_body: Self::DEFAULT_MAX_BODY };
         let format = request.settings.presentation.format;
@@ -107,6 +114,15 @@ impl Request {
     }
 
     /// Picks the format by an `Accept` header, unless the query named one.
+    ///
+    /// ```
+    /// use larchain::{Body, Budget, Request, Route};
+    ///
+    /// let request = Request::new(Route::Models, "")?.accepting("model/obj");
+    /// let response = request.run(Body::Whole(r#"{"primitive": "ball"}"#.into()), &Budget::default())?;
+    /// assert_eq!(response.media_type, "model/obj");
+    /// # Ok::<(), larchain::Error>(())
+    /// ```
     pub fn accepting(mut self, accept: &str) -> Self {
         if !self.settings.named.contains(&"format") {
             self.settings.presentation.format = accept::preferred_format(accept, self.route);
@@ -127,6 +143,16 @@ impl Request {
     }
 
     /// Parses, computes and encodes on the current rayon pool.
+    ///
+    /// ```
+    /// use larchain::{Body, Budget, Request, Route};
+    ///
+    /// let parts = [("a", "POLYGON((0 0, 4 0, 0 3, 0 0))"), ("expression", "a")];
+    /// let body = Body::Parts(parts.map(|(name, text)| (name.to_owned(), text.into())).to_vec());
+    /// let response = Request::new(Route::Booleans, "output=chains")?.run(body, &Budget::default())?;
+    /// assert!(String::from_utf8_lossy(&response.chunks.concat()).contains(r#""chain":[0]"#));
+    /// # Ok::<(), larchain::Error>(())
+    /// ```
     pub fn run(&self, body: Body, budget: &Budget) -> Result<Response> {
         let presentation = &self.settings.presentation;
         let mut options = self.settings.options.clone();

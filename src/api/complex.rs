@@ -48,37 +48,96 @@ impl Complex {
     }
 
     /// The dimension of the top cells. That of an arrangement is that of its space, even if it has no cell.
+    ///
+    /// ```
+    /// use larchain::{Model, Options, evaluate};
+    ///
+    /// let line = evaluate(Model::segments([[[0.0; 3], [1.0; 3]]]), &Options::new())?;
+    /// assert_eq!(line.dimension(), 1);
+    /// # Ok::<(), larchain::Error>(())
+    /// ```
     pub fn dimension(&self) -> usize {
         self.inner.complex.cells.dimension
     }
 
     /// The number of coordinates of a vertex.
+    ///
+    /// ```
+    /// use larchain::{Model, Options, evaluate};
+    ///
+    /// let line = evaluate(Model::segments([[[0.0; 3], [1.0; 3]]]), &Options::new())?;
+    /// assert_eq!(line.space_dimension(), 3);
+    /// # Ok::<(), larchain::Error>(())
+    /// ```
     pub fn space_dimension(&self) -> usize {
         self.inner.complex.points.dimension
     }
 
     /// The number of cells of one dimension: 0 for vertices, 1 for edges, and so on.
+    ///
+    /// ```
+    /// use larchain::{Model, Options, evaluate};
+    ///
+    /// let square = evaluate(Model::cuboid([0.0, 0.0], [1.0, 1.0]), &Options::new())?;
+    /// assert_eq!([0, 1, 2, 3].map(|dimension| square.count(dimension)), [4, 4, 1, 0]);
+    /// # Ok::<(), larchain::Error>(())
+    /// ```
     pub fn count(&self, dimension: usize) -> usize {
         self.inner.complex.cells.count(dimension)
     }
 
     /// The coordinates of all vertices in a row.
+    ///
+    /// ```
+    /// use larchain::{Model, Options, evaluate};
+    ///
+    /// let points = evaluate(Model::points([[1.0, 2.0], [3.0, 4.0]]), &Options::new())?;
+    /// assert_eq!(points.coordinates(), [1.0, 2.0, 3.0, 4.0]);
+    /// # Ok::<(), larchain::Error>(())
+    /// ```
     pub fn coordinates(&self) -> &[f64] {
         &self.inner.complex.points.coordinates
     }
 
     /// The vertices, or `None` if they do not have `D` coordinates.
+    ///
+    /// ```
+    /// use larchain::{Model, Options, evaluate};
+    ///
+    /// let square = evaluate(Model::cuboid([0.0, 0.0], [1.0, 1.0]), &Options::new())?;
+    /// assert!(square.vertices::<2>().unwrap().contains(&[1.0, 1.0]));
+    /// assert_eq!(square.vertices::<3>(), None);
+    /// # Ok::<(), larchain::Error>(())
+    /// ```
     pub fn vertices<const D: usize>(&self) -> Option<&[[f64; D]]> {
         let points = &self.inner.complex.points;
         (points.dimension == D || points.is_empty()).then(|| points.as_arrays())
     }
 
     /// The vertices of each edge. It points from the first to the second.
+    ///
+    /// ```
+    /// use larchain::{Model, Options, evaluate};
+    ///
+    /// let line = evaluate(Model::segments([[[0.0, 0.0], [3.0, 4.0]]]), &Options::new())?;
+    /// assert_eq!(line.edges(), [[0, 1]]);
+    /// # Ok::<(), larchain::Error>(())
+    /// ```
     pub fn edges(&self) -> &[[u32; 2]] {
         &self.inner.complex.cells.edges
     }
 
     /// The vertex cycles of a face: the outer one, which is counter-clockwise in the plane, and then its holes.
+    ///
+    /// ```
+    /// use larchain::{Model, Options, evaluate};
+    ///
+    /// let outline = vec![[0.0, 0.0], [4.0, 0.0], [4.0, 4.0], [0.0, 4.0]];
+    /// let hole = vec![[1.0, 1.0], [3.0, 1.0], [1.0, 3.0]];
+    /// let plate = evaluate(Model::polygon([outline, hole]), &Options::new())?;
+    /// assert_eq!(plate.loops(0).map(<[u32]>::len).collect::<Vec<_>>(), [4, 3]);
+    /// # Ok::<(), larchain::Error>(())
+    /// ```
     ///
     /// # Panics
     ///
@@ -134,21 +193,52 @@ impl Complex {
     }
 
     /// The total length, area or volume of the top cells.
+    ///
+    /// ```
+    /// use larchain::{Model, Options, evaluate};
+    ///
+    /// let squares = Model::group([Model::cuboid([0.0, 0.0], [1.0, 1.0]), Model::cuboid([2.0, 0.0], [4.0, 2.0])]);
+    /// assert_eq!(evaluate(squares, &Options::new())?.measure(), 5.0);
+    /// # Ok::<(), larchain::Error>(())
+    /// ```
     pub fn measure(&self) -> f64 {
         self.inner.measure
     }
 
     /// The length, area or volume of each top cell.
+    ///
+    /// ```
+    /// use larchain::{Model, Options, evaluate};
+    ///
+    /// let squares = Model::group([Model::cuboid([0.0, 0.0], [1.0, 1.0]), Model::cuboid([2.0, 0.0], [4.0, 2.0])]);
+    /// assert_eq!(evaluate(squares, &Options::new())?.measures(), [1.0, 4.0]);
+    /// # Ok::<(), larchain::Error>(())
+    /// ```
     pub fn measures(&self) -> &[f64] {
         &self.inner.measures
     }
 
     /// The tolerance that was used.
+    ///
+    /// ```
+    /// use larchain::{Model, Options, evaluate};
+    ///
+    /// let square = evaluate(Model::cuboid([0.0, 0.0], [1.0, 1.0]), &Options::new())?;
+    /// assert_eq!(square.tolerance(), 1e-12);
+    /// # Ok::<(), larchain::Error>(())
+    /// ```
     pub fn tolerance(&self) -> f64 {
         self.inner.annotations.tolerance
     }
 
     /// Whether it is the result of a Boolean that also holds the outside, as `!a` does.
+    ///
+    /// ```
+    /// use larchain::{Model, Options, boolean};
+    ///
+    /// assert!(boolean("!a", [("a", Model::cuboid([0.0, 0.0], [1.0, 1.0]))], &Options::new())?.is_unbounded());
+    /// # Ok::<(), larchain::Error>(())
+    /// ```
     pub fn is_unbounded(&self) -> bool {
         self.is_unbounded
     }
@@ -180,6 +270,17 @@ impl Complex {
     /// For each top cell, the properties on which its parents agree: each name with its value, which is a text without
     /// its quotes, or else JSON. Empty unless [`Options::properties`] asked for them.
     ///
+    /// ```
+    /// use larchain::{Model, Options, arrange};
+    ///
+    /// let lot = r#"{"type": "Feature", "id": "lot-7", "properties": {"zone": "R", "floors": 2},
+    ///     "geometry": {"type": "Polygon", "coordinates": [[[0, 0], [4, 0], [0, 3], [0, 0]]]}}"#;
+    /// let options = Options::new().properties(true);
+    /// let properties = arrange(Model::read(lot, &options)?, &options)?.properties()?;
+    /// assert!(properties[0].contains(&("floors".to_owned(), "2".to_owned())));
+    /// # Ok::<(), larchain::Error>(())
+    /// ```
+    ///
     /// # Errors
     ///
     /// If they are too many to count.
@@ -193,6 +294,15 @@ impl Complex {
     /// For each top cell, the texts of the drawing that are anchored in it, if
     /// [`Options::captions`] had them read.
     ///
+    /// ```
+    /// use larchain::{Model, Options, arrange};
+    ///
+    /// let plan = r#"<svg><rect width="4" height="3"/><text x="1" y="1">Hall</text><text x="9">Key</text></svg>"#;
+    /// let options = Options::new().captions(true);
+    /// assert_eq!(arrange(Model::read(plan, &options)?, &options)?.captions()?, [["Hall"]]);
+    /// # Ok::<(), larchain::Error>(())
+    /// ```
+    ///
     /// # Errors
     ///
     /// If a face cannot be cut into triangles to locate them.
@@ -201,6 +311,14 @@ impl Complex {
     }
 
     /// What was left out or guessed on the way.
+    ///
+    /// ```
+    /// use larchain::{Model, Options, arrange};
+    ///
+    /// let cells = arrange(Model::segments([[[0.0, 0.0], [1.0, 0.0]]]), &Options::new())?;
+    /// assert_eq!(cells.warnings().len(), 1);
+    /// # Ok::<(), larchain::Error>(())
+    /// ```
     pub fn warnings(&self) -> &[Warning] {
         &self.warnings
     }
@@ -290,7 +408,16 @@ fn unlimited() -> Budget {
     Budget::default().with_max_cells(usize::MAX)
 }
 
-/// A cell of the input that a cell of a result lies in. [`Complex::parents`] has an example.
+/// A cell of the input that a cell of a result lies in.
+///
+/// ```
+/// use larchain::{Model, Options, arrange};
+///
+/// let cells = arrange(Model::cuboid([0.0, 0.0], [1.0, 1.0]).named("yard"), &Options::new().parents(true))?;
+/// let parent = cells.parents(0).unwrap().next().unwrap();
+/// assert_eq!((parent.operand(), parent.name(), parent.index()), (None, Some("yard"), 0));
+/// # Ok::<(), larchain::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug)]
 pub struct Parent<'a> {
     origin: &'a Origin,
@@ -299,21 +426,57 @@ pub struct Parent<'a> {
 
 impl<'a> Parent<'a> {
     /// In a Boolean, the operand that it belongs to.
+    ///
+    /// ```
+    /// use larchain::{Model, Options, boolean};
+    ///
+    /// let cells = boolean("a", [("a", Model::cuboid([0.0, 0.0], [1.0, 1.0]))], &Options::new().parents(true))?;
+    /// assert_eq!(cells.parents(0).unwrap().next().unwrap().operand(), Some("a"));
+    /// # Ok::<(), larchain::Error>(())
+    /// ```
     pub fn operand(&self) -> Option<&'a str> {
         self.operand
     }
 
     /// The name of the model that it belongs to. The names of nested models are joined by `/`.
+    ///
+    /// ```
+    /// use larchain::{Model, Options, arrange};
+    ///
+    /// let room = Model::group([Model::cuboid([0.0, 0.0], [1.0, 1.0]).named("chair")]).named("room");
+    /// let cells = arrange(room, &Options::new().parents(true))?;
+    /// assert_eq!(cells.parents(0).unwrap().next().unwrap().name(), Some("room/chair"));
+    /// # Ok::<(), larchain::Error>(())
+    /// ```
     pub fn name(&self) -> Option<&'a str> {
         self.origin.member.as_deref()
     }
 
     /// Its index among that model's elements.
+    ///
+    /// ```
+    /// use larchain::{Model, Options, arrange};
+    ///
+    /// let drawing = r#"<svg><path d="M9 9h1" fill="none"/><rect width="4" height="3"/></svg>"#;
+    /// let options = Options::new().parents(true);
+    /// let cells = arrange(Model::read(drawing, &options)?, &options)?;
+    /// assert_eq!(cells.parents(0).unwrap().next().unwrap().index(), 1);
+    /// # Ok::<(), larchain::Error>(())
+    /// ```
     pub fn index(&self) -> usize {
         self.origin.index as usize
     }
 
     /// Its `id` in SVG or GeoJSON.
+    ///
+    /// ```
+    /// use larchain::{Model, Options, arrange};
+    ///
+    /// let options = Options::new().parents(true);
+    /// let cells = arrange(Model::read(r#"<svg><rect id="yard" width="4" height="3"/></svg>"#, &options)?, &options)?;
+    /// assert_eq!(cells.parents(0).unwrap().next().unwrap().id(), Some("yard"));
+    /// # Ok::<(), larchain::Error>(())
+    /// ```
     pub fn id(&self) -> Option<&'a str> {
         self.origin.id.as_deref()
     }
@@ -339,6 +502,14 @@ impl Warning {
     }
 
     /// How much, where, and which option keeps it, in words that may change between releases.
+    ///
+    /// ```
+    /// use larchain::{Model, Options, arrange};
+    ///
+    /// let cells = arrange(Model::segments([[[0.0, 0.0], [1.0, 0.0]]]), &Options::new())?;
+    /// assert!(cells.warnings()[0].message().contains("`dangling=keep`"));
+    /// # Ok::<(), larchain::Error>(())
+    /// ```
     pub fn message(&self) -> &str {
         &self.message
     }

@@ -72,7 +72,15 @@ impl Model {
         Self::of_form(Form::Lar(Box::new(Lar { points: collected(points), ..Lar::default() })))
     }
 
-    /// Loose segments, each by its two ends. [`Options`] has an example.
+    /// Loose segments, each by its two ends.
+    ///
+    /// ```
+    /// use larchain::{Model, Options, arrange};
+    ///
+    /// let sides = Model::segments([[[0.0, 0.0], [4.0, 0.0]], [[4.0, 0.0], [0.0, 3.0]], [[0.0, 3.0], [0.0, 0.0]]]);
+    /// assert_eq!(arrange(sides, &Options::new())?.measure(), 6.0);
+    /// # Ok::<(), larchain::Error>(())
+    /// ```
     pub fn segments<const D: usize>(segments: impl IntoIterator<Item = [[f64; D]; 2]>) -> Self {
         Self::of_form(Form::Segments(collected(segments.into_iter().flatten())))
     }
@@ -122,11 +130,26 @@ impl Model {
     }
 
     /// A rectangle or a box, by its lowest and its highest corner. [`Primitive`] makes the other primitives.
+    ///
+    /// ```
+    /// use larchain::{Model, Options, evaluate};
+    ///
+    /// assert_eq!(evaluate(Model::cuboid([0.0; 3], [2.0, 3.0, 4.0]), &Options::new())?.measure(), 24.0);
+    /// # Ok::<(), larchain::Error>(())
+    /// ```
     pub fn cuboid<const D: usize>(min: [f64; D], max: [f64; D]) -> Self {
         Primitive::new("box").numbers("min", min).numbers("max", max).into()
     }
 
     /// Models side by side. Its region is the union of theirs.
+    ///
+    /// ```
+    /// use larchain::{Model, Options, boolean};
+    ///
+    /// let bars = Model::group([Model::cuboid([0.0, 1.0], [3.0, 2.0]), Model::cuboid([1.0, 0.0], [2.0, 3.0])]);
+    /// assert_eq!(boolean("cross", [("cross", bars)], &Options::new())?.measure(), 5.0);
+    /// # Ok::<(), larchain::Error>(())
+    /// ```
     pub fn group(members: impl IntoIterator<Item = Self>) -> Self {
         let mut items = Vec::new();
         let mut warnings = Vec::new();
@@ -143,6 +166,14 @@ impl Model {
     }
 
     /// Gives it the name by which a [`Parent`](crate::Parent) knows it.
+    ///
+    /// ```
+    /// use larchain::{Model, Options, arrange};
+    ///
+    /// let cells = arrange(Model::cuboid([0.0, 0.0], [1.0, 1.0]).named("yard"), &Options::new().parents(true))?;
+    /// assert!(cells.parents(0).unwrap().any(|parent| parent.name() == Some("yard")));
+    /// # Ok::<(), larchain::Error>(())
+    /// ```
     pub fn named(mut self, name: impl Into<String>) -> Self {
         if let Ok(model) = &mut self.inner {
             model.name = Some(name.into());
@@ -151,11 +182,27 @@ impl Model {
     }
 
     /// Moves it.
+    ///
+    /// ```
+    /// use larchain::{Model, Options, evaluate};
+    ///
+    /// let point = Model::points([[1.0, 2.0]]).translate([3.0, -1.0]);
+    /// assert_eq!(evaluate(point, &Options::new())?.coordinates(), [4.0, 1.0]);
+    /// # Ok::<(), larchain::Error>(())
+    /// ```
     pub fn translate<const D: usize>(self, offset: [f64; D]) -> Self {
         self.transformed(Transform::Translate(offset.to_vec()))
     }
 
     /// Scales it about the origin, by a factor for each axis. A negative factor mirrors it.
+    ///
+    /// ```
+    /// use larchain::{Model, Options, evaluate};
+    ///
+    /// let point = Model::points([[1.0, 2.0]]).scale([3.0, -1.0]);
+    /// assert_eq!(evaluate(point, &Options::new())?.coordinates(), [3.0, -2.0]);
+    /// # Ok::<(), larchain::Error>(())
+    /// ```
     pub fn scale<const D: usize>(self, factors: [f64; D]) -> Self {
         self.transformed(Transform::Scale(factors.to_vec()))
     }
@@ -204,6 +251,14 @@ impl Model {
     }
 
     /// Sweeps it from 0 to `height` along a new last axis, so that each face becomes a solid.
+    ///
+    /// ```
+    /// use larchain::{Model, Options, evaluate};
+    ///
+    /// let prism = evaluate(Model::cuboid([0.0, 0.0], [2.0, 3.0]).extrude(4.0), &Options::new())?;
+    /// assert_eq!((prism.dimension(), prism.measure()), (3, 24.0));
+    /// # Ok::<(), larchain::Error>(())
+    /// ```
     pub fn extrude(self, height: f64) -> Self {
         if height.is_nan() {
             return Self::invalid(Error::new(Code::BadCoordinate, "the height is not a number").at_pointer("/extrude"));

@@ -28,21 +28,52 @@ pub struct Primitive {
 
 impl Primitive {
     /// The primitive of this name, with the defaults of its parameters.
+    ///
+    /// ```
+    /// use larchain::{Options, Primitive, evaluate};
+    ///
+    /// assert_eq!(evaluate(Primitive::new("ball").into(), &Options::new())?.dimension(), 3);
+    /// # Ok::<(), larchain::Error>(())
+    /// ```
     pub fn new(name: &str) -> Self {
         Self { kind: name.to_owned(), parameters: Map::new() }
     }
 
     /// Sets a parameter that is a number, such as `radius`.
+    ///
+    /// ```
+    /// use larchain::{Options, Primitive, evaluate};
+    ///
+    /// let disk = evaluate(Primitive::new("disk").number("radius", 10.0).into(), &Options::new())?;
+    /// assert!((300.0..315.0).contains(&disk.measure()));
+    /// # Ok::<(), larchain::Error>(())
+    /// ```
     pub fn number(self, parameter: &str, value: f64) -> Self {
         self.with(parameter, value.into())
     }
 
     /// Sets a parameter that is a list, such as `shape`.
+    ///
+    /// ```
+    /// use larchain::{Options, Primitive, evaluate};
+    ///
+    /// let grid = Primitive::new("cuboids").numbers("shape", [3.0, 2.0]);
+    /// assert_eq!(evaluate(grid.into(), &Options::new())?.count(2), 6);
+    /// # Ok::<(), larchain::Error>(())
+    /// ```
     pub fn numbers(self, parameter: &str, values: impl IntoIterator<Item = f64>) -> Self {
         self.with(parameter, values.into_iter().collect())
     }
 
     /// Sets a parameter that is a word, such as `cells`.
+    ///
+    /// ```
+    /// use larchain::{Options, Primitive, evaluate};
+    ///
+    /// let square = Primitive::new("cuboids").numbers("shape", [1.0, 1.0]).word("cells", "simplices");
+    /// assert_eq!(evaluate(square.into(), &Options::new())?.count(2), 2);
+    /// # Ok::<(), larchain::Error>(())
+    /// ```
     pub fn word(self, parameter: &str, value: &str) -> Self {
         self.with(parameter, value.into())
     }

@@ -46,16 +46,40 @@ impl Budget {
     pub(crate) const DEFAULT_MAX_CELLS: usize = 50_000_000;
 
     /// Ends the computation once `time` has passed from now.
+    ///
+    /// ```
+    /// use larchain::{Budget, Code, Options, Primitive, evaluate};
+    ///
+    /// let options = Options::new().budget(Budget::default().with_deadline(std::time::Duration::ZERO));
+    /// let grid = Primitive::new("cuboids").numbers("shape", [100.0, 100.0]);
+    /// assert_eq!(evaluate(grid.into(), &options).unwrap_err().code(), Code::DeadlineExceeded);
+    /// ```
     pub fn with_deadline(self, time: Duration) -> Self {
         Self { deadline: Instant::now().checked_add(time), ..self }
     }
 
     /// Refuses to build more than `count` cells.
+    ///
+    /// ```
+    /// use larchain::{Budget, Code, Options, Primitive, evaluate};
+    ///
+    /// let options = Options::new().budget(Budget::default().with_max_cells(1000));
+    /// let grid = Primitive::new("cuboids").numbers("shape", [100.0, 100.0]);
+    /// assert_eq!(evaluate(grid.into(), &options).unwrap_err().code(), Code::TooComplex);
+    /// ```
     pub fn with_max_cells(self, count: usize) -> Self {
         Self { max_cells: count.min(MOST_CELLS), ..self }
     }
 
     /// Refuses a request whose work and answer are estimated at more than `bytes`, before they are spent.
+    ///
+    /// ```
+    /// use larchain::{Budget, Code, Options, Primitive, evaluate};
+    ///
+    /// let options = Options::new().budget(Budget::default().with_max_memory(100_000));
+    /// let grid = Primitive::new("cuboids").numbers("shape", [100.0, 100.0]);
+    /// assert_eq!(evaluate(grid.into(), &options).unwrap_err().code(), Code::TooComplex);
+    /// ```
     pub fn with_max_memory(self, bytes: usize) -> Self {
         Self { max_memory: Some(bytes), ..self }
     }
@@ -77,6 +101,15 @@ impl Budget {
     }
 
     /// Ends the computation at its next check.
+    ///
+    /// ```
+    /// use larchain::{Budget, Model, Options, arrange};
+    ///
+    /// let budget = Budget::default();
+    /// let options = Options::new().budget(budget.clone());
+    /// budget.cancel();
+    /// assert!(arrange(Model::cuboid([0.0, 0.0], [1.0, 1.0]), &options).unwrap_err().is_cancellation());
+    /// ```
     pub fn cancel(&self) {
         self.stopped.store(true, Ordering::Relaxed);
     }

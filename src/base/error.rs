@@ -40,6 +40,12 @@ pub enum Code {
 
 impl Code {
     /// The name on the wire.
+    ///
+    /// ```
+    /// use larchain::Code;
+    ///
+    /// assert_eq!(Code::OpenBoundary.as_str(), "open_boundary");
+    /// ```
     pub fn as_str(self) -> &'static str {
         match self {
             Self::Malformed => "malformed",
@@ -161,31 +167,76 @@ impl Error {
     }
 
     /// The kind of failure.
+    ///
+    /// ```
+    /// use larchain::{Code, Model, Options, boolean};
+    ///
+    /// let error = boolean("a - b", [("a", Model::cuboid([0.0, 0.0], [1.0, 1.0]))], &Options::new()).unwrap_err();
+    /// assert_eq!(error.code(), Code::BadExpression);
+    /// ```
     pub fn code(&self) -> Code {
         self.0.code
     }
 
     /// Whether the work was stopped by [`Budget::cancel`](crate::Budget::cancel), and not by a fault or a limit.
+    ///
+    /// ```
+    /// use larchain::{Budget, Model, Options, arrange};
+    ///
+    /// let budget = Budget::default();
+    /// let options = Options::new().budget(budget.clone());
+    /// budget.cancel();
+    /// assert!(arrange(Model::cuboid([0.0, 0.0], [1.0, 1.0]), &options).unwrap_err().is_cancellation());
+    /// ```
     pub fn is_cancellation(&self) -> bool {
         self.0.is_cancellation
     }
 
     /// The cause and the way out, in words.
+    ///
+    /// ```
+    /// use larchain::{Model, Options, boolean};
+    ///
+    /// let error = boolean("a - b", [("a", Model::cuboid([0.0, 0.0], [1.0, 1.0]))], &Options::new()).unwrap_err();
+    /// assert!(error.detail().contains("is no operand at column 5"));
+    /// ```
     pub fn detail(&self) -> &str {
         &self.0.detail
     }
 
     /// The JSON pointer to the value at fault.
+    ///
+    /// ```
+    /// use larchain::{Model, Options, boolean};
+    ///
+    /// let error = boolean("a - b", [("a", Model::cuboid([0.0, 0.0], [1.0, 1.0]))], &Options::new()).unwrap_err();
+    /// assert_eq!(error.pointer(), Some("/expression"));
+    /// ```
     pub fn pointer(&self) -> Option<&str> {
         self.0.pointer.as_deref()
     }
 
     /// The line at fault, from 1.
+    ///
+    /// ```
+    /// use larchain::{Model, Options};
+    ///
+    /// let error = Model::read("v 0 0 0\nv 1 0 0\nv 0 one 0\nf 1 2 3", &Options::new()).unwrap_err();
+    /// assert_eq!(error.line(), Some(3));
+    /// ```
     pub fn line(&self) -> Option<usize> {
         self.0.line
     }
 
     /// The place in space at fault.
+    ///
+    /// ```
+    /// use larchain::{Code, Model, Options, boolean};
+    ///
+    /// let line = Model::segments([[[1.0, 2.0], [3.0, 4.0]]]);
+    /// let error = boolean("a", [("a", line)], &Options::new()).unwrap_err();
+    /// assert_eq!((error.code(), error.point()), (Code::OpenBoundary, Some(&[1.0, 2.0][..])));
+    /// ```
     pub fn point(&self) -> Option<&[f64]> {
         self.0.point.as_deref()
     }
