@@ -1,7 +1,8 @@
 //! The items of an assembly, and the definitions that its references name.
 
-use super::scope::{Definition, Scope, ScopeId};
-use super::{Construction, GraphBuilder, ModelContext, NodeId, SizeEstimate};
+use super::ids::{NodeId, ScopeId};
+use super::scope::{Definition, Scope};
+use super::{Construction, GraphBuilder, ModelContext, SizeEstimate};
 use crate::base::{Code, Error, Result, pointer_step, quoted, unknown_word};
 use crate::model::transform::Placement;
 use crate::model::{Item, Model};
@@ -18,7 +19,9 @@ impl GraphBuilder<'_> {
         self.scopes.push(Scope { outer: context.scope, place: context.place, definitions });
         let context = ModelContext { scope: Some(ScopeId::new(self.scopes.len() - 1)), ..context };
 
-        let (mut members, mut placement, mut extent) = (Vec::new(), Placement::default(), SizeEstimate::default());
+        let mut members = Vec::new();
+        let mut placement = Placement::default();
+        let mut extent = SizeEstimate::default();
         let mut first_transform = None;
         for (position, item) in items.into_iter().enumerate() {
             self.budget.tick(position + 1)?;

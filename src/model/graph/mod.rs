@@ -5,8 +5,11 @@
 //! cells.
 
 mod assembly;
+mod ids;
 mod operations;
 mod scope;
+
+pub(super) use ids::{NodeId, PlaceId};
 
 use super::filling_notes::filling_notes;
 use super::formula::Formula;
@@ -14,26 +17,16 @@ use super::precision::Digits;
 use super::primitive::CheckedPrimitive;
 use super::transform::Placement;
 use super::{Alignment, Drawing, Fineness, Form, Model, Offset, Shape, lar};
-use crate::base::index::index_type;
 use crate::base::{Budget, Code, Error, MOST_WARNINGS, Result, shortened};
 use crate::complex::MOST_AXES;
-use scope::{Scope, ScopeId};
+use ids::ScopeId;
+use scope::Scope;
 use std::sync::Arc;
 
 /// The deepest nesting of models, counting those that are reached by `ref`.
 const DEEPEST: usize = 128;
 /// A formula has at most one instruction for each byte, in a list that has room to grow.
 const FORMULA_BYTES_PER_BYTE: usize = 24;
-
-index_type! {
-    /// An index into the nodes of a [`ModelGraph`].
-    pub(super) struct NodeId;
-}
-
-index_type! {
-    /// A place in the request, which stands for its JSON pointer.
-    pub(super) struct PlaceId;
-}
 
 /// The place of the model as a whole.
 const ROOT: PlaceId = PlaceId(0);

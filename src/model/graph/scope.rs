@@ -1,14 +1,8 @@
 //! The definitions that a reference can name.
 
-use super::{NodeId, PlaceId};
-use crate::base::index::index_type;
+use super::ids::{NodeId, PlaceId, ScopeId};
 use crate::model::Model;
 use std::collections::BTreeMap;
-
-index_type! {
-    /// An index into the scopes of a model.
-    pub(super) struct ScopeId;
-}
 
 /// The definitions of one assembly, which its members and its other definitions see.
 pub(super) struct Scope {
