@@ -12,7 +12,6 @@ use super::{
     AtomId, Dangling, Extract, Extraction, FacetId, RegionId, RegionMembership, Rule, Scene, Subdivision, Warning,
     subdivide, traced_back,
 };
-use crate::base::index::indexed;
 use crate::base::{Budget, Lists, Result};
 use rayon::prelude::*;
 
@@ -26,7 +25,7 @@ pub fn subdivide_resolved(
     budget: &Budget,
 ) -> Result<Outcome> {
     let is_enclosed = |region: RegionId| region != RegionId::NONE && enclosed[region];
-    let owners = indexed(&scene.bounded).map(|(facet, &region): (FacetId, _)| (region, facet));
+    let owners = scene.facets_with_regions();
     let facets = Lists::grouped(enclosed.len(), owners.clone().filter(|&(region, _)| is_enclosed(region)));
     let regions: Vec<_> = RegionId::range(0..enclosed.len()).filter(|&region| !facets[region].is_empty()).collect();
     let enclose = |&region: &RegionId| {

@@ -2,7 +2,6 @@
 
 use super::enclosure::Enclosure;
 use super::{FacetId, GapSearch, Loss, RegionId, Scene, Warning};
-use crate::base::index::indexed;
 use crate::base::{Budget, Code, Error, Lists, Result};
 
 /// One warning for each operand that lost a part. It is an error if nothing is left, or in space if most of the
@@ -69,6 +68,6 @@ pub fn repair_advice(scene: &Scene) -> &'static str {
 /// The facets that bound a region of each operand.
 fn facets_by_operand(scene: &Scene) -> Lists<FacetId> {
     let count = scene.regions.iter().map(|region| region.operand.index() + 1).max().unwrap_or(0);
-    let bounding = indexed(&scene.bounded).filter(|&(_, &region)| region != RegionId::NONE);
-    Lists::grouped(count, bounding.map(|(facet, &region)| (scene.regions[region].operand, facet)))
+    let bounding = scene.facets_with_regions().filter(|&(region, _)| region != RegionId::NONE);
+    Lists::grouped(count, bounding.map(|(region, facet)| (scene.regions[region].operand, facet)))
 }

@@ -46,10 +46,15 @@ impl Scene {
         self.drift.get(point as usize).copied().unwrap_or(0.0)
     }
 
+    /// Each facet, after the region that it bounds or `NONE`. The pairs suit [`Lists::grouped`].
+    pub fn facets_with_regions(&self) -> impl Iterator<Item = (RegionId, FacetId)> + Clone {
+        indexed(&self.bounded).map(|(facet, &region)| (region, facet))
+    }
+
     /// One list of facets for each region, and a last list of the facets that bound none.
     pub(super) fn facets_by_region(&self) -> Lists<FacetId> {
         let last = RegionId::new(self.regions.len());
-        Lists::grouped(last.index() + 1, indexed(&self.bounded).map(|(facet, &region)| (region.min(last), facet)))
+        Lists::grouped(last.index() + 1, self.facets_with_regions().map(|(region, facet)| (region.min(last), facet)))
     }
 
     /// The regions of each item. An item is a polygon with all its rings, or any other region alone.

@@ -4,7 +4,6 @@ use crate::arrangement::{
     AtomId, CellId, Dangling, Extraction, FacetId, GapSearch, Loss, RegionId, Rule, Scene, Subdivision,
     each_atom_a_cell, repair_advice,
 };
-use crate::base::index::indexed;
 use crate::base::{Budget, Lists, Remedy, Result};
 use crate::complex::Complex;
 use crate::geometry::Bounds;
@@ -122,7 +121,7 @@ impl ArrangedScene<'_> {
         if !RegionId::range(0..scene.regions.len()).any(is_empty) {
             return None;
         }
-        let owners = indexed(&scene.bounded).map(|(facet, &region): (FacetId, _)| (region, facet));
+        let owners = scene.facets_with_regions();
         let owners = owners.filter(|&(region, _)| region != RegionId::NONE && is_empty(region));
         let mut loss = Loss::none(scene.points.dimension);
         for facets in Lists::grouped(scene.regions.len(), owners).iter().filter(|facets| !facets.is_empty()) {
