@@ -163,6 +163,7 @@ impl Request {
         }
         // Other routes go on reading maps in the plane.
         options.heights &= self.takes("heights");
+        options.tetrahedra &= self.takes("tetrahedra");
         let options = &options;
 
         let start = Instant::now();

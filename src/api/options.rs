@@ -332,6 +332,35 @@ impl Options {
         self
     }
 
+    /// Has a triangulation fill the region of a model in space with tetrahedra, which keep the walls between its parts.
+    ///
+    /// ```
+    /// use larchain::{Model, Options, triangulate};
+    ///
+    /// let mesh = triangulate(Model::cuboid([0.0; 3], [1.0, 2.0, 3.0]), &Options::new().tetrahedra(true))?;
+    /// assert_eq!(mesh.dimension(), 3);
+    /// assert!((mesh.measure() - 6.0).abs() < 1e-12);
+    /// # Ok::<(), larchain::Error>(())
+    /// ```
+    pub fn tetrahedra(mut self, enabled: bool) -> Self {
+        self.inner.tetrahedra = enabled;
+        self
+    }
+
+    /// Refines [`Self::tetrahedra`] until none is larger.
+    ///
+    /// ```
+    /// use larchain::{Model, Options, triangulate};
+    ///
+    /// let mesh = triangulate(Model::cuboid([0.0; 3], [1.0; 3]), &Options::new().tetrahedra(true).max_volume(0.01))?;
+    /// assert!(mesh.measures().iter().all(|&volume| volume <= 0.01));
+    /// # Ok::<(), larchain::Error>(())
+    /// ```
+    pub fn max_volume(mut self, volume: f64) -> Self {
+        self.inner.max_volume = Some(volume);
+        self
+    }
+
     /// Makes a triangulation a terrain: the model has three coordinates, and is triangulated in x and y with its points
     /// and lines. It also has [`Model::read`](crate::Model::read) keep the heights of GeoJSON.
     ///
@@ -439,6 +468,7 @@ impl Options {
             ("close_gaps", self.inner.close_gaps, POSITIVE),
             ("min_angle", self.inner.min_angle, MIN_ANGLES),
             ("max_area", self.inner.max_area, POSITIVE),
+            ("max_volume", self.inner.max_volume, POSITIVE),
         ];
         for (name, value, range) in numbers {
             if let Some(value) = value

@@ -43,12 +43,29 @@ pub struct Extraction<'a> {
     /// Merge coplanar faces and collinear edges that separate nothing.
     pub simplify: bool,
     pub with_sources: bool,
+    pub merging: Merging,
+}
+
+/// Which triangles of a face in space become one polygon.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Merging {
+    All,
+    /// All but those of a face whose interior another face touches, which its loops cannot show.
+    Untouched,
+    None,
 }
 
 impl<'a> Extraction<'a> {
     /// An extraction of the given cells, with every option off.
     pub fn of(CellAssignment { cell_of_atom, cell_count }: &'a CellAssignment) -> Self {
-        Self { cell_of_atom, cell_count: *cell_count, keep_dangling: false, simplify: false, with_sources: false }
+        Self {
+            cell_of_atom,
+            cell_count: *cell_count,
+            keep_dangling: false,
+            simplify: false,
+            with_sources: false,
+            merging: Merging::All,
+        }
     }
 }
 

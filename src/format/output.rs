@@ -222,6 +222,7 @@ impl Presentation {
         options.outward_faces = self.format.is_for_solvers();
         options.output = Output::Models;
         options.implied_properties = !options.wants(Field::Properties);
+        options.implied_sources = true;
         options.fields = fields;
     }
 

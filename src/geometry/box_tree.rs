@@ -4,6 +4,7 @@
 //! codes differ. It answers box queries, and finds all overlapping pairs by descending into itself.
 
 use super::box_leaf::{BoxEntry, BoxLeaf, LEAF_SIZE};
+use super::vector::squared_distance;
 use super::{Bounds, morton_keys};
 use crate::base::batches::each_job;
 use crate::base::{Budget, NONE, Result};
@@ -58,6 +59,14 @@ impl<const D: usize> BoxTree<D> {
     pub fn visit(&self, query: &Bounds<D>, mut found: impl FnMut(u32)) {
         if let Some(root) = &self.root {
             root.visit(&BoxEntry { bounds: *query, index: NONE, group: NONE }, &mut found);
+        }
+    }
+
+    /// Shows `look` the box of each node, and goes into the node if it answers true. It is also shown each item of a
+    /// leaf, with its number. Of two nodes, the one that is nearer to `near` comes first.
+    pub fn search(&self, near: [f64; D], look: &mut impl FnMut(&Bounds<D>, Option<u32>) -> bool) {
+        if let Some(root) = &self.root {
+            root.search(near, look);
         }
     }
 
@@ -134,6 +143,21 @@ impl<const D: usize> BoxNode<D> {
             NodeContent::Leaf(leaf) => leaf.visit(query, found),
             NodeContent::Inner(halves) => {
                 halves.iter().filter(|half| half.summary.meets(query)).for_each(|half| half.visit(query, found));
+            }
+        }
+    }
+
+    fn search(&self, near: [f64; D], look: &mut impl FnMut(&Bounds<D>, Option<u32>) -> bool) {
+        if !look(&self.summary.bounds, None) {
+            return;
+        }
+        match &self.content {
+            NodeContent::Leaf(leaf) => leaf.items.iter().for_each(|item| _ = look(&item.bounds, Some(item.index))),
+            NodeContent::Inner(halves) => {
+                let distance = |half: usize| squared_distance(halves[half].summary.bounds.centre(), near);
+                let first = usize::from(distance(1) < distance(0));
+                halves[first].search(near, look);
+                halves[1 - first].search(near, look);
             }
         }
     }

@@ -10,6 +10,7 @@ mod exact;
 pub mod implicit;
 mod integer_sphere;
 mod morton;
+pub mod planes;
 mod points;
 pub mod predicates;
 #[cfg(test)]

@@ -151,6 +151,35 @@ fn in_circle_exactly(a: [f64; 2], b: [f64; 2], c: [f64; 2], d: [f64; 2]) -> Sign
 #[inline]
 pub fn in_sphere(a: [f64; 3], b: [f64; 3], c: [f64; 3], d: [f64; 3], e: [f64; 3]) -> Sign {
     let rows = [sub(a, e), sub(b, e), sub(c, e), sub(d, e)];
+    let lift = |row: usize| (dot(rows[row], rows[row]), dot(rows[row], rows[row]));
+    lifted_sign_surely(rows, lift, 16.001).unwrap_or_else(|| in_sphere_exactly(a, b, c, d, e))
+}
+
+/// [`in_sphere`] for points with weights, which are no less than zero: the power test of regular triangulations.
+#[inline]
+pub fn in_orthosphere(points: [[f64; 3]; 5], weights: [f64; 5]) -> Sign {
+    let [a, b, c, d, e] = points;
+    let rows = [sub(a, e), sub(b, e), sub(c, e), sub(d, e)];
+    let lift = |row: usize| {
+        let square = dot(rows[row], rows[row]);
+        (square - (weights[row] - weights[4]), square + (weights[row] + weights[4]))
+    };
+    lifted_sign_surely(rows, lift, 18.001).unwrap_or_else(|| in_orthosphere_exactly(points, weights))
+}
+
+#[cold]
+fn in_orthosphere_exactly(points: [[f64; 3]; 5], weights: [f64; 5]) -> Sign {
+    let mut rows = offsets(&points[..4], points[4], true);
+    for (row, weight) in rows.iter_mut().zip(weights) {
+        row[3] = &row[3] - &(&Exact::from(weight) - &Exact::from(weights[4]));
+    }
+    -determinant(&rows).sign()
+}
+
+/// The filter of the two tests on spheres. `lift` gives the height of a row with the sum of the magnitudes of its
+/// terms, and `roundings` bounds the error of the whole.
+#[inline(always)]
+fn lifted_sign_surely(rows: [[f64; 3]; 4], lift: impl Fn(usize) -> (f64, f64), roundings: f64) -> Option<Sign> {
     // Each minor comes with the sum of the magnitudes of its terms.
     let area = |i: usize, j: usize| {
         let (left, right) = (rows[i][0] * rows[j][1], rows[j][0] * rows[i][1]);
@@ -158,14 +187,14 @@ pub fn in_sphere(a: [f64; 3], b: [f64; 3], c: [f64; 3], d: [f64; 3], e: [f64; 3]
     };
     let term = |lifted: usize, [i, j, k]: [usize; 3]| {
         let (p, q, r) = (area(j, k), area(k, i), area(i, j));
-        let (x, y, z, lift) = (rows[i][2], rows[j][2], rows[k][2], dot(rows[lifted], rows[lifted]));
-        (lift * (x * p.0 + y * q.0 + z * r.0), lift * (x.abs() * p.1 + y.abs() * q.1 + z.abs() * r.1))
+        let (x, y, z, lift) = (rows[i][2], rows[j][2], rows[k][2], lift(lifted));
+        (lift.0 * (x * p.0 + y * q.0 + z * r.0), lift.1 * (x.abs() * p.1 + y.abs() * q.1 + z.abs() * r.1))
     };
     let (p, q, r, s) = (term(0, [1, 2, 3]), term(1, [0, 3, 2]), term(2, [0, 1, 3]), term(3, [0, 2, 1]));
     let (power, permanent) = ((p.0 + q.0) + (r.0 + s.0), (p.1 + q.1) + (r.1 + s.1));
     // Here a lost product is multiplied by three coordinates.
-    let bound = 16.001 * ROUNDING * permanent + UNDERFLOW * super::MAX_COORDINATE * super::MAX_COORDINATE;
-    if power.abs() > bound { Sign::of(power) } else { in_sphere_exactly(a, b, c, d, e) }
+    let bound = roundings * ROUNDING * permanent + UNDERFLOW * super::MAX_COORDINATE * super::MAX_COORDINATE;
+    (power.abs() > bound).then(|| Sign::of(power))
 }
 
 #[cold]

@@ -19,7 +19,8 @@ impl Shape {
     /// The facets that an arrangement would get or, if there are none, the linework in space.
     pub(super) fn facets(&self, budget: &Budget) -> Result<Scene> {
         let mut builder = SceneBuilder::default();
-        let purpose = Purpose { region: false, inner_walls: true, parents: false, sources: false };
+        let purpose =
+            Purpose { region: false, inner_walls: true, parents: false, named_surfaces: false, sources: false };
         self.clone().add_to_scene(&mut builder, OperandId(0), purpose, budget)?;
         let mut scene = builder.scene;
         let mut shift = 0;

@@ -5,6 +5,7 @@
 
 use super::Shape;
 use super::body::{MeshBody, Origin};
+use super::properties::Properties;
 use super::shape::Member;
 use crate::arrangement::{OpenMember, OperandId, Region, RegionId, Rule, Scene};
 use crate::base::batches::fill_to;
@@ -24,6 +25,8 @@ pub struct Purpose {
     pub inner_walls: bool,
     /// Each input cell must be a region of its own, with an origin.
     pub parents: bool,
+    /// With `parents`, what a named surface encloses has that member as its origin.
+    pub named_surfaces: bool,
     /// Each facet must have an origin.
     pub sources: bool,
 }
@@ -141,7 +144,11 @@ impl FacetWriter<'_> {
             let region = self.open_region.unwrap_or_else(|| self.region(Rule::Enclosed, None));
             *self.open_region.insert(region)
         } else {
-            self.region(rule, None)
+            let is_part = self.purpose.parents && self.purpose.named_surfaces && self.name.is_some();
+            let member = self.name.clone();
+            let whole =
+                Origin { operand: self.operand.0, member, index: 0, id: None, properties: Properties::default() };
+            self.region(rule, is_part.then_some(whole))
         };
         let faces = &body.mesh.faces;
         let first = self.builder.scene.bounded.len();
@@ -185,7 +192,7 @@ impl FacetWriter<'_> {
 
     /// Adds faces that have a fill rule. Each is a region of its own, so that a clockwise lobe of one cancels no other.
     fn filled_faces(&mut self, body: &MeshBody) {
-        let Purpose { region, parents, sources, inner_walls } = self.purpose;
+        let Purpose { region, parents, sources, inner_walls, .. } = self.purpose;
         self.builder.scene.segments.reserve(body.mesh.faces.loops.items().len());
         for (face, filling) in body.fillings.iter().enumerate().filter(|(_, filling)| region || !filling.unclosed) {
             let origin = (parents || sources).then(|| self.origin(body, 2, face));
@@ -243,7 +250,7 @@ impl FacetWriter<'_> {
         facet_count: usize,
         add: impl Fn(&mut Self, Signed, RegionId, usize),
     ) -> Result<()> {
-        let Purpose { region, inner_walls, parents, sources } = self.purpose;
+        let Purpose { region, inner_walls, parents, sources, .. } = self.purpose;
         let (mut sums, mut added) = (vec![0i32; facet_count], vec![false; facet_count]);
         cells.clone().flatten().for_each(|facet| sums[facet.cell()] += i32::from(facet.coefficient()));
         let whole = if region && !parents { self.region(Rule::NonZero, None) } else { RegionId::NONE };

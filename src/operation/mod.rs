@@ -27,6 +27,7 @@ mod query;
 mod report;
 mod results;
 mod triangulations;
+mod volume_mesh;
 mod warnings;
 
 pub use crate::location::Location;

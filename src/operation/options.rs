@@ -49,11 +49,16 @@ pub struct Options {
     pub dissolve_by: Vec<String>,
     /// If the field `properties` is wanted, then only because the format has a place for it. It may be left out.
     pub implied_properties: bool,
+    /// If the field `sources` is wanted, then only for the names in it, and not for the numbers of the faces.
+    pub implied_sources: bool,
     pub output: Output,
     pub simplify: bool,
     /// In degrees.
     pub min_angle: Option<f64>,
     pub max_area: Option<f64>,
+    /// A triangulation fills the region of a model in space.
+    pub tetrahedra: bool,
+    pub max_volume: Option<f64>,
     /// A triangulation is a terrain, and the readers keep the heights of map formats.
     pub heights: bool,
     /// Each once, in the order in which they are sent.

@@ -8,8 +8,8 @@ use super::measures::require_measurable;
 use super::origins::sort_distinct;
 use super::{Field, MeasuredComplex, Options, OriginLists, bounded};
 use crate::arrangement::{
-    AtomId, CellAssignment, CellId, Extract, Extraction, FacetId, FacetTable, OperandId, Pruned, Pruning, Region,
-    RegionId, Subdivision, Warning, arrange, each_atom_a_cell, prune, traced_back,
+    AtomId, CellAssignment, CellId, Extract, Extraction, FacetId, FacetTable, Merging, OperandId, Pruned, Pruning,
+    Region, RegionId, Subdivision, Warning, arrange, each_atom_a_cell, prune, traced_back,
 };
 use crate::base::index::indexed;
 use crate::base::{Budget, Code, Error, Lists, NONE, Result, about_operand};
@@ -98,6 +98,7 @@ impl<'a> Overlay<'a> {
             region,
             inner_walls: names.is_empty() || options.all_walls,
             parents,
+            named_surfaces: options.tetrahedra,
             // The `parents` of a facet include the elements that it lies on.
             sources: options.wants(Field::Sources) || usage.has_facets && parents,
         };
@@ -199,13 +200,13 @@ impl<'a> Overlay<'a> {
 
     /// The complex of the given cells, with its measures.
     pub fn measured(&self, cells: &CellAssignment, keep_dangling: bool, budget: &Budget) -> Result<MeasuredComplex> {
-        let (complex, annotations) = self.extract_with(cells, keep_dangling, self.options.simplify, budget)?;
+        let (complex, annotations) = self.extract(cells, keep_dangling, self.options.simplify, Merging::All, budget)?;
         MeasuredComplex::new(complex, annotations, budget)
     }
 
     /// The arrangement with its facets numbered as in [`Self::facets`], given each atom as a cell.
     pub fn measured_with_all_facets(&self, cells: &CellAssignment, budget: &Budget) -> Result<MeasuredComplex> {
-        let (complex, annotations) = self.extract_with(cells, true, false, budget)?;
+        let (complex, annotations) = self.extract(cells, true, false, Merging::All, budget)?;
         MeasuredComplex::new(complex, annotations, budget)
     }
 
@@ -243,29 +244,29 @@ impl<'a> Overlay<'a> {
         self.cutters.as_ref().ok_or_else(|| Error::new(Code::Internal, "facets were asked of an overlay that has none"))
     }
 
-    /// The complex of the given cells: per atom its cell or `NONE`, and their number.
-    pub fn extract(
-        &self,
-        (cell_of_atom, cell_count): &(Vec<u32>, usize),
-        keep_dangling: bool,
-        budget: &Budget,
-    ) -> Result<(Complex, Annotations)> {
-        let cells = CellAssignment {
-            cell_of_atom: cell_of_atom.iter().copied().map(CellId).collect(),
-            cell_count: *cell_count,
+    /// The complex that has a cell for each atom in a region.
+    pub fn held_atoms(&self, merging: Merging, budget: &Budget) -> Result<(Complex, Annotations)> {
+        let mut count = 0;
+        let number = |held: bool| {
+            count += u32::from(held);
+            if held { CellId(count - 1) } else { CellId::NONE }
         };
-        self.extract_with(&cells, keep_dangling, self.options.simplify, budget)
+        let cell_of_atom = self.subdivision.regions().held().into_iter().map(number).collect();
+        let cells = CellAssignment { cell_of_atom, cell_count: count as usize };
+        self.extract(&cells, self.options.keep_dangling, self.options.simplify, merging, budget)
     }
 
-    fn extract_with(
+    fn extract(
         &self,
         CellAssignment { cell_of_atom, cell_count }: &CellAssignment,
         keep_dangling: bool,
         simplify: bool,
+        merging: Merging,
         budget: &Budget,
     ) -> Result<(Complex, Annotations)> {
         let with_sources = self.options.wants(Field::Sources);
-        let extraction = Extraction { cell_of_atom, cell_count: *cell_count, keep_dangling, simplify, with_sources };
+        let extraction =
+            Extraction { cell_of_atom, cell_count: *cell_count, keep_dangling, simplify, with_sources, merging };
         let Extract { complex, mut sources, .. } = self.subdivision.extract(&extraction, budget)?;
         if let Some(earlier) = &self.pruned_sources {
             sources = traced_back(&sources, earlier, budget)?;

@@ -6,8 +6,10 @@ use super::loose_parts::triangles_with_loose_parts;
 use super::measured::Annotations;
 use super::models::assemble;
 use super::overlay::Overlay;
+use super::volume_mesh::{require_fitting_options, volume_mesh};
 use super::{Field, MeasuredComplex, Options, OriginLists};
-use crate::base::{Budget, Code, Error, Lists, NONE, Result};
+use crate::arrangement::Merging;
+use crate::base::{Budget, Code, Error, Lists, Result};
 use crate::complex::Complex;
 use crate::geometry::Points;
 use crate::model::{Model, Shape};
@@ -15,8 +17,11 @@ use crate::triangulation::{Quality, Triangles, delaunay_within, refine};
 use std::iter::repeat_n;
 
 pub fn triangulation(model: Model, options: &Options, budget: &Budget) -> Result<MeasuredComplex> {
+    require_fitting_options(options)?;
     let (mut shape, mut annotations) = prepare(model, options, budget)?;
-    let complex = if options.heights && !shape.points.is_empty() {
+    let complex = if options.tetrahedra {
+        volume_mesh(shape, &mut annotations, options, budget)?
+    } else if options.heights && !shape.points.is_empty() {
         of_terrain(shape, &mut annotations, options, budget)?
     } else if shape.cell_dimension() == 0 && !shape.points.is_empty() {
         of_points(shape, &mut annotations, options, budget)?
@@ -53,8 +58,8 @@ fn of_points(shape: Shape, annotations: &mut Annotations, options: &Options, bud
             complex = triangles.into_complex(budget)?;
         }
         (Some(_), 3) => {
-            let detail =
-                "`min_angle` and `max_area` refine triangles, and points in space give tetrahedra; leave them out";
+            let detail = "`min_angle` and `max_area` refine triangles, and points in space give tetrahedra; leave \
+                          them out, or refine with `tetrahedra`";
             return Err(Error::new(Code::DimensionMismatch, detail));
         }
         _ => {}
@@ -110,14 +115,8 @@ fn of_region(mut shape: Shape, annotations: &mut Annotations, options: &Options,
     let keeps_loose_parts = options.keep_dangling && shape.points.dimension == 2;
     let lone = if keeps_loose_parts { shape.take_lone_points()? } else { Vec::new() };
     let overlay = Overlay::of_region(shape, std::mem::take(annotations), options, budget)?;
-    let mut count = 0;
-    let number = |held: bool| {
-        count += u32::from(held);
-        if held { count - 1 } else { NONE }
-    };
-    let cell_of_atom = overlay.subdivision.regions().held().into_iter().map(number).collect();
     let region;
-    (region, *annotations) = overlay.extract(&(cell_of_atom, count as usize), options.keep_dangling, budget)?;
+    (region, *annotations) = overlay.held_atoms(Merging::All, budget)?;
     drop(overlay);
     if keeps_loose_parts {
         triangles_with_loose_parts(region, &lone, annotations, budget)

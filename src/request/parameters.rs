@@ -49,7 +49,7 @@ pub(super) const COMPLEX_ROUTES: &[Route] =
     &[Route::Arrangements, Route::Booleans, Route::Triangulations, Route::Models];
 const CUTTING_ROUTES: &[Route] = &[Route::Arrangements, Route::Booleans, Route::Triangulations];
 
-pub static PARAMETERS: [Parameter; 23] = [
+pub static PARAMETERS: [Parameter; 25] = [
     Parameter {
         name: "tolerance",
         kind: ParameterKind::NumberOrAuto(TOLERANCES, |to, value| {
@@ -174,7 +174,8 @@ pub static PARAMETERS: [Parameter; 23] = [
         name: "min_angle",
         kind: ParameterKind::Number(MIN_ANGLES, |to, value| to.options.min_angle = Some(value)),
         default: None,
-        description: "Refine until no angle is smaller than this many degrees, but for those that the input forces.",
+        description: "Refine until no angle is smaller than this many degrees, but for those that the input forces. \
+                      For tetrahedra it is the least dihedral angle that is aimed at.",
         routes: &[Route::Triangulations],
     },
     Parameter {
@@ -182,6 +183,21 @@ pub static PARAMETERS: [Parameter; 23] = [
         kind: ParameterKind::Number(POSITIVE, |to, value| to.options.max_area = Some(value)),
         default: None,
         description: "Refine until no triangle has a larger area than this.",
+        routes: &[Route::Triangulations],
+    },
+    Parameter {
+        name: "tetrahedra",
+        kind: ParameterKind::Flag(|to, value| to.options.tetrahedra = value),
+        default: Some("false"),
+        description: "Fill the region of a model in space with tetrahedra. They keep its surface, and the walls between \
+                      its parts.",
+        routes: &[Route::Triangulations],
+    },
+    Parameter {
+        name: "max_volume",
+        kind: ParameterKind::Number(POSITIVE, |to, value| to.options.max_volume = Some(value)),
+        default: None,
+        description: "Refine until no tetrahedron has a larger volume than this. It needs `tetrahedra`.",
         routes: &[Route::Triangulations],
     },
     Parameter {

@@ -4,6 +4,7 @@
 //!   `constrained` on a `half_edge_mesh`.
 //! - `refinement` adds vertices until the triangles meet a bound on angle and area.
 //! - `points` triangulates bare points, with spade in the plane and with `tetrahedra` in space.
+//! - `tetrahedra` also fills solids with constrained Delaunay tetrahedra, and refines those.
 //!
 //! Every order that looks random comes from a fixed hash, so the same input always gives the same triangles.
 
@@ -29,5 +30,6 @@ pub use plane_frame::PlaneFrame;
 pub use points::{delaunay, delaunay_within};
 pub use polygon::{triangulate_loops, triangulate_polygon};
 pub use refinement::{Quality, refine};
+pub use tetrahedra::{TetQuality, Tetrahedra, tetrahedralise};
 pub use triangles::Triangles;
 pub use twisted::{FaceWarp, TWIST, halve_quad, has_fan_from, loops_normal, triangulate_warped};

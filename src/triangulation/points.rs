@@ -3,7 +3,7 @@
 use super::order::insertion_order;
 use super::plane_frame::PlaneFrame;
 use super::rescaled::{Rescaled, SpadeVertex, too_close};
-use super::tetrahedra::tetrahedralise;
+use super::tetrahedra::delaunay_tetrahedra;
 use crate::base::{Budget, Code, Error, Result};
 use crate::complex::{Cells, Complex};
 use crate::geometry::predicates::{are_collinear, orient2d, orient3d};
@@ -37,7 +37,7 @@ pub fn delaunay_within(points: Points, tolerance: f64, budget: &Budget) -> Resul
     let Rescaled { points: large, factor, size } = Rescaled::new(&points);
     let tolerance = tolerance * factor;
     match *spanning_simplex(&large, tolerance) {
-        [a, b, c, d] => Complex::from_simplices(points, tetrahedralise(&large, [a, b, c, d], budget)?, budget),
+        [a, b, c, d] => Complex::from_simplices(points, delaunay_tetrahedra(&large, [a, b, c, d], budget)?, budget),
         [a, b, c] => {
             let corners = [a, b, c].map(|corner| large[corner as usize]);
             let frame =

@@ -26,7 +26,6 @@ mod face_cdt;
 mod fixtures;
 mod invariants;
 mod mesh;
-mod planes;
 mod rounds;
 mod snap;
 

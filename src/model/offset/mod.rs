@@ -89,7 +89,8 @@ impl Shape {
     fn take_region(&mut self, tolerance: f64, budget: &Budget) -> Result<Complex> {
         let cells = Self { points: take(&mut self.points), members: take(&mut self.members), ..Self::default() };
         let mut builder = SceneBuilder::default();
-        let purpose = Purpose { region: true, inner_walls: false, parents: false, sources: false };
+        let purpose =
+            Purpose { region: true, inner_walls: false, parents: false, named_surfaces: false, sources: false };
         cells.add_to_scene(&mut builder, OperandId(0), purpose, budget)?;
         self.held_by(&builder.scene, tolerance, budget)
     }

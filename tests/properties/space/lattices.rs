@@ -3,14 +3,14 @@
 use super::*;
 use crate::support::{cuboid, star};
 
-const SIDE: usize = 5;
+pub const SIDE: usize = 5;
 /// With a layer of empty voxels all round.
 const PADDED: usize = SIDE + 2;
 
 type Extent = ([f64; 3], [f64; 3]);
 
 /// Per voxel, a bit for each box that holds it.
-fn voxels(boxes: &[Extent]) -> Vec<u64> {
+pub fn voxels(boxes: &[Extent]) -> Vec<u64> {
     let holds = |(min, max): &Extent, voxel: usize| {
         let place = [voxel / PADDED / PADDED, voxel / PADDED % PADDED, voxel % PADDED].map(|step| step as f64 - 0.5);
         (0..3).all(|axis| min[axis] < place[axis] && place[axis] < max[axis])

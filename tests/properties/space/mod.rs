@@ -5,6 +5,7 @@ mod large_meshes;
 mod lattices;
 mod rough_input;
 mod shapes_of_answers;
+mod tetrahedra;
 
 use crate::support::{Expect, FIELDS, Random, ask, assert_close, assert_valid, measure, read, seeds};
 use larchain::Route;

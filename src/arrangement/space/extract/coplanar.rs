@@ -3,9 +3,9 @@
 use super::face_edges::{FaceEdges, KeptHalfEdges, kept_half_edges};
 use super::selection::{Selection, WallStatus};
 use crate::arrangement::space::mesh::{HalfEdgeId, TriangleId};
-use crate::arrangement::space::planes::{Adjacency, Flatness, GroupMember, group};
 use crate::base::index::index_type;
 use crate::base::{BATCH, Budget, InShares, Lists, Result};
+use crate::geometry::planes::{Adjacency, Flatness, GroupMember, group};
 use crate::geometry::vector::{cross, dot, length, normal, squared_distance};
 use rayon::prelude::*;
 

@@ -9,9 +9,10 @@
 //! 3. [`loops`] traces the outline and the holes of each face.
 //! 4. [`straighten`] removes the vertices that only a diagonal needed.
 //!
-//! Where merging triangles would flatten a cell or make a hole ambiguous, those triangles are pinned and the steps run
-//! again. Each repeat pins more, so this ends.
+//! Where merging triangles would flatten a cell, make a hole ambiguous or hide [`contacts`] that are wanted, those
+//! triangles are pinned and the steps run again. Each repeat pins more, so this ends.
 
+mod contacts;
 mod coplanar;
 mod face_edges;
 mod loops;
@@ -20,19 +21,22 @@ mod straighten;
 
 use super::Space;
 use super::mesh::{TriangleId, VertexId};
-use super::planes::PlaneFit;
-use crate::arrangement::{Extract, Extraction, FacetId};
+use crate::arrangement::{Extract, Extraction, FacetId, Merging};
 use crate::base::batches::{in_batches, tabulate};
 use crate::base::{BATCH, Budget, Code, Error, InShares, Lists, Marks, NONE, Result};
 use crate::complex::measures::signed_volumes;
 use crate::complex::{Cells, Complex, Signed};
 use crate::geometry::Points;
+use crate::geometry::planes::PlaneFit;
 use face_edges::FaceEdges;
 use rayon::prelude::*;
 use selection::{Pinned, Selection};
 
 pub fn extract(space: &Space, extraction: &Extraction, budget: &Budget) -> Result<Extract> {
     let mut pinned = Pinned::default();
+    if extraction.merging == Merging::None {
+        pinned.cells.extend(0..extraction.cell_count as u32);
+    }
     loop {
         let DraftComplex { extract, has_diagonals, ambiguous } =
             draft(space, &Selection::new(space, extraction, &pinned), extraction, budget)?;
@@ -54,7 +58,7 @@ struct DraftComplex {
     extract: Extract,
     /// Whether any triangles were merged into a larger face.
     has_diagonals: bool,
-    /// The triangles of the faces whose holes cannot be told from the rounded coordinates.
+    /// The triangles of the faces whose holes cannot be told from the rounded coordinates, or that hide a contact.
     ambiguous: Vec<TriangleId>,
 }
 
@@ -68,10 +72,14 @@ fn draft(space: &Space, selection: &Selection, extraction: &Extraction, budget: 
         let groups = coplanar::find(selection, &face_edges, space.coplanarity, budget)?;
         face_edges = FaceEdges::new(selection, |a, b, _| groups[a.triangle()] == groups[b.triangle()], budget)?;
     }
-    let with_members = extraction.with_sources || space.is_intermediate && extraction.simplify;
-    let loops::TracedFaces { mut faces, firsts, members, ambiguous, has_slits } =
+    let finds_contacts = extraction.merging == Merging::Untouched;
+    let with_members = extraction.with_sources || finds_contacts || space.is_intermediate && extraction.simplify;
+    let loops::TracedFaces { mut faces, firsts, members, mut ambiguous, has_slits } =
         loops::trace(selection, &face_edges, with_members, budget)?;
     let has_diagonals = !face_edges.pairs.is_empty();
+    if has_diagonals && finds_contacts {
+        ambiguous.extend(contacts::touched_triangles(space, &face_edges, &faces, &members));
+    }
     let mut edges = face_edges.edges;
     let mut drift =
         if space.is_intermediate { drift_of_faces(space, &members, extraction.simplify, budget)? } else { Vec::new() };
@@ -179,6 +187,7 @@ mod tests {
             keep_dangling: false,
             simplify,
             with_sources: false,
+            merging: Merging::All,
         };
         let cells = arranged(&scene, 1e-9).extract(&extraction, &Budget::default()).unwrap().complex.cells;
         [cells.vertex_count, cells.edges.len(), cells.faces.len()]

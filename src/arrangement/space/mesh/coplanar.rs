@@ -5,10 +5,10 @@
 
 use super::{HalfEdgeId, RadialEdges, TriangleId, TriangleMesh};
 use crate::arrangement::RegionId;
-use crate::arrangement::space::planes::{Adjacency, Flatness, PlaneFit, group};
 use crate::arrangement::space::snap::TriangleGeometry;
 use crate::base::batches::gather;
 use crate::base::{Budget, Lists, Result};
+use crate::geometry::planes::{Adjacency, Flatness, PlaneFit, group};
 
 /// The cosine of the greatest angle between a triangle and its group. It keeps the group's projection one to one.
 const ALIGNMENT: f64 = 0.99;

@@ -77,3 +77,10 @@ impl<V: Copy + Ord> From<[V; 2]> for UndirectedEdge<V> {
         Self::new(a, b)
     }
 }
+
+impl crate::geometry::planes::GroupMember for TriangleId {
+    #[inline]
+    fn index(self) -> usize {
+        TriangleId::index(self)
+    }
+}

@@ -3,8 +3,8 @@
 use super::Contacts;
 use super::distances::TriangleGeometry;
 use crate::arrangement::space::mesh::{TriangleId, TriangleMesh, VertexDrift, VertexId};
-use crate::arrangement::space::planes::PlaneFit;
 use crate::base::{Budget, Lists, Result};
+use crate::geometry::planes::PlaneFit;
 use crate::geometry::vector::{length, nearest_on_segment, sub};
 use rustc_hash::FxHashMap;
 

@@ -1,8 +1,8 @@
 //! Groups the triangles that overlap in nearly one plane, so that they are retriangulated together.
 
 use crate::arrangement::space::mesh::{TriangleId, TriangleMesh};
-use crate::arrangement::space::planes::{Adjacency, Flatness, group};
 use crate::base::{Budget, Lists, Result};
+use crate::geometry::planes::{Adjacency, Flatness, group};
 
 /// How near a member's corners must be to the plane of its group, in tolerances.
 const DISTANCE: f64 = 1.25;

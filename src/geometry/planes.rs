@@ -4,12 +4,13 @@
 //! group cannot creep along a curved surface. The plane is fitted again whenever the group's area has doubled, since
 //! the plane of one small triangle with rounded corners is too tilted to be followed far.
 
-use super::mesh::{Point, TriangleId};
+use super::implicit::careful_cross;
+use super::vector::{add, dot, length, scale, sub};
 use crate::base::{Budget, Lists, Result};
-use crate::geometry::implicit::careful_cross;
-use crate::geometry::vector::{add, dot, length, scale, sub};
 use rayon::prelude::*;
 use std::collections::VecDeque;
+
+type Point = [f64; 3];
 
 /// The plane that fits some triangles, weighted by their areas.
 #[derive(Clone, Copy, Default)]
@@ -27,7 +28,7 @@ pub struct PlaneFit {
 pub struct FittedPlane {
     origin: Point,
     /// A unit vector, or 0 where there is no area.
-    normal: Point,
+    pub normal: Point,
 }
 
 /// What is asked of the members of a group.
@@ -83,6 +84,16 @@ impl FittedPlane {
         dot(self.normal, sub(point, self.origin))
     }
 
+    /// The nearest point of the plane.
+    pub fn project(&self, point: Point) -> Point {
+        sub(point, scale(self.normal, self.height(point)))
+    }
+
+    /// The vector without its part along the normal.
+    pub fn along(&self, vector: Point) -> Point {
+        sub(vector, scale(self.normal, dot(vector, self.normal)))
+    }
+
     /// The thickness of the thinnest slab parallel to the plane that holds the points.
     pub fn thickness(&self, points: impl Iterator<Item = Point>) -> f64 {
         let heights = points.map(|point| self.height(point));
@@ -95,13 +106,6 @@ impl FittedPlane {
 /// What can be grouped: a triangle, or a face made of several.
 pub trait GroupMember: Copy + Ord + Send + Sync {
     fn index(self) -> usize;
-}
-
-impl GroupMember for TriangleId {
-    #[inline]
-    fn index(self) -> usize {
-        TriangleId::index(self)
-    }
 }
 
 /// Puts each of the `items`, whose indices are below `count`, in one group. A group lists its largest member first.
