@@ -57,7 +57,7 @@ const example = (name) => readFileSync(join(EXAMPLES, name), "utf8");
 test("every example of the gallery is computed and drawn", async (t) => {
   const page = await playground(t);
   const choices = await page.locator("#gallery button").all();
-  assert.equal(choices.length, 9);
+  assert.equal(choices.length, 10);
   for (const choice of choices) {
     await Promise.all([page.waitForResponse(/v1/), choice.click()]);
     await page.locator("#stage[aria-busy=false]").waitFor();

@@ -5,6 +5,19 @@ import { byId, element, fill } from "../shared/dom.js";
 /** @import { Complex } from "../shared/complex.js" */
 
 const MAX_NAMES = 200;
+const PART = "part";
+
+/**
+ * Gives each cell the property `part`, which is the names of its parents, unless it has one of its own.
+ * @param {Complex} complex
+ */
+export function addParts(complex) {
+  const { parents = [], properties = [] } = complex;
+  complex.properties = parents.map((origins, cell) => {
+    const names = origins.map(({ name, id }) => [name, id].filter(Boolean).join("/")).filter(Boolean);
+    return { [PART]: [...new Set(names)].sort().join("+") || "domain", ...properties[cell] };
+  });
+}
 
 /** The chosen property, or `null` for a colour for each cell. */
 export function chosenProperty() {
@@ -14,10 +27,11 @@ export function chosenProperty() {
 /**
  * Offers the properties that the cells have. The choice stays if it is among them.
  * @param {Complex} complex
+ * @param {boolean} byPart Chooses the part instead.
  */
-export function offerProperties({ properties = [] }) {
+export function offerProperties({ properties = [] }, byPart) {
   const menu = byId("colour-by", HTMLSelectElement);
-  const chosen = menu.value;
+  const chosen = byPart ? PART : menu.value;
   const names = [...new Set(properties.flatMap(Object.keys))].filter(Boolean).slice(0, MAX_NAMES);
   fill(
     menu,

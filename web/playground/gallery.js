@@ -80,6 +80,13 @@ export const EXAMPLES = [
     settings: {},
     ghosts: false,
   },
+  {
+    id: "materials",
+    title: "Two materials",
+    icon: "M10 2L2 15l10 3 6-6zM10 2l2 16",
+    files: ["heat-sink.json"],
+    settings: { route: "triangulations", tetrahedra: "true", max_volume: "2" },
+  },
 ];
 
 /**

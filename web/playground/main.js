@@ -17,6 +17,8 @@ const TYPING_PAUSE_MS = 200;
 
 const gallery = byId("gallery", HTMLElement);
 const explode = byId("explode", HTMLInputElement);
+const cut = byId("cut", HTMLInputElement);
+const cutAxis = byId("cut-axis", HTMLSelectElement);
 const numbers = byId("numbers", HTMLSelectElement);
 const ghosts = byId("ghosts", HTMLInputElement);
 const editor = new Editor(() => refresh(true));
@@ -97,6 +99,9 @@ function connectInputButtons() {
 }
 
 function connectViewControls() {
+  const moveCut = () => viewer.cutAt({ axis: Number(cutAxis.value), depth: cut.valueAsNumber });
+  for (const control of [cut, cutAxis]) control.addEventListener("input", moveCut);
+  moveCut();
   explode.addEventListener("input", () => viewer.restyle({ explode: explode.valueAsNumber }));
   ghosts.addEventListener("input", () => viewer.restyle({ ghosts: ghosts.checked }));
   byId("colour-by", HTMLSelectElement).addEventListener("input", () => session.recolour());
@@ -114,9 +119,9 @@ function connectViewControls() {
  */
 function exportOptions() {
   const format = byId("format", HTMLSelectElement).value;
-  // A file to cut from must keep the cells where they are.
+  // A file to cut from or to solve on must keep the cells where they are.
   if (format === "path") return { format: "svg", style: "path" };
-  if (format === "dxf" || format === "npz") return { format };
+  if (["dxf", "vtu", "msh", "npz"].includes(format)) return { format };
   /** @type {Record<string, string>} */
   const options = { format };
   if (!format.endsWith("json") && explode.valueAsNumber > 1) options.explode = explode.value;

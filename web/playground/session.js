@@ -6,7 +6,7 @@ import { sendOrThrow, computeTime, problemOf } from "../shared/service.js";
 import { Viewer } from "../viewer/viewer.js";
 import { Activity } from "./activity.js";
 import { callFor, placeOf } from "./calls.js";
-import { chosenProperty, offerProperties } from "./colour-menu.js";
+import { addParts, chosenProperty, offerProperties } from "./colour-menu.js";
 import { hasYDown } from "./files.js";
 import { hideCell, showCell } from "./inspector.js";
 import { fetchLayers } from "./layers.js";
@@ -62,7 +62,7 @@ export class Session {
   clear() {
     this.#shown = null;
     this.#clearProblem();
-    this.viewer.show();
+    this.#show();
     showSummary(null, null);
   }
 
@@ -132,9 +132,13 @@ export class Session {
 
     this.#shown = { answer, revision, address, expression, showsModel };
     this.#clearProblem();
-    if (!cachedComplex) this.viewer.show(drawn, { yDown: inputs.some(hasYDown), keepView: sameInputs, markers });
+    const wasVolumeMesh = this.viewer.isVolumeMesh;
+    const isVolumeMesh = route === "triangulations" && answer.complex.dimension === 3 && answer.complex.counts[3] > 0;
+    if (isVolumeMesh) addParts(answer.complex);
+    if (!cachedComplex)
+      this.#show(drawn, { yDown: inputs.some(hasYDown), keepView: sameInputs, markers, isVolumeMesh });
     this.viewer.highlight(answer.results?.[0].chain ?? null);
-    offerProperties(answer.complex);
+    offerProperties(answer.complex, isVolumeMesh && !wasVolumeMesh);
     this.recolour();
     // Where nothing is enclosed, the default tolerance still tells the size of the coordinates.
     const sizeByTolerance = query.has("tolerance") ? 0 : answer.complex.tolerance * 1e12;
@@ -172,9 +176,15 @@ export class Session {
     const inputs = place ? [place.input] : this.#editor.inputs;
     const complex = await fetchUnarranged(inputs, signal);
     signal.throwIfAborted();
-    this.viewer.show(complex, { yDown: inputs.some(hasYDown), keepView: false });
+    this.#show(complex, { yDown: inputs.some(hasYDown), keepView: false });
     this.viewer.zoom(ROOM_FOR_MESSAGE);
     this.viewer.markError(problem.point);
+  }
+
+  /** @param {Parameters<Viewer["show"]>} picture */
+  #show(...picture) {
+    this.viewer.show(...picture);
+    byId("cutting", HTMLElement).hidden = !this.viewer.isVolumeMesh;
   }
 
   #isUpToDate() {

@@ -102,5 +102,8 @@ export class Settings {
     for (const part of document.querySelectorAll("[data-for]")) {
       part.toggleAttribute("hidden", !part.getAttribute("data-for")?.split(" ").includes(this.route));
     }
+    const fillsSolids = byId("tetrahedra", HTMLInputElement).checked;
+    byId("max-area", HTMLElement).hidden = fillsSolids;
+    byId("max-volume", HTMLElement).hidden = !fillsSolids;
   }
 }

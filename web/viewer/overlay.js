@@ -77,12 +77,14 @@ export function captionsOf(scene) {
  * @param {Camera} camera
  * @param {number} explode
  */
-export function drawLabels(context, labels, { centres }, camera, explode) {
+export function drawLabels(context, labels, scene, camera, explode) {
+  const { centres } = scene;
   Object.assign(context, { textAlign: "center", textBaseline: "middle", lineJoin: "round", lineWidth: 3 });
   Object.assign(context, { font: "600 12px system-ui, sans-serif", fillStyle: "#151c2c", strokeStyle: "#ffffffd0" });
   const taken = new Set();
   for (const { text, at, cell, size } of labels) {
     if (size * camera.scale < MIN_LABELLED_SIZE) break;
+    if (!scene.isDrawn(cell)) continue;
     const shrink = (1 - 1 / explode) * centres[4 * cell + 3];
     /** @type {(axis: number) => number} */
     const moved = (axis) => at[axis] + (centres[4 * cell + axis] - at[axis]) * shrink;

@@ -47,23 +47,26 @@ export class Renderer {
   /** @param {Scene} scene */
   load({ mesh, centres }) {
     const gl = this.#gl;
-    /** @type {(target: number, buffer: WebGLBuffer, data: ArrayBufferView) => void} */
-    const upload = (target, buffer, data) => {
-      gl.bindBuffer(target, buffer);
-      gl.bufferData(target, data, gl.STATIC_DRAW);
-    };
-    upload(gl.ARRAY_BUFFER, this.#buffers.positions, mesh.positions);
+    this.#upload(gl.ARRAY_BUFFER, this.#buffers.positions, mesh.positions);
     gl.enableVertexAttribArray(0);
     gl.vertexAttribPointer(0, 3, gl.FLOAT, false, 0, 0);
-    upload(gl.ARRAY_BUFFER, this.#buffers.cells, mesh.cells);
+    this.#upload(gl.ARRAY_BUFFER, this.#buffers.cells, mesh.cells);
     gl.enableVertexAttribArray(1);
     gl.vertexAttribIPointer(1, 1, gl.UNSIGNED_INT, 0, 0);
-    upload(gl.ELEMENT_ARRAY_BUFFER, this.#buffers.triangles, mesh.triangles);
-    upload(gl.ELEMENT_ARRAY_BUFFER, this.#buffers.lines, mesh.lines);
+    this.loadIndices(mesh);
 
     const padded = new Float32Array(paddedLength(centres));
     padded.set(centres);
     this.#uploadTexture(0, gl.RGBA32F, gl.FLOAT, padded);
+  }
+
+  /**
+   * Changes which triangles and lines are drawn on the vertices that are loaded.
+   * @param {Scene["mesh"]} mesh
+   */
+  loadIndices({ triangles, lines }) {
+    this.#upload(this.#gl.ELEMENT_ARRAY_BUFFER, this.#buffers.triangles, triangles);
+    this.#upload(this.#gl.ELEMENT_ARRAY_BUFFER, this.#buffers.lines, lines);
   }
 
   /**
@@ -217,6 +220,16 @@ export class Renderer {
       }
     }
     gl.uniform2f(this.#uniforms.shift, 0, 0);
+  }
+
+  /**
+   * @param {number} target
+   * @param {WebGLBuffer} buffer
+   * @param {ArrayBufferView} data
+   */
+  #upload(target, buffer, data) {
+    this.#gl.bindBuffer(target, buffer);
+    this.#gl.bufferData(target, data, this.#gl.STATIC_DRAW);
   }
 
   /**

@@ -47,7 +47,14 @@ export class Scene {
       this.centres.set([...this.toScene(complex.centroids?.[cell] ?? []), 1], 4 * cell);
     }
     this.colours = colourCells(complex, this.centres);
-    this.mesh = meshOf(complex, this.points, this.cellCount);
+    this.whole = meshOf(complex, this.points, this.cellCount);
+    /** What is drawn: the whole, or what a cutting plane leaves of it. */
+    this.mesh = this.whole;
+  }
+
+  /** @param {number} cell */
+  isDrawn(cell) {
+    return cell === this.cellCount || this.mesh.lineStarts[cell] < this.mesh.lineStarts[cell + 1];
   }
 
   /** @param {string | null} property */

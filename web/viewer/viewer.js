@@ -1,12 +1,14 @@
 // The picture of a complex: what is shown, from where, and which cell is selected.
 
 import { Camera } from "./camera.js";
+import { cutaway } from "./cutaway.js";
 import { connectGestures } from "./gestures.js";
 import { captionsOf, drawWarningMarker, drawLabels, drawErrorMarker, labelsOf } from "./overlay.js";
 import { Renderer } from "./renderer.js";
 import { Scene } from "./scene.js";
 
 /** @import { Complex } from "../shared/complex.js" */
+/** @import { Cut } from "./cutaway.js" */
 /** @import { WarningMarker, Label } from "./overlay.js" */
 /** @import { ViewStyle } from "./renderer.js" */
 
@@ -15,6 +17,10 @@ const NOTHING = { dimension: 2, counts: [0, 0, 0], measure: 0, tolerance: 0, war
 
 export class Viewer {
   scene = new Scene(NOTHING, false, null);
+  /** The cells are tetrahedra, which are shown on one side of a cutting plane. */
+  isVolumeMesh = false;
+  /** @type {Cut} */
+  #cut = { axis: 0, depth: 0 };
   #camera = new Camera();
   /** @type {ViewStyle} */
   #style = { explode: 1, selected: -1, ghosts: true, lineColour: [0, 0, 0] };
@@ -63,17 +69,28 @@ export class Viewer {
 
   /**
    * @param {Complex} complex
-   * @param {{ yDown: boolean, keepView: boolean, markers?: WarningMarker[] }} how
+   * @param {{ yDown: boolean, keepView: boolean, markers?: WarningMarker[], isVolumeMesh?: boolean }} how
    */
-  show(complex = NOTHING, { yDown, keepView, markers = [] } = { yDown: false, keepView: false }) {
+  show(complex = NOTHING, { yDown, keepView, markers = [], isVolumeMesh = false } = { yDown: false, keepView: false }) {
     this.#markers = markers;
     const transform = keepView && this.scene.extent > 0 ? this.scene.transform : null;
     this.scene = new Scene(complex, yDown, transform);
+    this.isVolumeMesh = isVolumeMesh;
     this.#renderer?.load(this.scene);
+    this.cutAt(this.#cut);
     this.highlight(null);
     this.labelCells(this.#labelledDimension);
     this.select(-1);
     if (!transform) this.fit();
+  }
+
+  /** @param {Cut} cut */
+  cutAt(cut) {
+    this.#cut = cut;
+    if (!this.isVolumeMesh) return;
+    this.scene.mesh = cutaway(this.scene, cut, this.#style.explode > 1);
+    this.#renderer?.loadIndices(this.scene.mesh);
+    this.redraw();
   }
 
   /** @param {string | null} property The one whose value gives each cell its colour. With `null`, neighbours differ. */
@@ -105,7 +122,9 @@ export class Viewer {
 
   /** @param {Partial<ViewStyle>} changes */
   restyle(changes) {
+    const wasExploded = this.#style.explode > 1;
     Object.assign(this.#style, changes);
+    if (wasExploded !== this.#style.explode > 1) this.cutAt(this.#cut);
     this.redraw();
   }
 
@@ -119,11 +138,14 @@ export class Viewer {
     this.select(this.#renderer?.pick(this.scene, this.#camera, this.#style, [x, y]) ?? -1);
   }
 
-  /** @param {1 | -1} direction Selects the next or the previous cell. */
+  /** @param {1 | -1} direction Selects the next or the previous cell that is drawn. */
   selectNext(direction) {
     const count = this.scene.cellCount;
-    const from = this.#style.selected < 0 && direction < 0 ? 0 : this.#style.selected;
-    if (count > 0) this.select((from + direction + count) % count);
+    let cell = this.#style.selected < 0 && direction < 0 ? 0 : this.#style.selected;
+    for (let step = 0; step < count; step++) {
+      cell = (cell + direction + count) % count;
+      if (this.scene.isDrawn(cell)) return this.select(cell);
+    }
   }
 
   fit() {
