@@ -406,6 +406,7 @@ impl Options {
     /// ```
     pub fn groups(mut self, enabled: bool) -> Self {
         self.inner.outward_faces = enabled;
+        self.inner.implied_sources = enabled;
         self.parents(enabled).with_field(Field::Sources, enabled)
     }
 
