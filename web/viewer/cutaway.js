@@ -1,6 +1,5 @@
 // What a cutting plane leaves to be drawn of a volume mesh.
 
-/** @import { Operator } from "../shared/complex.js" */
 /** @import { Scene } from "./scene.js" */
 
 /**
@@ -23,7 +22,7 @@ const INDICES = 12;
  */
 export function cutaway(scene, cut, exploded) {
   const { whole, cellCount, complex } = scene;
-  const faces = /** @type {Operator} */ (complex.boundary?.[3]).indices;
+  const faces = complex.boundary?.[3].indices ?? [];
   const kept = behind(scene, cut);
   const keptAtFace = new Uint8Array(complex.counts[2]);
   for (let at = 0; at < faces.length; at++) keptAtFace[faces[at]] += kept[at >> 2];
