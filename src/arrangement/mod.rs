@@ -54,8 +54,8 @@ pub use openings::repair_advice;
 pub use pruning::{OperandClass, Pruned, Pruning, prune};
 pub use scene::{OpenMember, Region, Rule, Scene};
 pub use subdivision::{
-    CellAssignment, Extract, Extraction, Merging, OUTSIDE, Subdivision, connected_pieces, each_atom_a_cell,
-    held_pieces, joined_atoms, traced_back,
+    CellAssignment, Extract, Extraction, OUTSIDE, Subdivision, connected_pieces, each_atom_a_cell, held_pieces,
+    joined_atoms, traced_back,
 };
 pub use warning::Warning;
 

@@ -43,16 +43,8 @@ pub struct Extraction<'a> {
     /// Merge coplanar faces and collinear edges that separate nothing.
     pub simplify: bool,
     pub with_sources: bool,
-    pub merging: Merging,
-}
-
-/// Which triangles of a face in space become one polygon.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Merging {
-    All,
-    /// All but those of a face whose interior another face touches, which its loops cannot show.
-    Untouched,
-    None,
+    /// In space, leave a face in triangles if another one touches its interior, which its loops cannot show.
+    pub keep_contacts: bool,
 }
 
 impl<'a> Extraction<'a> {
@@ -64,7 +56,7 @@ impl<'a> Extraction<'a> {
             keep_dangling: false,
             simplify: false,
             with_sources: false,
-            merging: Merging::All,
+            keep_contacts: false,
         }
     }
 }

@@ -155,29 +155,32 @@ pub fn in_sphere(a: [f64; 3], b: [f64; 3], c: [f64; 3], d: [f64; 3], e: [f64; 3]
     lifted_sign_surely(rows, lift, 16.001).unwrap_or_else(|| in_sphere_exactly(a, b, c, d, e))
 }
 
-/// [`in_sphere`] for points with weights, which are no less than zero: the power test of regular triangulations.
+/// [`in_sphere`] where the squared length of `v` is `v · v + v · (stretch v)`. The sizes of each row and of each column
+/// of `stretch` must add up to no more than a tenth.
 #[inline]
-pub fn in_orthosphere(points: [[f64; 3]; 5], weights: [f64; 5]) -> Sign {
+pub fn in_ellipsoid(points: [[f64; 3]; 5], stretch: &[[f64; 3]; 3]) -> Sign {
     let [a, b, c, d, e] = points;
     let rows = [sub(a, e), sub(b, e), sub(c, e), sub(d, e)];
     let lift = |row: usize| {
-        let square = dot(rows[row], rows[row]);
-        (square - (weights[row] - weights[4]), square + (weights[row] + weights[4]))
+        let v = rows[row];
+        (dot(v, v) + dot(v, [dot(stretch[0], v), dot(stretch[1], v), dot(stretch[2], v)]), dot(v, v))
     };
-    lifted_sign_surely(rows, lift, 18.001).unwrap_or_else(|| in_orthosphere_exactly(points, weights))
+    lifted_sign_surely(rows, lift, 21.0).unwrap_or_else(|| in_ellipsoid_exactly(points, stretch))
 }
 
 #[cold]
-fn in_orthosphere_exactly(points: [[f64; 3]; 5], weights: [f64; 5]) -> Sign {
+fn in_ellipsoid_exactly(points: [[f64; 3]; 5], stretch: &[[f64; 3]; 3]) -> Sign {
     let mut rows = offsets(&points[..4], points[4], true);
-    for (row, weight) in rows.iter_mut().zip(weights) {
-        row[3] = &row[3] - &(&Exact::from(weight) - &Exact::from(weights[4]));
+    for row in &mut rows {
+        for (entry, &factor) in stretch.as_flattened().iter().enumerate().filter(|&(_, &factor)| factor != 0.0) {
+            row[3] = &row[3] + &(&(&row[entry / 3] * &row[entry % 3]) * &Exact::from(factor));
+        }
     }
     -determinant(&rows).sign()
 }
 
-/// The filter of the two tests on spheres. `lift` gives the height of a row with the sum of the magnitudes of its
-/// terms, and `roundings` bounds the error of the whole.
+/// The filter of the two tests on spheres. `lift` gives the height of a row and the squared length of the
+/// row, and `roundings` bounds the error of the whole.
 #[inline(always)]
 fn lifted_sign_surely(rows: [[f64; 3]; 4], lift: impl Fn(usize) -> (f64, f64), roundings: f64) -> Option<Sign> {
     // Each minor comes with the sum of the magnitudes of its terms.

@@ -60,6 +60,7 @@ pub use drawing::{
 pub use evaluate::evaluate;
 pub use form::{Alignment, BoxSide, Form, Item, Join, Lar, MeshPart, Model, Offset, Saved, SignedColumns, Transform};
 pub use outlines::{Figure, Fill, Outlines};
+pub use precision::SINGLE_PRECISION;
 pub use properties::{Interner, Properties, Property, PropertyValue};
 pub use scene_builder::{Purpose, SceneBuilder};
 pub use shape::{Shape, check_coordinates};

@@ -28,7 +28,7 @@ pub fn before_arranging(
         }
     };
     let is_triangulation = purpose.region && !is_operand;
-    let advice = if is_triangulation {
+    let advice = if is_triangulation && !in_space {
         "`dangling=keep` keeps those in the region".into()
     } else {
         Remedy::EvaluateOnly.to_string()

@@ -8,8 +8,8 @@ use super::measures::require_measurable;
 use super::origins::sort_distinct;
 use super::{Field, MeasuredComplex, Options, OriginLists, bounded};
 use crate::arrangement::{
-    AtomId, CellAssignment, CellId, Extract, Extraction, FacetId, FacetTable, Merging, OperandId, Pruned, Pruning,
-    Region, RegionId, Subdivision, Warning, arrange, each_atom_a_cell, prune, traced_back,
+    AtomId, CellAssignment, CellId, Extract, Extraction, FacetId, FacetTable, OperandId, Pruned, Pruning, Region,
+    RegionId, Subdivision, Warning, arrange, each_atom_a_cell, prune, traced_back,
 };
 use crate::base::index::indexed;
 use crate::base::{Budget, Code, Error, Lists, NONE, Result, about_operand};
@@ -200,13 +200,13 @@ impl<'a> Overlay<'a> {
 
     /// The complex of the given cells, with its measures.
     pub fn measured(&self, cells: &CellAssignment, keep_dangling: bool, budget: &Budget) -> Result<MeasuredComplex> {
-        let (complex, annotations) = self.extract(cells, keep_dangling, self.options.simplify, Merging::All, budget)?;
+        let (complex, annotations) = self.extract(cells, keep_dangling, self.options.simplify, budget)?;
         MeasuredComplex::new(complex, annotations, budget)
     }
 
     /// The arrangement with its facets numbered as in [`Self::facets`], given each atom as a cell.
     pub fn measured_with_all_facets(&self, cells: &CellAssignment, budget: &Budget) -> Result<MeasuredComplex> {
-        let (complex, annotations) = self.extract(cells, true, false, Merging::All, budget)?;
+        let (complex, annotations) = self.extract(cells, true, false, budget)?;
         MeasuredComplex::new(complex, annotations, budget)
     }
 
@@ -245,7 +245,7 @@ impl<'a> Overlay<'a> {
     }
 
     /// The complex that has a cell for each atom in a region.
-    pub fn held_atoms(&self, merging: Merging, budget: &Budget) -> Result<(Complex, Annotations)> {
+    pub fn held_atoms(&self, budget: &Budget) -> Result<(Complex, Annotations)> {
         let mut count = 0;
         let number = |held: bool| {
             count += u32::from(held);
@@ -253,7 +253,7 @@ impl<'a> Overlay<'a> {
         };
         let cell_of_atom = self.subdivision.regions().held().into_iter().map(number).collect();
         let cells = CellAssignment { cell_of_atom, cell_count: count as usize };
-        self.extract(&cells, self.options.keep_dangling, self.options.simplify, merging, budget)
+        self.extract(&cells, self.options.keep_dangling, self.options.simplify, budget)
     }
 
     fn extract(
@@ -261,12 +261,12 @@ impl<'a> Overlay<'a> {
         CellAssignment { cell_of_atom, cell_count }: &CellAssignment,
         keep_dangling: bool,
         simplify: bool,
-        merging: Merging,
         budget: &Budget,
     ) -> Result<(Complex, Annotations)> {
         let with_sources = self.options.wants(Field::Sources);
+        let keep_contacts = self.options.tetrahedra;
         let extraction =
-            Extraction { cell_of_atom, cell_count: *cell_count, keep_dangling, simplify, with_sources, merging };
+            Extraction { cell_of_atom, cell_count: *cell_count, keep_dangling, simplify, with_sources, keep_contacts };
         let Extract { complex, mut sources, .. } = self.subdivision.extract(&extraction, budget)?;
         if let Some(earlier) = &self.pruned_sources {
             sources = traced_back(&sources, earlier, budget)?;

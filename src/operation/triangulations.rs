@@ -8,7 +8,6 @@ use super::models::assemble;
 use super::overlay::Overlay;
 use super::volume_mesh::{require_fitting_options, volume_mesh};
 use super::{Field, MeasuredComplex, Options, OriginLists};
-use crate::arrangement::Merging;
 use crate::base::{Budget, Code, Error, Lists, Result};
 use crate::complex::Complex;
 use crate::geometry::Points;
@@ -116,7 +115,7 @@ fn of_region(mut shape: Shape, annotations: &mut Annotations, options: &Options,
     let lone = if keeps_loose_parts { shape.take_lone_points()? } else { Vec::new() };
     let overlay = Overlay::of_region(shape, std::mem::take(annotations), options, budget)?;
     let region;
-    (region, *annotations) = overlay.held_atoms(Merging::All, budget)?;
+    (region, *annotations) = overlay.held_atoms(budget)?;
     drop(overlay);
     if keeps_loose_parts {
         triangles_with_loose_parts(region, &lone, annotations, budget)

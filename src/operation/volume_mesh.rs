@@ -4,12 +4,17 @@ use super::measured::Annotations;
 use super::measures::measures;
 use super::overlay::Overlay;
 use super::{Field, Options, OriginLists};
-use crate::arrangement::Merging;
-use crate::base::{Budget, Code, Error, Lists, NONE, Result, counted};
+use crate::base::{Budget, Code, Error, Lists, NONE, Result, approximate, counted};
 use crate::complex::{Complex, Signed, cancel_opposites};
-use crate::model::{Origin, Shape};
-use crate::triangulation::{TetQuality, Tetrahedra, delaunay_within, tetrahedralise};
+use crate::model::{Origin, SINGLE_PRECISION, Shape};
+use crate::triangulation::{Setback, Solids, TetQuality, Tetrahedra, delaunay_within, tetrahedralise};
 use rustc_hash::FxHashMap;
+
+/// The tolerances that are tried in turn if the default leaves walls that cannot be kept, as shares of the largest
+/// coordinate. The arrangement then joins what is too close.
+const COARSER: [f64; 4] = [1e-9, SINGLE_PRECISION, 1e-5, 1e-4];
+/// A tolerance that changes the volume by more than this share has reached the model's own features.
+const MOST_CHANGE: f64 = 1e-3;
 
 pub fn require_fitting_options(options: &Options) -> Result<()> {
     let detail = if options.max_volume.is_some() && !options.tetrahedra {
@@ -32,52 +37,105 @@ pub fn volume_mesh(shape: Shape, annotations: &mut Annotations, options: &Option
         );
         return Err(Error::new(Code::DimensionMismatch, detail));
     }
-    if shape.cell_dimension() == 0 && !shape.points.is_empty() {
-        let hull = hull(shape, annotations, options, budget)?;
-        return filled(&hull, &[], annotations, options, budget);
-    }
-    let overlay = Overlay::of_region(shape, std::mem::take(annotations), options, budget)?;
-    let mut solids;
-    (solids, *annotations) = overlay.held_atoms(Merging::Untouched, budget)?;
-    let labels = annotations.sources.as_ref().map_or(Vec::new(), |sources| face_labels(sources, options));
-    match filled(&solids, &labels, annotations, options, budget) {
-        // A face is flat only within the tolerance, so its new triangles can cross a face that is as near as that.
-        Err(error) if error.code() == Code::BadCoordinate => {
-            (solids, *annotations) = overlay.held_atoms(Merging::None, budget)?;
-            let labels: Vec<_> = (0..solids.cells.faces.len() as u32).collect();
-            filled(&solids, &labels, annotations, options, budget)
+    let prepared = std::mem::take(annotations);
+    let region =
+        |tolerance: f64| SolidRegion::of(shape.clone(), Annotations { tolerance, ..prepared.clone() }, options, budget);
+    let first = region(prepared.tolerance)?;
+    let may_raise = options.tolerance.is_none();
+    let setback = match first.filled(may_raise, annotations, options, budget)? {
+        Ok(mesh) => return Ok(mesh),
+        Err(setback) => setback,
+    };
+    let (least, cause) = match setback {
+        Setback::TooClose(place) => (0.0, format!("faces come too close for tetrahedra in f64, at {place:?}")),
+        Setback::TooManySplits => {
+            (SINGLE_PRECISION, "thin triangles or layers would take very many vertices".to_owned())
         }
-        outcome => outcome,
+    };
+    let shares = COARSER.into_iter().filter(|&share| may_raise && share >= least);
+    let tolerances = shares.map(|share| approximate(share * shape.points.largest_coordinate(), 2));
+    for tolerance in tolerances.filter(|&tolerance| tolerance > 2.0 * prepared.tolerance) {
+        let coarser = region(tolerance)?;
+        if (coarser.volume - first.volume).abs() > MOST_CHANGE * first.volume {
+            break;
+        }
+        if let Ok(mesh) = coarser.filled(true, annotations, options, budget)? {
+            annotations.warnings.push(format!(
+                "the tolerance was raised to {tolerance:?}, since {cause}; a `tolerance` that is given is kept"
+            ));
+            return Ok(mesh);
+        }
+    }
+    match setback {
+        Setback::TooClose(_) => Err(refusal(setback)),
+        Setback::TooManySplits => first.filled(false, annotations, options, budget)?.map_err(refusal),
     }
 }
 
-/// The tetrahedra of the solids. The `annotations` pass from the solids to them.
-fn filled(
-    solids: &Complex,
-    labels: &[u32],
-    annotations: &mut Annotations,
-    options: &Options,
-    budget: &Budget,
-) -> Result<Complex> {
-    let mut mesh = Tetrahedra::default();
-    if solids.cells.count(3) > 0 {
-        let quality = TetQuality { min_angle: options.min_angle, max_volume: options.max_volume };
-        if quality.max_volume.is_some() {
-            quality.admit(measures(solids, &solids.cells.vertex_loops(), budget)?.iter().sum(), budget)?;
+fn refusal(setback: Setback) -> Error {
+    match setback {
+        Setback::TooClose(place) => {
+            let detail = "faces come so close here that no tetrahedra in f64 fit between them; raise `tolerance` to join \
+                          them";
+            Error::new(Code::BadCoordinate, detail).at_point(&place)
         }
-        mesh = tetrahedralise(solids, labels, quality, annotations.tolerance, budget)?;
-    } else {
-        mesh.complex.points.dimension = 3;
-        mesh.complex.cells.dimension = 3;
-        mesh.complex.cells.solids.push(Lists::default());
+        Setback::TooManySplits => {
+            Error::new(Code::TooComplex, "the faces need too many new vertices; raise `tolerance`")
+        }
     }
-    if options.keep_dangling && annotations.is_arranged {
-        annotations.warnings.extend(faces_outside(solids));
+}
+
+/// The solids that are to be filled.
+struct SolidRegion {
+    complex: Complex,
+    annotations: Annotations,
+    volume: f64,
+}
+
+impl SolidRegion {
+    fn of(shape: Shape, mut annotations: Annotations, options: &Options, budget: &Budget) -> Result<Self> {
+        let complex;
+        if shape.cell_dimension() == 0 && !shape.points.is_empty() {
+            complex = hull(shape, &mut annotations, options, budget)?;
+        } else {
+            (complex, annotations) = Overlay::of_region(shape, annotations, options, budget)?.held_atoms(budget)?;
+            if options.keep_dangling {
+                annotations.warnings.extend(faces_outside(&complex));
+            }
+        }
+        let volume = measures(&complex, &complex.cells.vertex_loops(), budget)?.iter().sum();
+        Ok(Self { complex, annotations, volume })
     }
-    annotations.warnings.extend(mesh.warnings);
-    take_origins(&mut annotations.parents, &mesh.solids, budget)?;
-    take_origins(&mut annotations.sources, &mesh.faces, budget)?;
-    Ok(mesh.complex)
+
+    /// Gives the tetrahedra, and sets their `annotations`.
+    fn filled(
+        &self,
+        may_give_up: bool,
+        annotations: &mut Annotations,
+        options: &Options,
+        budget: &Budget,
+    ) -> Result<Result<Complex, Setback>> {
+        let mut mesh = Tetrahedra::default();
+        *annotations = self.annotations.clone();
+        if self.complex.cells.count(3) > 0 {
+            let quality = TetQuality { min_angle: options.min_angle, max_volume: options.max_volume };
+            quality.admit(self.volume, budget)?;
+            let labels = &annotations.sources.as_ref().map_or(Vec::new(), |sources| face_labels(sources, options));
+            let solids = Solids { complex: &self.complex, labels, tolerance: annotations.tolerance };
+            match tetrahedralise(solids, quality, may_give_up, budget)? {
+                Ok(tetrahedra) => mesh = tetrahedra,
+                Err(setback) => return Ok(Err(setback)),
+            }
+        } else {
+            mesh.complex.points.dimension = 3;
+            mesh.complex.cells.dimension = 3;
+            mesh.complex.cells.solids.push(Lists::default());
+        }
+        annotations.warnings.extend(mesh.warnings);
+        take_origins(&mut annotations.parents, &mesh.solids, budget)?;
+        take_origins(&mut annotations.sources, &mesh.faces, budget)?;
+        Ok(Ok(mesh.complex))
+    }
 }
 
 /// The warning about kept dangling faces that are in no solid, and so border no tetrahedron.

@@ -30,6 +30,6 @@ pub use plane_frame::PlaneFrame;
 pub use points::{delaunay, delaunay_within};
 pub use polygon::{triangulate_loops, triangulate_polygon};
 pub use refinement::{Quality, refine};
-pub use tetrahedra::{TetQuality, Tetrahedra, tetrahedralise};
+pub use tetrahedra::{Setback, Solids, TetQuality, Tetrahedra, tetrahedralise};
 pub use triangles::Triangles;
 pub use twisted::{FaceWarp, TWIST, halve_quad, has_fan_from, loops_normal, triangulate_warped};

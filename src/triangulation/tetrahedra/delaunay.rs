@@ -1,13 +1,14 @@
-//! The Delaunay tetrahedra of points in space, by Bowyer and Watson's insertion. The points may have weights.
+//! The Delaunay tetrahedra of points in space, by Bowyer and Watson's insertion.
 //!
 //! Only a point strictly inside a sphere is in conflict with it. A point in the plane of a face has the same power
 //! to the spheres on both sides, so that face never bounds its cavity: no tetrahedron is flat, however many points
 //! are coplanar or cospherical.
 
+use super::metric::Metric;
 use super::simplex::{HalfFace, Point, TetId, VertexId, face};
-use crate::base::{Budget, Result};
+use crate::base::{Budget, Lists, Result};
 use crate::geometry::Sign;
-use crate::geometry::predicates::{in_orthosphere, in_sphere, orient3d};
+use crate::geometry::predicates::{in_sphere, orient3d};
 use crate::triangulation::insertion_order;
 
 /// The vertex beyond the hull, which makes a tetrahedron with each of its faces.
@@ -35,8 +36,8 @@ enum ConflictState {
 #[derive(Default)]
 pub struct Delaunay {
     pub points: Vec<Point>,
-    /// For each point, or else empty.
-    pub weights: Vec<f64>,
+    /// `None` is the usual one.
+    metric: Option<Metric>,
     pub tets: Vec<DelaunayTet>,
     states: Vec<ConflictState>,
     unused: Vec<TetId>,
@@ -54,17 +55,16 @@ pub fn delaunay_tetrahedra(points: &[Point], start: [u32; 4], budget: &Budget) -
     let order = insertion_order(points);
     // Renumbered, so that neighbours in space are neighbours in memory.
     let order: Vec<_> = start.into_iter().chain(order.into_iter().filter(|vertex| !start.contains(vertex))).collect();
-    let mut mesh = Delaunay::of_first_four(order.iter().map(|&vertex| points[vertex as usize]).collect(), Vec::new());
+    let mut mesh = Delaunay::of_first_four(order.iter().map(|&vertex| points[vertex as usize]).collect(), None);
     for vertex in VertexId::range(4..points.len()) {
-        mesh.dig_cavity(mesh.points[vertex], 0.0, mesh.created[mesh.created.len() - 1]);
-        mesh.fill_cavity(vertex, budget)?;
+        mesh.insert(vertex, mesh.newest(), budget)?;
     }
     Ok(mesh.finite().map(|tet| mesh.tets[tet].corners.map(|corner| order[corner])).collect())
 }
 
 impl Delaunay {
     /// The tetrahedron of the first four points. The others are still to be inserted.
-    pub fn of_first_four(points: Vec<Point>, weights: Vec<f64>) -> Self {
+    pub fn of_first_four(points: Vec<Point>, metric: Option<Metric>) -> Self {
         let positive = orient3d(points[0], points[1], points[2], points[3]) == Sign::Positive;
         let inner = if positive { [0, 1, 2, 3] } else { [1, 0, 2, 3] }.map(VertexId);
         let outer = |slot: usize| {
@@ -84,7 +84,7 @@ impl Delaunay {
         };
         let tets = all.map(|corners| DelaunayTet { corners, neighbours: corners.map(|at| across(corners, at)) });
         let states = vec![ConflictState::Untested; 5];
-        Self { points, weights, tets: tets.to_vec(), states, created: vec![TetId(0)], ..Self::default() }
+        Self { points, metric, tets: tets.to_vec(), states, created: vec![TetId(0)], ..Self::default() }
     }
 
     /// The tetrahedra within the hull.
@@ -102,7 +102,7 @@ impl Delaunay {
     }
 
     /// Walks to the tetrahedron that holds the point, or to an infinite one whose face sees it.
-    fn locate(&self, point: Point, start: TetId) -> TetId {
+    pub fn locate(&self, point: Point, start: TetId) -> TetId {
         let first = &self.tets[start];
         let mut at = infinite_slot(first.corners).map_or(start, |slot| first.neighbours[slot].tet());
         let mut entry = usize::MAX;
@@ -119,7 +119,7 @@ impl Delaunay {
     }
 
     #[inline]
-    fn conflicts(&self, tet: TetId, point: Point, weight: f64) -> bool {
+    fn conflicts(&self, tet: TetId, point: Point) -> bool {
         let DelaunayTet { mut corners, neighbours } = self.tets[tet];
         if let Some(slot) = infinite_slot(corners) {
             match self.side(corners, slot, point) {
@@ -129,17 +129,39 @@ impl Delaunay {
             }
         }
         let [a, b, c, d] = corners;
-        let points = [self.points[a], self.points[b], self.points[c], self.points[d], point];
-        let sign = if self.weights.is_empty() {
-            in_sphere(points[0], points[1], points[2], points[3], point)
-        } else {
-            in_orthosphere(points, [self.weights[a], self.weights[b], self.weights[c], self.weights[d], weight])
-        };
-        sign == Sign::Positive
+        let [a, b, c, d] = [self.points[a], self.points[b], self.points[c], self.points[d]];
+        match &self.metric {
+            Some(metric) => metric.is_in_sphere([a, b, c, d, point]),
+            None => in_sphere(a, b, c, d, point) == Sign::Positive,
+        }
     }
 
-    /// Finds the `cavity` of a point, which must then be filled or abandoned. The search begins at `start`.
-    pub fn dig_cavity(&mut self, point: Point, weight: f64, start: TetId) {
+    pub fn newest(&self) -> TetId {
+        self.created[self.created.len() - 1]
+    }
+
+    /// For each vertex, the tetrahedra that have it.
+    pub fn stars(&self) -> Lists<TetId> {
+        let corners = self.finite().flat_map(|tet| self.tets[tet].corners.map(|corner| (corner.0, tet)));
+        Lists::grouped(self.points.len(), corners)
+    }
+
+    /// Adds one of the `points`, which must differ from all that are in. The search for it begins at `start`.
+    pub fn insert(&mut self, vertex: VertexId, start: TetId, budget: &Budget) -> Result<()> {
+        self.dig_cavity(self.points[vertex], start);
+        self.fill_cavity(vertex, budget)
+    }
+
+    /// Finds the `cavity` of a point, and changes nothing else.
+    pub fn probe(&mut self, point: Point, start: TetId) {
+        self.dig_cavity(point, start);
+        let beyond = self.cavity_faces.iter().map(|half| self.tets[half.tet()].neighbours[half.slot()].tet());
+        for tet in beyond.chain(self.cavity.iter().copied()) {
+            self.states[tet] = ConflictState::Untested;
+        }
+    }
+
+    fn dig_cavity(&mut self, point: Point, start: TetId) {
         let first = self.locate(point, start);
         self.cavity.clear();
         self.cavity_faces.clear();
@@ -151,7 +173,7 @@ impl Delaunay {
             for (slot, beyond) in self.tets[inside].neighbours.into_iter().enumerate() {
                 let neighbour = beyond.tet();
                 if self.states[neighbour] == ConflictState::Untested {
-                    let conflicts = self.conflicts(neighbour, point, weight);
+                    let conflicts = self.conflicts(neighbour, point);
                     self.states[neighbour] = if conflicts { ConflictState::InConflict } else { ConflictState::Clear };
                     if conflicts {
                         self.cavity.push(neighbour);
@@ -164,15 +186,8 @@ impl Delaunay {
         }
     }
 
-    pub fn abandon_cavity(&mut self) {
-        let beyond = self.cavity_faces.iter().map(|half| self.tets[half.tet()].neighbours[half.slot()].tet());
-        for tet in beyond.chain(self.cavity.iter().copied()) {
-            self.states[tet] = ConflictState::Untested;
-        }
-    }
-
     /// Joins the vertex to each face of the cavity. The old tetrahedra keep their corners until the next insertion.
-    pub fn fill_cavity(&mut self, vertex: VertexId, budget: &Budget) -> Result<()> {
+    fn fill_cavity(&mut self, vertex: VertexId, budget: &Budget) -> Result<()> {
         self.created.clear();
         for place in 0..self.cavity_faces.len() {
             let old = self.cavity_faces[place].tet();
@@ -238,6 +253,11 @@ impl Delaunay {
         self.states.push(ConflictState::Untested);
         TetId::new(self.tets.len() - 1)
     }
+}
+
+/// The tetrahedra at whichever of the vertices has the fewest.
+pub fn smallest_star<'a>(stars: &'a Lists<TetId>, vertices: &[VertexId]) -> &'a [TetId] {
+    vertices.iter().map(|&vertex| &stars[vertex]).min_by_key(|star| star.len()).unwrap_or_default()
 }
 
 #[inline]

@@ -3,18 +3,19 @@
 //! The test for a flip is the one in space, on the sphere through a triangle and a fixed point in front of the facet. So it
 //! agrees with the tetrahedra, and needs no projection that would round the points.
 
+use super::metric::Metric;
+use super::plc::Facet;
 use super::simplex::{EdgeKey, Point, VertexId};
 use crate::base::{Budget, Result};
-use crate::geometry::planes::FittedPlane;
-use crate::geometry::predicates::{in_orthosphere, orient3d};
+use crate::geometry::predicates::orient3d;
 use crate::geometry::vector::{add, scale};
 use crate::geometry::{Bounds, Sign};
 use rustc_hash::FxHashMap;
 
 pub struct FacetMesh<'a> {
+    facet: Facet,
     points: &'a [Point],
-    /// For each point, or else empty.
-    weights: &'a [f64],
+    metric: Metric,
     is_constraint: &'a dyn Fn(EdgeKey) -> bool,
     budget: &'a Budget,
     viewpoint: Point,
@@ -27,18 +28,28 @@ pub struct FacetMesh<'a> {
 
 impl<'a> FacetMesh<'a> {
     pub fn new(
-        plane: &FittedPlane,
+        facet: &Facet,
         triangles: &[[VertexId; 3]],
         points: &'a [Point],
-        weights: &'a [f64],
+        metric: Metric,
         is_constraint: &'a dyn Fn(EdgeKey) -> bool,
         budget: &'a Budget,
     ) -> Result<Self> {
+        let plane = facet.plane;
         let bounds = Bounds::of(triangles.as_flattened().iter().map(|&corner| points[corner]));
         let viewpoint = add(plane.project(bounds.centre()), scale(plane.normal, bounds.longest_side()));
         let apexes = FxHashMap::default();
-        let mut mesh =
-            Self { points, weights, is_constraint, budget, viewpoint, apexes, unchecked: Vec::new(), flips: 0 };
+        let mut mesh = Self {
+            facet: *facet,
+            points,
+            metric,
+            is_constraint,
+            budget,
+            viewpoint,
+            apexes,
+            unchecked: Vec::new(),
+            flips: 0,
+        };
         triangles.iter().for_each(|&triangle| mesh.add(triangle));
         mesh.legalize()?;
         Ok(mesh)
@@ -65,13 +76,17 @@ impl<'a> FacetMesh<'a> {
         self.unchecked.extend([[a, b], [b, c], [c, a]]);
     }
 
+    /// From the distant viewpoint, a slight bend would look like a large shift. So a bent facet is flattened.
+    fn place(&self, vertex: VertexId) -> Point {
+        if self.facet.is_bent { self.facet.plane.project(self.points[vertex]) } else { self.points[vertex] }
+    }
+
     fn legalize(&mut self) -> Result<()> {
         while let Some([a, b]) = self.unchecked.pop() {
             let (Some(&c), Some(&d)) = (self.apexes.get(&[a, b]), self.apexes.get(&[b, a])) else { continue };
-            let [pa, pb, pc, pd] = [a, b, c, d].map(|corner| self.points[corner]);
-            let [wa, wb, wc, wd] = [a, b, c, d].map(|corner| self.weights.get(corner.index()).map_or(0.0, |&w| w));
+            let [pa, pb, pc, pd] = [a, b, c, d].map(|corner| self.place(corner));
             if !(self.is_constraint)(EdgeKey::new([a, b]))
-                && in_orthosphere([pa, pb, pc, self.viewpoint, pd], [wa, wb, wc, 0.0, wd]) == Sign::Positive
+                && self.metric.is_in_sphere([pa, pb, pc, self.viewpoint, pd])
                 && orient3d(pa, pd, pc, self.viewpoint) == Sign::Positive
                 && orient3d(pb, pc, pd, self.viewpoint) == Sign::Positive
             {

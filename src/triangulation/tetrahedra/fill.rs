@@ -7,19 +7,19 @@
 //! one is a subface. Then the tetrahedra of each cell cover it exactly once. Rounding can make this fail.
 
 use super::crossing::crosses;
-use super::delaunay::{CELLS_PER_TETRAHEDRON, Delaunay};
+use super::delaunay::{CELLS_PER_TETRAHEDRON, Delaunay, smallest_star};
 use super::gift_wrap::GiftWrapper;
 use super::mesh::Tet;
-use super::plc::{FAR_CORNERS, Plc, WallId};
-use super::simplex::{FaceKey, HalfFace, TetId, VertexId, face, slot_opposite};
+use super::metric::Metric;
+use super::plc::{FAR_CORNERS, WallId};
+use super::simplex::{FaceKey, HalfFace, TetId, VertexId, face, flood, slot_opposite};
 use super::subfaces::Subface;
-use super::weighted::smallest_star;
 use crate::base::{Budget, Lists, NONE, Result};
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 use std::collections::VecDeque;
 
-/// The triangles at which the filling failed.
-pub struct Unfilled(pub Vec<[VertexId; 3]>);
+/// A vertex at which the filling failed.
+pub struct Unfilled(pub VertexId);
 
 /// One side of a subface.
 #[derive(Clone, Copy)]
@@ -31,8 +31,10 @@ struct WallSide {
 struct Filling<'a> {
     delaunay: &'a Delaunay,
     tets: Vec<Tet>,
-    /// For each Delaunay tetrahedron, whether a subface crosses it, and its number among the `tets`.
+    /// For each Delaunay tetrahedron, whether a subface crosses it, whether it is known to be in no cell, and its number
+    /// among the `tets`. One that is not crossed is called sound.
     is_crossed: Vec<bool>,
+    is_outside: Vec<bool>,
     numbers: Vec<TetId>,
     /// For each half-face of the Delaunay tetrahedra, the facet that it lies on.
     walls: Vec<WallId>,
@@ -45,31 +47,31 @@ struct Filling<'a> {
     /// The sound tetrahedra to spread from, and the faces to wrap with their cells.
     reached: Vec<TetId>,
     front: VecDeque<(FaceKey, u32)>,
-    faults: Vec<[VertexId; 3]>,
+    fault: Option<VertexId>,
 }
 
 pub fn fill(
-    plc: &Plc,
+    metric: &Metric,
     subfaces: &[Subface],
     delaunay: &Delaunay,
-    stars: &Lists<TetId>,
     budget: &Budget,
 ) -> Result<Result<Vec<Tet>, Unfilled>> {
+    let stars = &delaunay.stars();
     let found = budget.map(subfaces.len(), |subface| half_face_ahead(subfaces[subface].corners, delaunay, stars))?;
     let missing: Vec<_> = subfaces.iter().zip(&found).filter(|(_, half)| half.is_none()).map(|pair| pair.0).collect();
     let crossed = Lists::try_par_build(missing.len(), budget, |subface, crossed| {
-        list_crossed(missing[subface].corners, delaunay, stars, crossed);
+        crossed.extend(crossed_by(missing[subface].corners, delaunay, stars));
         budget.check_if_heavy(16 * crossed.len())
     })?;
     let mut filling = Filling::new(delaunay, crossed.items());
     for (subface, ahead) in subfaces.iter().zip(found) {
-        filling.start_at(subface, plc.facets[subface.wall].cells, ahead);
+        filling.start_at(subface, ahead);
     }
     let corners = crossed.items().iter().flat_map(|&tet| delaunay.tets[tet].corners);
     let mut candidates: Vec<_> = corners.filter(|corner| corner.index() >= FAR_CORNERS).collect();
     candidates.sort_unstable();
     candidates.dedup();
-    filling.run(GiftWrapper::new(delaunay, subfaces, candidates), budget)?;
+    filling.run(GiftWrapper::new(&delaunay.points, metric, subfaces, candidates), budget)?;
     Ok(filling.linked())
 }
 
@@ -83,19 +85,13 @@ fn half_face_ahead(triangle: [VertexId; 3], delaunay: &Delaunay, stars: &Lists<T
     })
 }
 
-fn list_crossed(triangle: [VertexId; 3], delaunay: &Delaunay, stars: &Lists<TetId>, crossed: &mut Vec<TetId>) {
+fn crossed_by(triangle: [VertexId; 3], delaunay: &Delaunay, stars: &Lists<TetId>) -> Vec<TetId> {
     let is_crossed = |tet: TetId| {
         let corners = delaunay.tets[tet].corners;
         !corners.contains(&VertexId::NONE) && crosses(corners, triangle, &delaunay.points)
     };
-    crossed.extend(smallest_star(stars, &triangle).iter().copied().filter(|&tet| is_crossed(tet)));
-    let mut seen: FxHashSet<_> = crossed.iter().copied().collect();
-    let mut done = 0;
-    while let Some(&tet) = crossed.get(done) {
-        done += 1;
-        let neighbours = delaunay.tets[tet].neighbours.into_iter().map(HalfFace::tet);
-        crossed.extend(neighbours.filter(|&neighbour| seen.insert(neighbour) && is_crossed(neighbour)));
-    }
+    let seeds = smallest_star(stars, &triangle).iter().copied().filter(|&tet| is_crossed(tet)).collect();
+    flood(seeds, |tet| delaunay.tets[tet].neighbours.into_iter().map(HalfFace::tet), is_crossed)
 }
 
 impl<'a> Filling<'a> {
@@ -111,21 +107,22 @@ impl<'a> Filling<'a> {
             tets: Vec::new(),
             sound_at_gaps: sound.map(entry).collect(),
             is_crossed,
+            is_outside: vec![false; count],
             numbers: vec![TetId::NONE; count],
             walls: vec![WallId::NONE; 4 * count],
             walls_at_gaps: FxHashMap::default(),
             loose: FxHashMap::default(),
             reached: Vec::new(),
             front: VecDeque::new(),
-            faults: Vec::new(),
+            fault: None,
         }
     }
 
     /// `ahead` is the Delaunay half-face in front of the subface, if there is one.
-    fn start_at(&mut self, subface: &Subface, cells: [u32; 2], ahead: Option<HalfFace>) {
+    fn start_at(&mut self, subface: &Subface, ahead: Option<HalfFace>) {
         let behind = ahead.map(|half| self.delaunay.tets[half.tet()].neighbours[half.slot()]);
         let key = FaceKey::new(subface.corners);
-        for (key, half, cell) in [(key.reversed(), behind, cells[0]), (key, ahead, cells[1])] {
+        for (key, half, cell) in [(key.reversed(), behind, subface.cells[0]), (key, ahead, subface.cells[1])] {
             if let Some(half) = half.filter(|half| !self.is_crossed[half.tet()]) {
                 self.walls[half] = subface.wall;
                 self.reach(half.tet(), cell, key);
@@ -143,11 +140,13 @@ impl<'a> Filling<'a> {
         let corners = self.delaunay.tets[tet].corners;
         if self.numbers[tet] != TetId::NONE {
             if self.tets[self.numbers[tet]].cell != cell {
-                self.faults.push(through.0);
+                self.fault = self.fault.max(Some(through.0[0]));
             }
-        } else if cell != NONE && corners.iter().any(|corner| corner.index() < FAR_CORNERS) {
-            self.faults.push(through.0);
-        } else if cell != NONE {
+        } else if cell == NONE {
+            self.is_outside[tet] = true;
+        } else if self.is_outside[tet] || corners.iter().any(|corner| corner.index() < FAR_CORNERS) {
+            self.fault = self.fault.max(Some(through.0[0]));
+        } else {
             self.numbers[tet] = TetId::new(self.tets.len());
             self.tets.push(Tet::unlinked(corners, cell));
             self.reached.push(tet);
@@ -160,13 +159,14 @@ impl<'a> Filling<'a> {
                 budget.tick(self.numbers[tet].index())?;
                 self.spread(tet);
             }
-            let Some((base, cell)) = self.front.pop_front() else { return Ok(()) };
+            // After a fault the front can pass through itself, so what follows says little.
+            let Some((base, cell)) = self.front.pop_front().filter(|_| self.fault.is_none()) else { return Ok(()) };
             if !self.loose.contains_key(&base) {
                 budget.check()?;
                 budget.admit_cells(CELLS_PER_TETRAHEDRON * self.tets.len(), "the tetrahedra")?;
                 match wrapper.apex(base.0) {
                     Some(apex) => self.wrap([base.0[0], base.0[1], base.0[2], apex], cell),
-                    None => self.faults.push(base.0),
+                    None => self.fault = self.fault.max(Some(base.0[0])),
                 }
             }
         }
@@ -203,7 +203,7 @@ impl<'a> Filling<'a> {
             is_foreign || self.loose.contains_key(key) || self.sound_at_gaps.contains_key(key)
         };
         if keys.iter().any(is_taken) {
-            self.faults.push(keys[3].0);
+            self.fault = self.fault.max(Some(keys[3].0[0]));
             return;
         }
         let number = TetId::new(self.tets.len());
@@ -227,11 +227,10 @@ impl<'a> Filling<'a> {
                 let tet = &mut self.tets[half.tet()];
                 tet.neighbours[half.slot()] = other;
                 if tet.walls[half.slot()] == WallId::NONE && tet.cell != other_cell {
-                    self.faults.push(key.0);
+                    self.fault = self.fault.max(Some(key.0[0]));
                 }
             }
         }
-        self.faults.sort_unstable();
-        if self.faults.is_empty() { Ok(self.tets) } else { Err(Unfilled(self.faults)) }
+        self.fault.map_or(Ok(self.tets), |vertex| Err(Unfilled(vertex)))
     }
 }

@@ -4,11 +4,11 @@
 //! Two box trees, and filters that err on the safe side, keep the search near the triangle. The choice is exact.
 
 use super::crossing::crosses;
-use super::delaunay::Delaunay;
+use super::metric::Metric;
 use super::simplex::{Point, VertexId, face};
 use super::subfaces::Subface;
 use crate::geometry::implicit::normal_with_sizes;
-use crate::geometry::predicates::{ROUNDING, in_orthosphere, orient3d};
+use crate::geometry::predicates::{ROUNDING, orient3d};
 use crate::geometry::vector::{add, dot, scale, sub};
 use crate::geometry::{Bounds, BoxTree, Sign};
 
@@ -16,25 +16,25 @@ use crate::geometry::{Bounds, BoxTree, Sign};
 const FILTER_ERROR: f64 = 32.0 * ROUNDING;
 
 pub struct GiftWrapper<'a> {
-    mesh: &'a Delaunay,
+    points: &'a [Point],
+    metric: &'a Metric,
     subfaces: &'a [Subface],
     subface_tree: BoxTree<3>,
     candidates: Vec<VertexId>,
     candidate_tree: BoxTree<3>,
-    most_weight: f64,
     /// The subface that last hid a vertex. It is likely to hide the next one too.
     last_obstacle: usize,
 }
 
 impl<'a> GiftWrapper<'a> {
-    pub fn new(mesh: &'a Delaunay, subfaces: &'a [Subface], candidates: Vec<VertexId>) -> Self {
-        let bounds = |subface: usize| Bounds::of(subfaces[subface].corners.map(|corner| mesh.points[corner]));
+    pub fn new(points: &'a [Point], metric: &'a Metric, subfaces: &'a [Subface], candidates: Vec<VertexId>) -> Self {
+        let bounds = |subface: usize| Bounds::of(subfaces[subface].corners.map(|corner| points[corner]));
         Self {
-            mesh,
+            points,
+            metric,
             subfaces,
             subface_tree: BoxTree::new(if candidates.is_empty() { 0 } else { subfaces.len() }, bounds),
-            candidate_tree: BoxTree::new(candidates.len(), |at| Bounds::at(mesh.points[candidates[at]])),
-            most_weight: candidates.iter().map(|&vertex| mesh.weights[vertex]).fold(0.0, f64::max),
+            candidate_tree: BoxTree::new(candidates.len(), |at| Bounds::at(points[candidates[at]])),
             candidates,
             last_obstacle: 0,
         }
@@ -42,27 +42,26 @@ impl<'a> GiftWrapper<'a> {
 
     /// The apex on the side to which the triangle's normal points.
     pub fn apex(&mut self, triangle: [VertexId; 3]) -> Option<VertexId> {
-        let Delaunay { points, weights, .. } = self.mesh;
+        let points = self.points;
         let [a, b, c] = triangle;
         let base = triangle.map(|corner| points[corner]);
         let ahead = HalfSpace::new(base);
-        let mut best: Option<(VertexId, Orthosphere)> = None;
+        let mut best: Option<(VertexId, SphereFilter)> = None;
         let mut obstacle = self.last_obstacle;
         self.candidate_tree.search(Bounds::of(base).centre(), &mut |bounds, item| {
             if !ahead.may_meet(bounds) || best.as_ref().is_some_and(|(_, sphere)| !sphere.may_meet(bounds)) {
                 return false;
             }
             let Some(vertex) = item.map(|item| self.candidates[item as usize]) else { return true };
-            let beats = |(other, _): &(VertexId, Orthosphere)| {
-                let five = [a, b, c, *other, vertex];
-                in_orthosphere(five.map(|at| points[at]), five.map(|at| weights[at])) == Sign::Positive
+            let beats = |&(other, _): &(VertexId, SphereFilter)| {
+                self.metric.is_in_sphere([base[0], base[1], base[2], points[other], points[vertex]])
             };
             if !triangle.contains(&vertex)
                 && orient3d(base[0], base[1], base[2], points[vertex]) == Sign::Positive
                 && best.as_ref().is_none_or(beats)
                 && self.is_free([a, b, c, vertex], &mut obstacle)
             {
-                best = Some((vertex, Orthosphere::new([a, b, c, vertex], self.mesh, self.most_weight)));
+                best = Some((vertex, SphereFilter::new([base[0], base[1], base[2], points[vertex]], self.metric)));
             }
             true
         });
@@ -72,11 +71,11 @@ impl<'a> GiftWrapper<'a> {
 
     /// Whether no subface crosses the tetrahedron. `obstacle` is tried first, and becomes the one that does.
     fn is_free(&self, tet: [VertexId; 4], obstacle: &mut usize) -> bool {
-        let blocks = |subface: usize| crosses(tet, self.subfaces[subface].corners, &self.mesh.points);
+        let blocks = |subface: usize| crosses(tet, self.subfaces[subface].corners, self.points);
         if blocks(*obstacle) {
             return false;
         }
-        let corners = tet.map(|corner| self.mesh.points[corner]);
+        let corners = tet.map(|corner| self.points[corner]);
         let around = Bounds::of(corners);
         let sides = [0, 1, 2, 3].map(|slot| HalfSpace::new(face(corners, slot)));
         let mut is_free = true;
@@ -116,36 +115,33 @@ impl HalfSpace {
     }
 }
 
-/// The points at an offset `x` from `origin` for which `square * |x|² - linear · x < constant`. Unlike a centre and a
+/// The points at an offset `x` from `origin` for which `square * |x|² < linear · x`. Unlike a centre and a
 /// radius, this form has small errors even for a flat tetrahedron.
-struct Orthosphere {
+struct SphereFilter {
     origin: Point,
     square: f64,
     linear: Point,
     errors: Point,
-    constant: f64,
 }
 
-impl Orthosphere {
-    /// It holds every point of at most `most_weight` that is in conflict with the tetrahedron.
-    fn new([first, others @ ..]: [VertexId; 4], mesh: &Delaunay, most_weight: f64) -> Self {
-        let origin = mesh.points[first];
+impl SphereFilter {
+    /// It holds every point that is in the sphere of the tetrahedron.
+    fn new([origin, others @ ..]: [Point; 4], metric: &Metric) -> Self {
         let mut linear = [0.0; 3];
         let mut errors = [0.0; 3];
         let mut volume = 0.0;
         let mut volume_error = 0.0;
         for at in 0..3 {
-            let [vertex, next, last] = [0, 1, 2].map(|step| others[(at + step) % 3]);
-            let offset = sub(mesh.points[vertex], origin);
-            let (normal, sizes) = normal_with_sizes([origin, mesh.points[next], mesh.points[last]]);
-            let [own, base] = [vertex, first].map(|vertex| mesh.weights[vertex]);
-            linear = add(linear, scale(normal, dot(offset, offset) - (own - base)));
-            errors = add(errors, scale(sizes, FILTER_ERROR * (dot(offset, offset) + own + base)));
+            let [corner, next, last] = [0, 1, 2].map(|step| others[(at + step) % 3]);
+            let offset = sub(corner, origin);
+            let (normal, sizes) = normal_with_sizes([origin, next, last]);
+            linear = add(linear, scale(normal, metric.squared_length(offset)));
+            errors = add(errors, scale(sizes, FILTER_ERROR * dot(offset, offset)));
             volume = dot(offset, normal);
             volume_error = FILTER_ERROR * dot(offset.map(f64::abs), sizes);
         }
-        let square = (volume - volume_error).max(f64::MIN_POSITIVE);
-        Self { origin, square, linear, errors, constant: 2.0 * (volume + volume_error) * most_weight }
+        let square = ((volume - volume_error) * (1.0 - 3.0 * metric.strength)).max(f64::MIN_POSITIVE);
+        Self { origin, square, linear, errors }
     }
 
     #[inline]
@@ -155,6 +151,6 @@ impl Orthosphere {
             let x = (self.linear[axis] / (2.0 * self.square)).clamp(low[axis], high[axis]);
             (self.square * x - self.linear[axis]) * x - self.errors[axis] * low[axis].abs().max(high[axis].abs())
         };
-        least(0) + least(1) + least(2) <= self.constant
+        least(0) + least(1) + least(2) <= 0.0
     }
 }

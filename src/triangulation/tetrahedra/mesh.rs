@@ -2,7 +2,7 @@
 
 use super::plc::{Facet, Plc, WallId};
 use super::segments::SplitSegments;
-use super::simplex::{EDGE_SLOTS, EdgeKey, HalfFace, Point, TetId, VertexId};
+use super::simplex::{EDGE_SLOTS, EdgeKey, HalfFace, Point, TetId, VertexId, flood};
 use crate::base::NONE;
 use crate::geometry::vector::{squared_distance, sub};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -133,25 +133,19 @@ impl<'a> TetMesh<'a> {
 
     /// The tetrahedra that have all the `vertices`, as far as they are joined to `start` by faces or by a pinched edge.
     pub fn star(&self, start: TetId, vertices: &[VertexId]) -> Vec<TetId> {
-        let mut star = vec![start];
-        let mut seen = FxHashSet::with_capacity_and_hasher(32, Default::default());
-        seen.insert(start);
+        let mut seeds = vec![start];
         if let [a, b] = *vertices
             && let Some(listed) = self.pinches.get(&EdgeKey::new([a, b]))
         {
             let has_edge = |tet: TetId| vertices.iter().all(|end| self.tets[tet].corners.contains(end));
-            star.extend(listed.iter().filter(|&&tet| self.is_alive(tet) && has_edge(tet) && seen.insert(tet)));
+            seeds.extend(listed.iter().filter(|&&tet| self.is_alive(tet) && has_edge(tet)));
         }
-        let mut done = 0;
-        while let Some(Tet { corners, neighbours, .. }) = star.get(done).map(|&tet| self.tets[tet]) {
-            done += 1;
-            for (corner, beyond) in corners.into_iter().zip(neighbours) {
-                if beyond != HalfFace::NONE && !vertices.contains(&corner) && seen.insert(beyond.tet()) {
-                    star.push(beyond.tet());
-                }
-            }
-        }
-        star
+        let neighbours = |tet: TetId| {
+            let faces = self.tets[tet].corners.into_iter().zip(self.tets[tet].neighbours);
+            let shared = faces.filter(|(corner, beyond)| *beyond != HalfFace::NONE && !vertices.contains(corner));
+            shared.map(|(_, beyond)| beyond.tet())
+        };
+        flood(seeds, neighbours, |_| true)
     }
 
     /// The tetrahedra round an edge of `start` in their order, or `None` if there are more than `most`. If the edge is

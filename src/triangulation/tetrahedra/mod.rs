@@ -6,8 +6,8 @@
 //!
 //! | Stage | Job |
 //! | --- | --- |
-//! | [`plc`] | Lists the facets and segments that must be kept. |
-//! | [`weighted`] | Builds the [`delaunay`] tetrahedra of their vertices, with tiny weights that break ties. |
+//! | [`plc`] | Lists the facets and segments of the [`walls`]. |
+//! | [`delaunay`] | Tetrahedralises their vertices, in a [`metric`] that breaks ties. |
 //! | [`segments`] | Splits the segments until they are made of Delaunay edges. |
 //! | [`subfaces`] | Triangulates the facets with those vertices. |
 //! | [`fill`] | Keeps the tetrahedra that no facet crosses, and closes the gaps by [`gift_wrap`]. |
@@ -15,10 +15,8 @@
 //!
 //! Splitting segments and then recovering faces is the outline of Diazzi, Panozzo, Vaxman and Attene, "Constrained
 //! Delaunay tetrahedrization: a robust and practical approach". They keep new vertices implicit and round at the end,
-//! which can invert a tetrahedron. Here they are rounded first, and the weights keep the rounding from deciding anything.
+//! which can invert a tetrahedron. Here they are rounded first, and the metric keeps the rounding from deciding anything.
 
-mod constrained;
-mod coplanar;
 mod crossing;
 mod delaunay;
 mod edit;
@@ -28,6 +26,7 @@ mod flips;
 mod gift_wrap;
 mod insertion;
 mod mesh;
+mod metric;
 mod plc;
 mod quality;
 mod refinement;
@@ -37,20 +36,29 @@ mod simplex;
 mod slivers;
 mod subfaces;
 mod sweep;
-mod weighted;
+mod walls;
 
 pub use delaunay::delaunay_tetrahedra;
 pub use quality::TetQuality;
+pub use segments::Setback;
 
-use crate::base::{Budget, Code, Error, Lists, Marks, NONE, Result};
+use super::insertion_order;
+use crate::base::{Budget, Lists, Marks, NONE, Result};
 use crate::complex::{Complex, Faces, Mesh, Signed};
 use crate::geometry::Points;
 use crate::geometry::vector::scale;
-use constrained::constrained_delaunay;
+use delaunay::Delaunay;
+use fill::{Unfilled, fill};
 use mesh::TetMesh;
-use plc::{Plc, WallId};
-use simplex::{HalfFace, TetId, face};
-use weighted::TooClose;
+use plc::{FAR_CORNERS, Plc, WallId};
+use segments::SplitSegments;
+use simplex::{HalfFace, TetId, VertexId, face};
+use std::borrow::Cow;
+use subfaces::{bent_diagonals, cut_facets, subfaces};
+
+/// How many tetrahedra the splitting of segments may look at or make before it gives up. A split takes about 50.
+const SPLIT_WORK_PER_VERTEX: usize = 400;
+const SPARE_SPLIT_WORK: usize = 3_000_000;
 
 /// A complex of tetrahedra, and where its cells lie in the complex that it was made from.
 #[derive(Default)]
@@ -63,24 +71,55 @@ pub struct Tetrahedra {
     pub warnings: Vec<String>,
 }
 
-/// The complex must have a solid. A vertex that is inside a solid and in no face is kept too.
-///
-/// Coplanar faces are triangulated as one, unless their `labels` differ. There is a label for each face, or for none.
+/// Solids that are to be filled.
+#[derive(Clone, Copy)]
+pub struct Solids<'a> {
+    /// It must have a solid. A vertex that is inside one and in no face is kept too.
+    pub complex: &'a Complex,
+    /// Coplanar faces are triangulated as one, unless their labels differ. There is one for each face, or for none.
+    pub labels: &'a [u32],
+    pub tolerance: f64,
+}
+
+/// With `may_give_up`, it stops if the walls need very many new vertices.
 pub fn tetrahedralise(
-    complex: &Complex,
-    labels: &[u32],
+    Solids { complex, labels, tolerance }: Solids,
     quality: TetQuality,
-    tolerance: f64,
+    may_give_up: bool,
     budget: &Budget,
-) -> Result<Tetrahedra> {
+) -> Result<Result<Tetrahedra, Setback>> {
     let plc = Plc::new(complex, labels, tolerance, budget)?;
-    let mut mesh = constrained_delaunay(&plc, budget)?.map_err(|TooClose(place)| {
-        let detail = "faces come so close to each other here that no tetrahedra in f64 fit between them; raise \
-                      `tolerance`, so that they are joined";
-        Error::new(Code::BadCoordinate, detail).at_point(&scale(place, 1.0 / plc.factor))
-    })?;
+    let allowance = if may_give_up { SPARE_SPLIT_WORK + SPLIT_WORK_PER_VERTEX * plc.points.len() } else { usize::MAX };
+    let mut mesh = match constrained_delaunay(&plc, allowance, budget)? {
+        Ok(mesh) => mesh,
+        Err(Setback::TooClose(place)) => return Ok(Err(Setback::TooClose(scale(place, 1.0 / plc.factor)))),
+        Err(Setback::TooManySplits) => return Ok(Err(Setback::TooManySplits)),
+    };
     let warnings = quality.improve(&mut mesh, plc.factor, tolerance, budget)?.into_iter().collect();
-    Ok(Tetrahedra { warnings, ..into_complex(mesh, plc.factor, budget)? })
+    Ok(Ok(Tetrahedra { warnings, ..into_complex(mesh, plc.factor, budget)? }))
+}
+
+fn constrained_delaunay<'a>(plc: &'a Plc, allowance: usize, budget: &Budget) -> Result<Result<TetMesh<'a>, Setback>> {
+    let mut delaunay = Delaunay::of_first_four(plc.points.clone(), Some(plc.metric));
+    for index in insertion_order(&plc.points[FAR_CORNERS..]) {
+        delaunay.insert(VertexId(index + FAR_CORNERS as u32), delaunay.newest(), budget)?;
+    }
+    let mut segments = SplitSegments::new(plc.points.len(), allowance);
+    let mut triangles = Cow::Borrowed(&plc.triangles);
+    let mut added = Cow::Borrowed(&plc.segments);
+    // The borders go first, since the vertices on them decide the diagonals. A split diagonal can add others.
+    while !added.is_empty() {
+        if let Err(setback) = segments.recover(&added, &mut delaunay, budget)? {
+            return Ok(Err(setback));
+        }
+        triangles = Cow::Owned(cut_facets(plc, &triangles, &segments, &delaunay.points, budget)?);
+        added = Cow::Owned(bent_diagonals(plc, &triangles, &segments));
+    }
+    let subfaces = subfaces(plc, &triangles);
+    Ok(match fill(&plc.metric, &subfaces, &delaunay, budget)? {
+        Ok(tets) => Ok(TetMesh::new(plc, delaunay.points, tets, &segments)),
+        Err(Unfilled(vertex)) => Err(Setback::TooClose(delaunay.points[vertex])),
+    })
 }
 
 /// Numbers the vertices, triangles and tetrahedra that are in use. A triangle faces away from the lower of its solids.

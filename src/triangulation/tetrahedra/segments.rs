@@ -6,18 +6,27 @@
 //! of Si and Gärtner, which ends at the smallest angles too.
 //! The new vertices are rounded at once, so every later test is on the coordinates that are sent.
 
-use super::plc::{Plc, PlcSegment};
+use super::delaunay::{Delaunay, smallest_star};
+use super::plc::PlcSegment;
 use super::simplex::{EdgeKey, Point, TetId, VertexId};
-use super::weighted::{TooClose, WeightedDelaunay, smallest_star};
-use crate::base::{Budget, Lists, Result};
-use crate::geometry::vector::{dot, largest_magnitude, length, lerp, sub};
+use crate::base::{Budget, Result};
+use crate::geometry::vector::{dot, length, lerp, sub};
 use rustc_hash::FxHashMap;
 use std::collections::VecDeque;
 
-/// No piece is made shorter than this share of its coordinates, since it would have no direction left.
-const SHORTEST: f64 = 4.0 * f64::EPSILON;
+/// No vertex is put this near another, where the largest coordinate is 1, since rounding would blur their order.
+const NEAREST: f64 = 4.0 * f64::EPSILON;
 /// A piece is halved instead if one part would be shorter than this share of its distance to the vertex in its way.
 const LEAST_PIECE: f64 = 0.03;
+
+/// Why walls could not be recovered.
+#[derive(Clone, Copy, Debug)]
+pub enum Setback {
+    /// They cross here, or are too close to each other for `f64` to part them.
+    TooClose(Point),
+    /// They need more new vertices than were allowed.
+    TooManySplits,
+}
 
 #[derive(Clone, Copy)]
 pub struct SegmentPiece {
@@ -25,6 +34,7 @@ pub struct SegmentPiece {
     is_delaunay: bool,
 }
 
+#[derive(Default)]
 pub struct SplitSegments {
     pub pieces: FxHashMap<EdgeKey, SegmentPiece>,
     /// The vertex at which a segment, or a former piece, was split.
@@ -32,87 +42,87 @@ pub struct SplitSegments {
     /// For each vertex, the segment that it was put on.
     pub carriers: Vec<Option<PlcSegment>>,
     missing: VecDeque<EdgeKey>,
+    /// For each vertex, a tetrahedron that has it.
+    tet_at: Vec<TetId>,
+    allowance: usize,
 }
 
 impl SplitSegments {
-    pub fn new(plc: &Plc) -> Self {
-        let whole = |&segment: &PlcSegment| (segment.ends, SegmentPiece { segment, is_delaunay: false });
-        Self {
-            pieces: plc.segments.iter().map(whole).collect(),
-            splits: FxHashMap::default(),
-            carriers: vec![None; plc.points.len()],
-            missing: VecDeque::new(),
-        }
+    /// The splits may look at or make `allowance` tetrahedra in all.
+    pub fn new(vertex_count: usize, allowance: usize) -> Self {
+        Self { carriers: vec![None; vertex_count], allowance, ..Self::default() }
     }
 
-    /// Finds which pieces are edges of newly built tetrahedra. Gives whether all are.
-    pub fn look_up(&mut self, delaunay: &WeightedDelaunay, stars: &Lists<TetId>, budget: &Budget) -> Result<bool> {
-        let edges: Vec<_> = self.pieces.keys().copied().collect();
-        let found = budget.map(edges.len(), |piece| {
-            let ends = edges[piece].0;
-            let has_both = |&tet: &TetId| ends.iter().all(|end| delaunay.mesh.tets[tet].corners.contains(end));
-            smallest_star(stars, &ends).iter().any(has_both)
-        })?;
-        let mut missing = Vec::new();
-        for ((&edge, piece), found) in self.pieces.iter_mut().zip(found) {
-            piece.is_delaunay = found;
-            if !found {
-                missing.push(edge);
-            }
-        }
-        // The order of a hash table differs between machines.
-        missing.sort_unstable_by_key(|edge| edge.0);
-        self.missing = missing.into();
-        Ok(self.missing.is_empty())
-    }
-
-    /// Has a piece split, although it is Delaunay.
-    pub fn reject(&mut self, edge: EdgeKey) {
-        if let Some(piece) = self.pieces.get_mut(&edge) {
-            piece.is_delaunay = false;
-            self.missing.push_back(edge);
-        }
-    }
-
-    /// Afterwards every piece is Delaunay, unless the tetrahedra have become stale.
-    pub fn recover(&mut self, delaunay: &mut WeightedDelaunay, budget: &Budget) -> Result<Result<(), TooClose>> {
+    /// Adds segments, and splits these and the earlier ones until all pieces are Delaunay.
+    pub fn recover(
+        &mut self,
+        added: &[PlcSegment],
+        delaunay: &mut Delaunay,
+        budget: &Budget,
+    ) -> Result<Result<(), Setback>> {
+        self.add(added, delaunay, budget)?;
         while let Some(edge) = self.missing.pop_front() {
             let Some(&SegmentPiece { segment, is_delaunay: false }) = self.pieces.get(&edge) else { continue };
-            let [a, b] = edge.0;
-            let (point, spacing) = self.split_point(delaunay, edge, segment);
-            if spacing <= SHORTEST * largest_magnitude(&point) {
-                return Ok(Err(TooClose(point)));
+            let point = self.split_point(delaunay, edge, segment);
+            let probed = delaunay.cavity.len();
+            let holder = delaunay.locate(point, delaunay.cavity[0]);
+            let mut near = delaunay.tets[holder].corners.into_iter().chain(edge.0);
+            if near.any(|other| length(sub(delaunay.points[other], point)) <= NEAREST) {
+                return Ok(Err(Setback::TooClose(point)));
             }
-            let vertex = delaunay.add(point, spacing);
-            self.carriers.push(Some(segment));
-            self.splits.insert(edge, vertex);
-            self.pieces.remove(&edge);
-            let halves = [[a, vertex], [b, vertex]].map(EdgeKey::new);
-            self.pieces.extend(halves.map(|half| (half, SegmentPiece { segment, is_delaunay: false })));
-            match delaunay.insert(vertex, delaunay.tet_at[a], budget)? {
-                Ok(true) => {
-                    self.missing.extend(halves);
-                    self.follow_insertion(delaunay);
-                }
-                Ok(false) => {}
-                Err(place) => return Ok(Err(place)),
-            }
+            let vertex = VertexId::new(delaunay.points.len());
+            delaunay.points.push(point);
+            delaunay.insert(vertex, holder, budget)?;
+            self.split(edge, segment, vertex);
+            self.forget_edges(delaunay, &delaunay.cavity);
+            self.note_edges(delaunay, &delaunay.created);
+            let Some(left) = self.allowance.checked_sub(probed + delaunay.created.len()) else {
+                return Ok(Err(Setback::TooManySplits));
+            };
+            self.allowance = left;
         }
         Ok(Ok(()))
     }
 
-    /// Notes which pieces the last insertion has removed or made.
-    fn follow_insertion(&mut self, delaunay: &mut WeightedDelaunay) {
-        let WeightedDelaunay { mesh, tet_at, .. } = delaunay;
-        for edge in mesh.cavity.iter().flat_map(|&tet| EdgeKey::all_of(mesh.tets[tet].corners)) {
+    fn add(&mut self, added: &[PlcSegment], delaunay: &Delaunay, budget: &Budget) -> Result<()> {
+        let stars = delaunay.stars();
+        let pieces = budget.map(added.len(), |number| {
+            let segment = added[number];
+            let has_both = |&tet: &TetId| segment.ends.0.iter().all(|end| delaunay.tets[tet].corners.contains(end));
+            SegmentPiece { segment, is_delaunay: smallest_star(&stars, &segment.ends.0).iter().any(has_both) }
+        })?;
+        self.missing.extend(pieces.iter().filter(|piece| !piece.is_delaunay).map(|piece| piece.segment.ends));
+        self.pieces.extend(pieces.into_iter().map(|piece| (piece.segment.ends, piece)));
+        self.tet_at = stars.iter().map(|star| star[0]).collect();
+        Ok(())
+    }
+
+    fn split(&mut self, edge: EdgeKey, segment: PlcSegment, vertex: VertexId) {
+        self.carriers.push(Some(segment));
+        self.tet_at.push(TetId::NONE);
+        self.splits.insert(edge, vertex);
+        self.pieces.remove(&edge);
+        for half in edge.0.map(|end| EdgeKey::new([end, vertex])) {
+            self.pieces.insert(half, SegmentPiece { segment, is_delaunay: false });
+            self.missing.push_back(half);
+        }
+    }
+
+    /// Marks the pieces among the edges of removed tetrahedra as missing.
+    fn forget_edges(&mut self, delaunay: &Delaunay, removed: &[TetId]) {
+        for edge in removed.iter().flat_map(|&tet| EdgeKey::all_of(delaunay.tets[tet].corners)) {
             if let Some(piece) = self.pieces.get_mut(&edge).filter(|piece| piece.is_delaunay) {
                 piece.is_delaunay = false;
                 self.missing.push_back(edge);
             }
         }
-        for &tet in &mesh.created {
-            let corners = mesh.tets[tet].corners;
-            corners.iter().for_each(|&corner| tet_at[corner] = tet);
+    }
+
+    /// Marks the pieces among the edges of present tetrahedra as Delaunay.
+    fn note_edges(&mut self, delaunay: &Delaunay, present: &[TetId]) {
+        for &tet in present {
+            let corners = delaunay.tets[tet].corners;
+            corners.iter().for_each(|&corner| self.tet_at[corner] = tet);
             for edge in EdgeKey::all_of(corners) {
                 if let Some(piece) = self.pieces.get_mut(&edge) {
                     piece.is_delaunay = true;
@@ -121,15 +131,15 @@ impl SplitSegments {
         }
     }
 
-    /// Where to split a piece, and how far that is from the nearest vertex that was looked at.
-    fn split_point(&self, delaunay: &mut WeightedDelaunay, edge: EdgeKey, segment: PlcSegment) -> (Point, f64) {
-        let blocker = blocking_vertex(delaunay, edge);
-        let points = &delaunay.mesh.points;
+    /// Where to split a piece.
+    fn split_point(&self, delaunay: &mut Delaunay, edge: EdgeKey, segment: PlcSegment) -> Point {
+        let blocker = blocking_vertex(delaunay, edge, self.tet_at[edge.0[0]]);
+        let points = &delaunay.points;
         let distance = |from: Point, to: Point| length(sub(from, to));
         let [a, b] = edge.0.map(|end| points[end]);
         let span = distance(a, b);
         let middle = lerp(a, b, 0.5);
-        let Some(blocker) = blocker else { return (middle, span / 2.0) };
+        let Some(blocker) = blocker else { return middle };
         let place = points[blocker];
         let shares_corner = |corner: &VertexId| self.carriers[blocker].is_some_and(|on| on.ends.0.contains(corner));
         let share = if let Some(corner) = segment.ends.0.into_iter().find(shares_corner) {
@@ -140,20 +150,14 @@ impl SplitSegments {
         };
         let point = lerp(a, b, share);
         let shorter = span * share.min(1.0 - share);
-        if shorter > LEAST_PIECE * distance(point, place) {
-            (point, shorter.min(distance(point, place)))
-        } else {
-            (middle, distance(middle, place))
-        }
+        if shorter > LEAST_PIECE * distance(point, place) { point } else { middle }
     }
 }
 
 /// Of the vertices round the middle of an edge, the one that sees it at the widest angle, if that is obtuse.
-fn blocking_vertex(delaunay: &mut WeightedDelaunay, edge: EdgeKey) -> Option<VertexId> {
-    let mesh = &mut delaunay.mesh;
+fn blocking_vertex(mesh: &mut Delaunay, edge: EdgeKey, start: TetId) -> Option<VertexId> {
     let [a, b] = edge.0.map(|end| mesh.points[end]);
-    mesh.dig_cavity(lerp(a, b, 0.5), 0.0, delaunay.tet_at[edge.0[0]]);
-    mesh.abandon_cavity();
+    mesh.probe(lerp(a, b, 0.5), start);
     let cosine = |vertex: VertexId| {
         let [to_a, to_b] = [a, b].map(|end| sub(end, mesh.points[vertex]));
         (dot(to_a, to_b) / (length(to_a) * length(to_b)), vertex)

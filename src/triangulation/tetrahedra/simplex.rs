@@ -2,6 +2,7 @@
 
 use crate::base::index::index_type;
 pub use crate::geometry::implicit::VertexId;
+use rustc_hash::FxHashSet;
 
 pub type Point = [f64; 3];
 
@@ -97,4 +98,21 @@ impl FaceKey {
     pub fn unoriented(self) -> Self {
         if self.0[1] < self.0[2] { self } else { self.reversed() }
     }
+}
+
+/// The distinct `tets`, and all that are reached from them through `neighbours` that are `wanted`.
+#[inline]
+pub fn flood<N: Iterator<Item = TetId>>(
+    mut tets: Vec<TetId>,
+    neighbours: impl Fn(TetId) -> N,
+    wanted: impl Fn(TetId) -> bool,
+) -> Vec<TetId> {
+    let mut seen = FxHashSet::with_capacity_and_hasher(32, Default::default());
+    tets.retain(|&tet| seen.insert(tet));
+    let mut done = 0;
+    while let Some(&tet) = tets.get(done) {
+        done += 1;
+        tets.extend(neighbours(tet).filter(|&next| seen.insert(next) && wanted(next)));
+    }
+    tets
 }

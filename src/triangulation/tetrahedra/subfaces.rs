@@ -1,10 +1,9 @@
 //! Cuts each facet into subfaces: the Delaunay triangles of its corners and of the vertices that split its segments.
 
-use super::delaunay::Delaunay;
 use super::facet_mesh::FacetMesh;
-use super::plc::{Plc, WallId};
+use super::plc::{Plc, PlcSegment, WallId};
 use super::segments::SplitSegments;
-use super::simplex::{EdgeKey, VertexId};
+use super::simplex::{EdgeKey, Point, VertexId};
 use crate::base::{Budget, Lists, Result};
 use crate::complex::sides;
 
@@ -13,30 +12,52 @@ use crate::complex::sides;
 pub struct Subface {
     pub corners: [VertexId; 3],
     pub wall: WallId,
+    /// The cells behind it and in front of it.
+    pub cells: [u32; 2],
 }
 
-pub fn subfaces(plc: &Plc, segments: &SplitSegments, mesh: &Delaunay, budget: &Budget) -> Result<Vec<Subface>> {
+/// For each facet, its triangles now, given those that it had `earlier`.
+pub fn cut_facets(
+    plc: &Plc,
+    earlier: &Lists<[VertexId; 3]>,
+    segments: &SplitSegments,
+    points: &[Point],
+    budget: &Budget,
+) -> Result<Lists<[VertexId; 3]>> {
     let middle = |side: [VertexId; 2]| segments.splits.get(&EdgeKey::new(side)).copied();
     let is_constraint = |edge: EdgeKey| segments.pieces.contains_key(&edge) || segments.splits.contains_key(&edge);
-    let lists = Lists::try_par_build(plc.facets.len(), budget, |facet, list| {
-        let wall = WallId::new(facet);
-        let triangles = &plc.triangles[wall];
+    Lists::try_par_build(plc.facets.len(), budget, |facet, list| {
+        let triangles = &earlier[facet];
         let mut split: Vec<_> =
             triangles.iter().flat_map(|ring| sides(ring)).filter(|&side| middle(side).is_some()).collect();
         if triangles.len() <= 1 && split.is_empty() {
-            list.extend(triangles.iter().map(|&corners| Subface { corners, wall }));
+            list.extend_from_slice(triangles);
             return Ok(());
         }
-        let mut cut =
-            FacetMesh::new(&plc.facets[wall].plane, triangles, &mesh.points, &mesh.weights, &is_constraint, budget)?;
+        let mut mesh = FacetMesh::new(&plc.facets[facet], triangles, points, plc.metric, &is_constraint, budget)?;
         while let Some([a, b]) = split.pop() {
             if let Some(vertex) = middle([a, b]) {
-                cut.split([a, b], vertex)?;
+                mesh.split([a, b], vertex)?;
                 split.extend([[a, vertex], [vertex, b]]);
             }
         }
-        list.extend(cut.into_triangles().into_iter().map(|corners| Subface { corners, wall }));
+        list.extend(mesh.into_triangles());
         Ok(())
-    })?;
-    Ok(lists.into_parts().1)
+    })
+}
+
+/// The edges inside the bent facets. Unlike those of a flat facet, they need not be edges of the constrained Delaunay
+/// tetrahedra, so they must be recovered as segments.
+pub fn bent_diagonals(plc: &Plc, triangles: &Lists<[VertexId; 3]>, segments: &SplitSegments) -> Vec<PlcSegment> {
+    let bent = plc.facets.iter().zip(triangles.iter()).filter(|(facet, _)| facet.is_bent).flat_map(|(_, own)| own);
+    let edges = bent.flat_map(|triangle| sides(triangle)).filter(|[a, b]| a < b).map(EdgeKey);
+    let diagonals = edges.filter(|edge| !segments.pieces.contains_key(edge));
+    diagonals.map(|ends| PlcSegment { ends, is_border: false, is_pinched: false }).collect()
+}
+
+pub fn subfaces(plc: &Plc, triangles: &Lists<[VertexId; 3]>) -> Vec<Subface> {
+    let of_facet = |wall: WallId| {
+        triangles[wall].iter().map(move |&corners| Subface { corners, wall, cells: plc.facets[wall].cells })
+    };
+    WallId::range(0..plc.facets.len()).flat_map(of_facet).collect()
 }

@@ -59,7 +59,7 @@ impl VolumeMesh {
         self.tets.iter().map(least).collect()
     }
 
-    /// No sphere holds the vertex across a face that is no wall, by more than the weights that break ties.
+    /// No sphere holds the vertex across a face that is no wall, by more than the stretch that breaks ties.
     fn assert_locally_delaunay(&self) {
         for (face, tets) in self.sides.iter().enumerate().filter(|&(face, _)| !self.is_wall(face)) {
             let [own, other] = [tets[0], tets[1]].map(|tet| self.tets[tet]);
@@ -156,6 +156,44 @@ fn random_csg_has_the_volume_and_the_area_of_its_boolean() {
             }
         }
     });
+}
+
+#[test]
+fn a_solid_and_its_near_copy_are_meshed_at_every_angle() {
+    for_seeds(24, |random| {
+        let block = triangulated(&cuboid([0.0; 3], [1.0, 2.0, 3.0]));
+        let (sine, cosine) = 10f64.powf(random.between(-14.0, -5.0)).sin_cos();
+        let tilt = |[x, y, z]: [f64; 3]| [cosine * y - sine * z, sine * y + cosine * z, x];
+        let copy = moved(&block, |point| tilt(tilt(tilt(point))));
+        let mesh = VolumeMesh::of("", &assembly(&turned(random, &[block, copy])));
+        assert_within(measure(&mesh.answer), 6.0, 1e-3);
+        let was_raised = mesh.answer["warnings"].to_string().contains("the tolerance was raised");
+        assert_eq!(was_raised, read::<f64>(&mesh.answer, "tolerance") > 1e-10);
+    });
+}
+
+#[test]
+fn the_diagonals_of_a_plane_are_kept_only_for_the_sources() {
+    // The fans in the two lids of a long prism are far from Delaunay.
+    let corner = |at: usize| [8.0 * (at as f64 / 4.0).cos(), (at as f64 / 4.0).sin()];
+    let ring = Vec::from_iter((0..25).map(corner));
+    let points: Vec<_> = [0.0, 1.0].iter().flat_map(|&z| ring.iter().map(move |&[x, y]| [x, y, z])).collect();
+    let sides = (0..25).map(|at| vec![at, (at + 1) % 25, (at + 1) % 25 + 25, at + 25]);
+    let faces = Vec::from_iter(sides.chain([(0..25).rev().collect(), (25..50).collect()]));
+    let prism = triangulated(&json!({"V": points, "FV": faces}));
+    assert_eq!(counts(&ask(Route::Triangulations, "tetrahedra=true", &prism))[0], 50);
+    let mesh = VolumeMesh::of("", &prism);
+    let walls = (0..mesh.sides.len()).filter(|&face| mesh.is_wall(face));
+    assert!(mesh.points.len() > 50 && walls.into_iter().all(|face| mesh.answer["sources"][face][1].is_null()));
+}
+
+#[test]
+fn a_sheet_inside_a_solid_is_kept_on_request() {
+    let sheet = json!({"V": [[1, 1, 1], [3, 1, 1], [3, 2, 2], [1, 2, 2]], "FV": [[0, 1, 2, 3]]});
+    let model = together(&[cuboid([0.0; 3], [4.0; 3]), sheet]);
+    let mesh = VolumeMesh::of("dangling=keep&max_volume=0.3", &model);
+    assert_close(measure(&mesh.answer), 64.0);
+    assert_close(mesh.area(|face| mesh.is_wall(face) && mesh.sides[face].len() == 2), 8f64.sqrt());
 }
 
 #[test]

@@ -21,7 +21,7 @@ mod straighten;
 
 use super::Space;
 use super::mesh::{TriangleId, VertexId};
-use crate::arrangement::{Extract, Extraction, FacetId, Merging};
+use crate::arrangement::{Extract, Extraction, FacetId};
 use crate::base::batches::{in_batches, tabulate};
 use crate::base::{BATCH, Budget, Code, Error, InShares, Lists, Marks, NONE, Result};
 use crate::complex::measures::signed_volumes;
@@ -34,9 +34,6 @@ use selection::{Pinned, Selection};
 
 pub fn extract(space: &Space, extraction: &Extraction, budget: &Budget) -> Result<Extract> {
     let mut pinned = Pinned::default();
-    if extraction.merging == Merging::None {
-        pinned.cells.extend(0..extraction.cell_count as u32);
-    }
     loop {
         let DraftComplex { extract, has_diagonals, ambiguous } =
             draft(space, &Selection::new(space, extraction, &pinned), extraction, budget)?;
@@ -72,12 +69,12 @@ fn draft(space: &Space, selection: &Selection, extraction: &Extraction, budget: 
         let groups = coplanar::find(selection, &face_edges, space.coplanarity, budget)?;
         face_edges = FaceEdges::new(selection, |a, b, _| groups[a.triangle()] == groups[b.triangle()], budget)?;
     }
-    let finds_contacts = extraction.merging == Merging::Untouched;
-    let with_members = extraction.with_sources || finds_contacts || space.is_intermediate && extraction.simplify;
+    let with_members =
+        extraction.with_sources || extraction.keep_contacts || space.is_intermediate && extraction.simplify;
     let loops::TracedFaces { mut faces, firsts, members, mut ambiguous, has_slits } =
         loops::trace(selection, &face_edges, with_members, budget)?;
     let has_diagonals = !face_edges.pairs.is_empty();
-    if has_diagonals && finds_contacts {
+    if has_diagonals && extraction.keep_contacts {
         ambiguous.extend(contacts::touched_triangles(space, &face_edges, &faces, &members));
     }
     let mut edges = face_edges.edges;
@@ -187,7 +184,7 @@ mod tests {
             keep_dangling: false,
             simplify,
             with_sources: false,
-            merging: Merging::All,
+            keep_contacts: false,
         };
         let cells = arranged(&scene, 1e-9).extract(&extraction, &Budget::default()).unwrap().complex.cells;
         [cells.vertex_count, cells.edges.len(), cells.faces.len()]
