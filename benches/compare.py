@@ -25,6 +25,7 @@ import orjson
 import pyclipr
 import service
 import shapely
+import tetgen
 import triangle
 import workloads as w
 from service import Json, dumps
@@ -231,6 +232,16 @@ def parcels(seed: int) -> Job:
     return Job("booleans?dissolve=false&format=geojson", body, lambda r: len(r["features"]), {"GeoPandas": peer}, 1e-4)
 
 
+def tetrahedra(name: str, switches: str, query: str = "") -> Job:
+    points, triangles = w.scanned_mesh(name)
+    volume = np.linalg.det(points[triangles]).sum() / 6
+    mesher = timed(
+        lambda: tetgen.TetGen(points, triangles.astype(np.int32)).tetrahedralize(switches=switches), lambda _: volume
+    )
+    path = f"triangulations?tetrahedra=true&fields=V,CV{query}"
+    return Job(path, {"V": points, "FV": triangles}, lambda r: r["measure"], {"TetGen": mesher})
+
+
 WORKLOADS: dict[str, Callable[[int], Job]] = {
     "lines-5k": lambda seed: arrangement_2d(w.random_simplices(5_000, 0.1, 2, seed)),
     "lines-50k": lambda seed: arrangement_2d(w.random_simplices(50_000, 0.1 / 10**0.5, 2, seed)),
@@ -253,6 +264,8 @@ WORKLOADS: dict[str, Callable[[int], Job]] = {
     "milling-300": lambda seed: flush("difference", w.milling(300, seed), "&tolerance=7e-5", 1e-5),
     "sponge-4": lambda _: flush("difference", w.sponge(4)),
     "fandisks": lambda seed: flush("difference", shifted(w.scanned_mesh("fandisk_large"), seed)),
+    "armadillo-tets": lambda _: tetrahedra("armadillo", "pQ"),
+    "fandisk-tets": lambda _: tetrahedra("fandisk", "pq2/10a0.000002Q", "&max_volume=2e-6&min_angle=10"),
 }
 
 

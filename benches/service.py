@@ -36,10 +36,10 @@ class Service:
     pid: int
     port: int
 
-    def ask(self, path: str, body: bytes) -> Reply:
+    def ask(self, path: str, body: bytes, content_type: str | None = None) -> Reply:
         with closing(http.client.HTTPConnection("127.0.0.1", self.port, timeout=300)) as connection:
             start = time.perf_counter()
-            connection.request("POST", f"/v1/{path}", body)
+            connection.request("POST", f"/v1/{path}", body, {"Content-Type": content_type} if content_type else {})
             response = connection.getresponse()
             text = response.read()
             round_trip = time.perf_counter() - start
