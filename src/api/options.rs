@@ -304,6 +304,21 @@ impl Options {
         self
     }
 
+    /// Restricts an arrangement or a Boolean to the box from `min` to `max`, whose sides cut it exactly.
+    ///
+    /// ```
+    /// use larchain::{Model, Options, arrange};
+    ///
+    /// let line = Model::segments([[[-5.0, 1.0], [5.0, 1.0]]]);
+    /// let halves = arrange(line, &Options::new().tile([0.0, 0.0], [3.0, 2.0]))?;
+    /// assert_eq!(halves.measures(), [3.0, 3.0]);
+    /// # Ok::<(), larchain::Error>(())
+    /// ```
+    pub fn tile<const D: usize>(mut self, min: [f64; D], max: [f64; D]) -> Self {
+        self.inner.tile = Some([min, max].concat());
+        self
+    }
+
     /// Refines a triangulation until no angle is smaller, but for those that the input forces. It must be below 60.
     ///
     /// ```

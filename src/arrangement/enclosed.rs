@@ -45,6 +45,7 @@ pub fn subdivide_resolved(
     let Scene { is_intermediate, may_merge_faces, .. } = *scene;
     let mut resolved =
         Scene { points, regions, drift: scene.drift.clone(), is_intermediate, may_merge_faces, ..Scene::default() };
+    resolved.tile.clone_from(&scene.tile);
     let mut sources = Lists::default();
     for (region, facet) in owners.filter(|&(region, _)| !is_enclosed(region)) {
         resolved.copy_facet(scene, facet, |vertex| vertex);

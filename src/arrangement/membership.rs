@@ -25,6 +25,7 @@ pub fn unite(ranges: &mut Vec<AtomRange>) {
     });
 }
 
+#[derive(Clone)]
 pub struct RegionMembership {
     /// Per atom, its position in the order.
     positions: Vec<u32>,

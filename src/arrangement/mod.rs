@@ -6,7 +6,7 @@
 //! | When | Modules |
 //! | --- | --- |
 //! | On request, before arranging | `pruning` shrinks a scene, `holes` patches surfaces, `closing` joins loose ends |
-//! | Around a core | `magnified` scales a tiny scene, and `enclosed` finds what linework and open surfaces enclose |
+//! | Around a core | `magnified` scales a tiny scene, `enclosed` finds what linework and open surfaces enclose, and `tile` keeps what is in a box |
 //! | Inside a core | `bound` limits the snapping, and `winding` finds the regions that hold each atom |
 //! | For messages and `tolerance=auto` | `gaps`, `loss`, `warning` |
 //!
@@ -39,6 +39,7 @@ mod pruning;
 mod scene;
 mod space;
 mod subdivision;
+mod tile;
 mod warning;
 mod winding;
 
@@ -57,10 +58,12 @@ pub use subdivision::{
     CellAssignment, Extract, Extraction, OUTSIDE, Subdivision, connected_pieces, each_atom_a_cell, held_pieces,
     joined_atoms, traced_back,
 };
+pub use tile::Tile;
 pub use warning::Warning;
 
 use crate::base::{Budget, Code, Error, Result};
 use space::Outcome;
+use tile::TiledSubdivision;
 
 /// Cuts the scene's space along its facets, and says which regions hold each atom.
 pub fn arrange(scene: &Scene, tolerance: f64, budget: &Budget) -> Result<Box<dyn Subdivision>> {
@@ -93,8 +96,12 @@ fn arrange_as_given(scene: &Scene, tolerance: f64, unit: f64, budget: &Budget) -
 }
 
 fn subdivide(scene: &Scene, tolerance: f64, budget: &Budget) -> Result<Outcome> {
-    match scene.points.dimension {
-        3 => space::subdivide(scene, tolerance, budget),
-        _ => Ok(Outcome::Cut(plane::subdivide(scene, tolerance, budget)?)),
-    }
+    let outcome = match scene.points.dimension {
+        3 => space::subdivide(scene, tolerance, budget)?,
+        _ => Outcome::Cut(plane::subdivide(scene, tolerance, budget)?),
+    };
+    Ok(match (outcome, &scene.tile) {
+        (Outcome::Cut(inner), Some(tile)) => Outcome::Cut(Box::new(TiledSubdivision::new(inner, scene, tile))),
+        (outcome, _) => outcome,
+    })
 }

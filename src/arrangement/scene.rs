@@ -1,6 +1,6 @@
 //! What an arrangement is made from.
 
-use super::{FacetId, OperandId, RegionId};
+use super::{FacetId, OperandId, RegionId, Tile};
 use crate::base::Lists;
 use crate::base::index::indexed;
 use crate::complex::{Cells, Faces, Signed};
@@ -36,6 +36,8 @@ pub struct Scene {
     /// Keep the dangling facets inside what linework or open surfaces enclose. Otherwise they are dropped with a
     /// warning.
     pub keep_dangling: bool,
+    /// Only what is within this box is wanted.
+    pub tile: Option<Tile>,
     /// The names to use in messages. Empty where there is just one model.
     pub operand_names: Arc<Vec<String>>,
 }

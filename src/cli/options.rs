@@ -26,6 +26,7 @@ fn argument(parameter: &Parameter) -> Arg {
         }
         ParameterKind::Number(..) => flag.value_name("NUMBER"),
         ParameterKind::NumberOrAuto(..) => flag.value_name("NUMBER|auto"),
+        ParameterKind::Numbers(_) => flag.value_name("NUMBERS").allow_hyphen_values(true),
         ParameterKind::Text(_) => flag.value_name("TEXT"),
         ParameterKind::Choice(words, _) => flag.value_name(words.join("|")),
         ParameterKind::List(words, _) => {

@@ -66,7 +66,14 @@ impl NestedOperations<'_> {
     /// Only the outermost model is normalized. A tolerance that is meant for its units says nothing about those here.
     fn inner_options(&self) -> Options {
         let tolerance = self.options.tolerance.filter(|_| !self.options.normalize);
-        Options { tolerance, normalize: false, tetrahedra: false, output: Output::Models, ..self.options.clone() }
+        Options {
+            tolerance,
+            normalize: false,
+            tetrahedra: false,
+            tile: None,
+            output: Output::Models,
+            ..self.options.clone()
+        }
     }
 }
 

@@ -61,6 +61,8 @@ pub struct Options {
     pub max_volume: Option<f64>,
     /// A triangulation is a terrain, and the readers keep the heights of map formats.
     pub heights: bool,
+    /// The least corner of a box and then its greatest. Only what is within it is wanted.
+    pub tile: Option<Vec<f64>>,
     /// Each once, in the order in which they are sent.
     pub fields: Vec<Field>,
 }

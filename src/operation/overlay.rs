@@ -9,7 +9,7 @@ use super::origins::sort_distinct;
 use super::{Field, MeasuredComplex, Options, OriginLists, bounded};
 use crate::arrangement::{
     AtomId, CellAssignment, CellId, Extract, Extraction, FacetId, FacetTable, OperandId, Pruned, Pruning, Region,
-    RegionId, Subdivision, Warning, arrange, each_atom_a_cell, prune, traced_back,
+    RegionId, Subdivision, Tile, Warning, arrange, each_atom_a_cell, prune, traced_back,
 };
 use crate::base::index::indexed;
 use crate::base::{Budget, Code, Error, Lists, NONE, Result, about_operand};
@@ -124,7 +124,11 @@ impl<'a> Overlay<'a> {
         if let Some(pruning) = pruning {
             prune(&mut pruned, &pruning, annotations.tolerance, budget)?;
         }
-        let Pruned { scene, sources: pruned_sources, representatives, warnings: repairs, has_merged } = pruned;
+        let Pruned { mut scene, sources: pruned_sources, representatives, warnings: repairs, has_merged } = pruned;
+        // A region without a name is being triangulated, to which a tile does not apply.
+        if let Some(corners) = options.tile.as_ref().filter(|_| !region || !names.is_empty()) {
+            scene.set_tile(Tile::new(corners)?)?;
+        }
         let subdivision = arrange(&scene, annotations.tolerance, budget)?;
         let guesses = Warning::summed(repairs.into_iter().chain(subdivision.warnings().iter().cloned()));
         annotations.warnings.extend(bounded(guesses.iter().map(ToString::to_string)));

@@ -4,7 +4,7 @@ use super::Route;
 use crate::base::{Code, Error, Result, quoted, unknown_word};
 use crate::format::{Format, NumberedCells, Presentation};
 use crate::operation::{Field, MIN_ANGLES, NumberRange, Options, Output, POSITIVE, TOLERANCES, describe_range};
-use std::ops::Bound::Included;
+use std::ops::Bound::{Included, Unbounded};
 use std::ops::RangeBounds;
 use std::sync::LazyLock;
 
@@ -27,6 +27,8 @@ pub enum ParameterKind {
     Number(NumberRange, fn(&mut Settings, f64)),
     /// The same, or the word `auto`, which is handed on as `None`.
     NumberOrAuto(NumberRange, fn(&mut Settings, Option<f64>)),
+    /// Numbers, with commas between them.
+    Numbers(fn(&mut Settings, Vec<f64>)),
     /// Any text.
     Text(fn(&mut Settings, &str)),
     /// One of some words, handed on by its place among them.
@@ -49,7 +51,7 @@ pub(super) const COMPLEX_ROUTES: &[Route] =
     &[Route::Arrangements, Route::Booleans, Route::Triangulations, Route::Models];
 const CUTTING_ROUTES: &[Route] = &[Route::Arrangements, Route::Booleans, Route::Triangulations];
 
-pub static PARAMETERS: [Parameter; 25] = [
+pub static PARAMETERS: [Parameter; 26] = [
     Parameter {
         name: "tolerance",
         kind: ParameterKind::NumberOrAuto(TOLERANCES, |to, value| {
@@ -169,6 +171,15 @@ pub static PARAMETERS: [Parameter; 25] = [
         description: "Merge the coplanar faces and collinear edges that separate nothing. A Boolean that is written \
                       as STL is simplified unless this is `false`.",
         routes: CUTTING_ROUTES,
+    },
+    Parameter {
+        name: "tile",
+        kind: ParameterKind::Numbers(|to, corners| to.options.tile = Some(corners)),
+        default: None,
+        description: "Give only what is within this box: its least corner and then its greatest, as in `0,0,4,3`. The \
+                      model is snapped without the box, and then cut along its sides exactly. They have no `sources`. \
+                      For jobs that are computed in tiles.",
+        routes: &[Route::Arrangements, Route::Booleans],
     },
     Parameter {
         name: "min_angle",
@@ -325,6 +336,10 @@ impl Settings {
             ParameterKind::NumberOrAuto(_, store) if text == "auto" => store(self, None),
             ParameterKind::NumberOrAuto(range, store) => {
                 store(self, Some(number(text, range).ok_or_else(|| refuse(&(describe_range(range) + " or auto")))?));
+            }
+            ParameterKind::Numbers(store) => {
+                let numbers = text.split(',').map(|word| number(word.trim(), (Unbounded, Unbounded)));
+                store(self, numbers.collect::<Option<_>>().ok_or_else(|| refuse("numbers with commas between them"))?);
             }
             ParameterKind::Text(store) => store(self, text),
             ParameterKind::Choice(words, store) => {

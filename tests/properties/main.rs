@@ -32,6 +32,7 @@ mod select;
 mod space;
 mod support;
 mod terrains;
+mod tiles;
 mod tiny_models;
 mod topology;
 mod touching_faces;

@@ -45,7 +45,7 @@ pub fn graph_of<'a>(scene: &'a Scene, tolerance: f64, budget: &Budget) -> Result
     }
     // Adding zero turns -0 into 0.
     let points = kept.select(budget, |point| given[point as usize].map(|x| x + 0.0))?;
-    let mut graph = Graph::new(points, edges, scene.segments.len());
+    let mut graph = Graph::new(points, edges, scene.segments.len() + scene.tile_side_count());
     let moved = if scene.drift.is_empty() { Vec::new() } else { inherited_drift(scene, &graph) };
     let mut drift = DriftGuard::new(scene, tolerance, largest_of_many(graph.points.as_flattened()), moved);
     weld_input(&mut graph, &mut drift, tolerance, budget)?;

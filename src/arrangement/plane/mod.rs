@@ -36,6 +36,7 @@ mod snap_rounding;
 mod split;
 mod stars;
 mod straighten;
+mod tile;
 mod welding;
 
 use super::winding::flood;
@@ -64,9 +65,21 @@ pub fn subdivide(scene: &Scene, tolerance: f64, budget: &Budget) -> Result<Box<d
     #[cfg(debug_assertions)]
     invariants::check_graph(scene, &graph, tolerance, budget)?;
 
-    let (clearance, left_apart) = noding::node(&mut graph, &mut drift, tolerance, budget)?;
+    let (mut clearance, left_apart) = noding::node(&mut graph, &mut drift, tolerance, budget)?;
     #[cfg(debug_assertions)]
     invariants::check_graph(scene, &graph, tolerance, budget)?;
+
+    let mut drift = if scene.is_intermediate { drift.by_vertex(&graph, budget)? } else { Vec::new() };
+
+    let tiled = scene.with_tile_sides();
+    if let Some(tiled) = &tiled {
+        tile::cut_along_sides(&mut graph, tiled, &mut clearance, budget)?;
+        if scene.is_intermediate {
+            // A vertex on a side is on an edge, which has drifted no further than its ends.
+            drift.resize(graph.points.len(), drift.iter().copied().fold(0.0, f64::max));
+        }
+    }
+    let scene = tiled.as_ref().unwrap_or(scene);
 
     let (stars, leftmost_half_edges) = VertexStars::new(&graph, budget)?;
     #[cfg(debug_assertions)]
@@ -84,7 +97,6 @@ pub fn subdivide(scene: &Scene, tolerance: f64, budget: &Budget) -> Result<Box<d
     let flood = flood(scene, atoms.count, &atoms.walls, winding_changes, budget)?;
     let (regions, mut warnings) = polygons::combine_rings(scene, flood, || atoms.areas(&graph), budget)?;
     warnings.extend(left_apart);
-    let drift = if scene.is_intermediate { drift.by_vertex(&graph, budget)? } else { Vec::new() };
     Ok(Box::new(PlanarSubdivision { graph, stars, atoms, clearance, regions, drift, warnings }))
 }
 

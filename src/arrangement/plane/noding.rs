@@ -70,7 +70,7 @@ pub fn node(
     tolerance: f64,
     budget: &Budget,
 ) -> Result<(Clearance, Option<Warning>)> {
-    let noise = (NOISE * f64::EPSILON * drift.largest_coordinate).max(LEAST_NOISE);
+    let noise = noise_of(drift);
     let settings = SearchSettings { snap_distance: tolerance, noise, after_rounding: false, seeks_hubs: true };
     let mut noder = Noder { graph, drift, settings, has_near_misses: false, budget };
     let converged = noder.run_rounds(if tolerance > 0.0 { SNAPPING_ROUNDS } else { CUTTING_ROUNDS })?;
@@ -92,6 +92,23 @@ pub fn node(
     clearance.pinned.par_sort_unstable();
     let count = contacts.chunk_by(|a, b| a.vertex == b.vertex).count();
     Ok((clearance, contacts.first().map(|first| left_apart(count, &graph.point(first.vertex)))))
+}
+
+/// Cuts the dirty edges and those that they meet, with no snapping. Returns whether some vertex may now be within the
+/// noise of an edge without lying on it.
+pub fn cut_exactly(graph: &mut Graph, drift: &mut DriftGuard, budget: &Budget) -> Result<bool> {
+    let noise = noise_of(drift);
+    let settings = SearchSettings { snap_distance: 0.0, noise, after_rounding: false, seeks_hubs: false };
+    let mut noder = Noder { graph, drift, settings, has_near_misses: false, budget };
+    let converged = noder.run_rounds(CUTTING_ROUNDS)?;
+    if !converged {
+        snap_round(noder.graph, noder.drift, budget)?;
+    }
+    Ok(noder.has_near_misses || !converged)
+}
+
+fn noise_of(drift: &DriftGuard) -> f64 {
+    (NOISE * f64::EPSILON * drift.largest_coordinate).max(LEAST_NOISE)
 }
 
 /// The vertices that are still within the tolerance of an edge, sorted.

@@ -28,6 +28,7 @@ mod invariants;
 mod mesh;
 mod rounds;
 mod snap;
+mod tile;
 
 use super::bound::{self, snapping_limit};
 use super::{Extract, Extraction, RegionMembership, Scene, Subdivision, Warning};
@@ -58,6 +59,8 @@ struct Space {
     /// Simplifying may merge the faces whose corners are this near one plane, and the edges this near one line.
     coplanarity: f64,
     is_intermediate: bool,
+    /// The sides of a tile have cut the mesh.
+    is_tiled: bool,
     /// The furthest that an input face which counts as flat strays from its plane.
     slight_warp: f64,
     /// Every cell is far thicker than any face is bent, so merging triangles into faces cannot flatten a cell.
@@ -97,9 +100,10 @@ pub fn subdivide(scene: &Scene, tolerance: f64, budget: &Budget) -> Result<Outco
     if let Some(place) = left_apart.first() {
         warnings.push(bound::left_apart(left_apart.len(), place));
     }
-    Ok(Outcome::Cut(Box::new(Space {
+    let mut space = Space {
         coplanarity,
         is_intermediate: scene.is_intermediate,
+        is_tiled: false,
         slight_warp: warp.slight,
         cells_exceed_warp: is_undisturbed && tolerance > 64.0 * (precision.noise + warp.slight),
         creased: creased_sources(&mesh, &warp.twisted, most_drift),
@@ -108,7 +112,12 @@ pub fn subdivide(scene: &Scene, tolerance: f64, budget: &Budget) -> Result<Outco
         radial_edges,
         atoms,
         precision,
-    })))
+    };
+    if let Some(tiled) = scene.with_tile_sides() {
+        space = tile::cut_along_sides(space, &tiled, budget)?;
+        space.creased.extend(creased_sources(&space.mesh, &warp.twisted, None));
+    }
+    Ok(Outcome::Cut(Box::new(space)))
 }
 
 /// The sources with a `twisted` face that was cut or is no fan, or with a face that has drifted beyond `most_drift`.

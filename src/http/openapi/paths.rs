@@ -141,7 +141,7 @@ fn query_parameter(option: &Parameter, route: Route) -> ParameterBuilder {
         ParameterKind::NumberOrAuto(range, _) => {
             parameter.schema(Some(any_of([number_within(range).into(), word(["auto"])])))
         }
-        ParameterKind::Text(_) => parameter.schema(Some(of_type(Type::String))),
+        ParameterKind::Numbers(_) | ParameterKind::Text(_) => parameter.schema(Some(of_type(Type::String))),
         ParameterKind::Choice(..) if option.name == "format" => {
             parameter.schema(Some(word(formats_of(route).map(Format::name))))
         }

@@ -81,7 +81,9 @@ fn draft(space: &Space, selection: &Selection, extraction: &Extraction, budget: 
     let mut drift =
         if space.is_intermediate { drift_of_faces(space, &members, extraction.simplify, budget)? } else { Vec::new() };
     if has_diagonals {
-        straighten::straighten(space, extraction.simplify, has_slits, &mut edges, &mut faces, &mut drift, budget)?;
+        // What only slits a face within a tile may divide it beyond, so there it counts as dangling.
+        let drops_slits = has_slits && !(space.is_tiled && extraction.keep_dangling);
+        straighten::straighten(space, extraction.simplify, drops_slits, &mut edges, &mut faces, &mut drift, budget)?;
     }
     let sides = |face: usize| selection.cells(firsts[face]);
     let solids = boundaries(firsts.len(), sides, extraction.cell_count, budget)?;

@@ -14,13 +14,13 @@ use rustc_hash::FxHashSet;
 pub fn straighten(
     space: &Space,
     simplify: bool,
-    has_slits: bool,
+    drops_slits: bool,
     edges: &mut Vec<[u32; 2]>,
     faces: &mut Faces<Signed>,
     drift: &mut [f64],
     budget: &Budget,
 ) -> Result<()> {
-    let mut alive = if has_slits { in_loops(edges.len(), faces, budget)? } else { vec![true; edges.len()] };
+    let mut alive = if drops_slits { in_loops(edges.len(), faces, budget)? } else { vec![true; edges.len()] };
     let first_removable = if simplify { 0 } else { space.mesh.input_point_count };
     // A slit is in no loop, but the vertex at its end is real. Counting it as 3 edges keeps that vertex.
     let slit_weight = if simplify { 0 } else { 3 };

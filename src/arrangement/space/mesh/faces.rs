@@ -47,7 +47,7 @@ pub fn triangulate_faces(
         points: own_points,
         input_point_count: points.len(),
         triangles,
-        source_faces: SourceFaces::new(scene.faces.len()),
+        source_faces: SourceFaces::new(scene.faces.len() + scene.tile_side_count()),
         drift,
         changes: RoundChanges::default(),
     };
