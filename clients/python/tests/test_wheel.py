@@ -10,7 +10,7 @@ import zipfile
 
 import pytest
 
-PAGES = ["README.md", "clients/python/README.md", "docs/python.md", "docs/formats.md"]
+PAGES = ["README.md", "clients/python/README.md", "docs/python.md", "docs/formats.md", "docs/cluster.md"]
 # A block of Python, and the block of text that directly follows it, if any, which shows what it prints.
 EXAMPLE = re.compile(r"^```python\n(.*?)^```\n(?:\n```text\n(.*?)^```)?", re.MULTILINE | re.DOTALL)
 
