@@ -1,7 +1,7 @@
 //! Local changes of the mesh. Each is planned and checked on the unchanged mesh, and applied later.
 //!
-//! Every change goes through [`Replacement::checked`], which holds the invariant: all tetrahedra are positive by the exact
-//! test, and each new face has a match or lies on a wall.
+//! Every change goes through [`Replacement::checked`], which holds the invariant: all tetrahedra are positive by the
+//! exact test, and each new face has a match or lies on a wall.
 
 use super::mesh::{Tet, TetMesh, VertexRules};
 use super::plc::WallId;

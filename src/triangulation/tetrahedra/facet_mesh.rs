@@ -1,7 +1,7 @@
 //! The constrained Delaunay triangles of one facet, kept by Lawson's flips.
 //!
-//! The test for a flip is the one in space, on the sphere through a triangle and a fixed point in front of the facet. So it
-//! agrees with the tetrahedra, and needs no projection that would round the points.
+//! The test for a flip is the one in space, on the sphere through a triangle and a fixed point in front of the facet.
+//! So it agrees with the tetrahedra, and needs no projection that would round the points.
 
 use super::metric::Metric;
 use super::plc::Facet;

@@ -31,8 +31,8 @@ struct WallSide {
 struct Filling<'a> {
     delaunay: &'a Delaunay,
     tets: Vec<Tet>,
-    /// For each Delaunay tetrahedron, whether a subface crosses it, whether it is known to be in no cell, and its number
-    /// among the `tets`. One that is not crossed is called sound.
+    /// For each Delaunay tetrahedron, whether a subface crosses it, whether it is known to be in no cell, and its
+    /// number among the `tets`. One that is not crossed is called sound.
     is_crossed: Vec<bool>,
     is_outside: Vec<bool>,
     numbers: Vec<TetId>,

@@ -9,7 +9,8 @@ use crate::complex::sides;
 /// An edge with more tetrahedra is seldom removed with gain.
 const LARGEST_FAN: usize = 9;
 
-/// The cheapest tetrahedra that fill the fan round an edge without it. A diagonal of a facet becomes the other diagonal.
+/// The cheapest tetrahedra that fill the fan round an edge without it. A diagonal of a facet becomes the other
+/// diagonal.
 pub fn remove_edge(
     mesh: &TetMesh,
     tet: TetId,

@@ -1,7 +1,7 @@
 //! Plans the insertion of a vertex into the constrained mesh, by Bowyer and Watson's method.
 //!
-//! The cavity grows through the tetrahedra whose spheres hold the point, and stops at the walls that the point is not on.
-//! The mesh need not be Delaunay, so the cavity is then trimmed until the point sees all its faces.
+//! The cavity grows through the tetrahedra whose spheres hold the point, and stops at the walls that the point is not
+//! on. The mesh need not be Delaunay, so the cavity is then trimmed until the point sees all its faces.
 
 use super::edit::{ADDED, AddedVertex, Replacement};
 use super::mesh::{CLEARANCE, Freedom, Tet, TetMesh, VertexRules};

@@ -1,9 +1,10 @@
 //! A measure of distance that differs very slightly from the usual one, in a pseudo-random way.
 //!
-//! CAD models are full of points that are coplanar and on one circle, such as the corners of a rectangle. Once the model
-//! is turned, rounding decides those ties, and often in favour of a tetrahedron that is only as thick as the rounding.
-//! Here the spheres of the Delaunay test are stretched into ellipsoids, by far more than the rounding, so the stretch
-//! decides the ties. It amounts to a linear map of the points, so all theorems still hold, and the test is exact.
+//! CAD models are full of points that are coplanar and on one circle, such as the corners of a rectangle. Once the
+//! model is turned, rounding decides those ties, and often in favour of a tetrahedron that is only as thick as the
+//! rounding. Here the spheres of the Delaunay test are stretched into ellipsoids, by far more than the rounding, so the
+//! stretch decides the ties. It amounts to a linear map of the points, so all theorems still hold, and the test is
+//! exact.
 
 use super::simplex::Point;
 use crate::geometry::Sign;

@@ -15,7 +15,8 @@
 //!
 //! Splitting segments and then recovering faces is the outline of Diazzi, Panozzo, Vaxman and Attene, "Constrained
 //! Delaunay tetrahedrization: a robust and practical approach". They keep new vertices implicit and round at the end,
-//! which can invert a tetrahedron. Here they are rounded first, and the metric keeps the rounding from deciding anything.
+//! which can invert a tetrahedron. Here they are rounded first, and the metric keeps the rounding from deciding
+//! anything.
 
 mod crossing;
 mod delaunay;

@@ -60,8 +60,8 @@ pub struct Plc {
 }
 
 impl Plc {
-    /// The faces must meet only in whole edges and vertices. Coplanar neighbours become one facet, unless they differ in
-    /// their `labels`.
+    /// The faces must meet only in whole edges and vertices. Coplanar neighbours become one facet, unless they differ
+    /// in their `labels`.
     pub fn new(complex: &Complex, labels: &[u32], tolerance: f64, budget: &Budget) -> Result<Self> {
         let factor = f64::EPSILON / last_place(complex.points.largest_coordinate());
         let scaled = complex.points.as_arrays::<3>().iter().map(|&point| scale(point, factor));

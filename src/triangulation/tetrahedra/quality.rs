@@ -21,10 +21,12 @@ const VOLUME_MARGIN: f64 = 1.0 - 1e-9;
 const MOST_RATIO: f64 = 2.0;
 /// A tetrahedron is flat if it is no higher than the tolerance, or than this, where the largest coordinate is 1.
 const LEAST_HEIGHT: f64 = 1e-13;
-/// The removal of slivers makes at most this many sweeps in a row.
+/// The removal of slivers makes at most this many sweeps in a row, and fewer if more than a few stay and hardly lessen.
 const SLIVER_SWEEPS: usize = 8;
-/// The slivers that are left are refined and tried again at most this often. It ends sooner if their volume, weighted by
-/// how far they miss, does not fall to this share. A mesh of few tetrahedra goes on, since a thin plate gets worse at first.
+const FEW_SLIVERS: usize = 200;
+/// The slivers that are left are refined and tried again at most this often. It ends sooner if their volume, weighted
+/// by how far they miss, does not fall to this share. A mesh of few tetrahedra goes on, since a thin plate gets worse
+/// at first.
 const MOST_ATTEMPTS: usize = 16;
 const LEAST_PROGRESS: f64 = 0.9;
 const FEW_TETS: usize = 2000;
@@ -140,7 +142,13 @@ fn remove_slivers(mesh: &mut TetMesh, goal: Goal, since: u32, budget: &Budget) -
     let is_sliver = |mesh: &TetMesh, tet: TetId| !goal.is_met(mesh.corners(tet));
     let mut list = select_untried(mesh, &|corners| !goal.is_met(corners), since, budget)?;
     for _ in 0..SLIVER_SWEEPS {
+        let before = list.len();
         list = sweep(mesh, &list, is_sliver, |mesh, tet| goal.improve(mesh, tet), budget)?;
+        list.retain(|&tet| is_sliver(mesh, tet));
+        // In a thin layer every sliver can be improved a little, and none enough.
+        if list.len() > FEW_SLIVERS && list.len() as f64 > LEAST_PROGRESS * before as f64 {
+            break;
+        }
     }
     Ok(())
 }

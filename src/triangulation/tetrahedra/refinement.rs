@@ -1,9 +1,9 @@
 //! Delaunay refinement: a tetrahedron that is too large or too skinny is removed by a vertex at its circumcentre.
 //!
 //! As in Shewchuk's method, a vertex that would come too near a subface splits that subface instead, and one that would
-//! come too near a border splits the border. That method need not end at sharp angles. Here it does, since a vertex must
-//! keep a distance from all others that is bounded below, and only finitely many such vertices fit. A tetrahedron that
-//! is too large and admits no such vertex is bisected, which makes no tetrahedron larger.
+//! come too near a border splits the border. That method need not end at sharp angles. Here it does, since a vertex
+//! must keep a distance from all others that is bounded below, and only finitely many such vertices fit. A tetrahedron
+//! that is too large and admits no such vertex is bisected, which makes no tetrahedron larger.
 
 use super::edit::Edit;
 use super::insertion::{Cavity, Insertion};

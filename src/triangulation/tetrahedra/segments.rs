@@ -2,9 +2,9 @@
 //! by a theorem of Shewchuk's.
 //!
 //! A piece is split beside the vertex that is in its way, so that segments which run side by side are split at the same
-//! height and stop disturbing each other. Two that share a corner are split at the same distance from it, as in the method
-//! of Si and Gärtner, which ends at the smallest angles too.
-//! The new vertices are rounded at once, so every later test is on the coordinates that are sent.
+//! height and stop disturbing each other. Two that share a corner are split at the same distance from it, as in the
+//! method of Si and Gärtner, which ends at the smallest angles too. The new vertices are rounded at once, so every
+//! later test is on the coordinates that are sent.
 
 use super::delaunay::{Delaunay, smallest_star};
 use super::plc::PlcSegment;

@@ -1,7 +1,7 @@
 //! Removes slivers: tetrahedra that are nearly flat although their edges and spheres may be in order.
 //!
-//! Each tetrahedron that misses the aim has a cost. A flip, a move of a vertex or a new vertex is made only if it lowers
-//! the sum of the costs, and they are tried in that order.
+//! Each tetrahedron that misses the aim has a cost. A flip, a move of a vertex or a new vertex is made only if it
+//! lowers the sum of the costs, and they are tried in that order.
 
 use super::edit::{Edit, Replacement};
 use super::flips::{remove_edge, remove_face};

@@ -1,7 +1,8 @@
 //! The triangles of the faces that border a cell, and their groups by plane.
 //!
 //! A CAD mesh cuts its planes into needles. To keep each of their edges would take a number of new vertices that grows
-//! with the square of the needles, and would leave flat tetrahedra all over the plane. So coplanar triangles are grouped.
+//! with the square of the needles, and would leave flat tetrahedra all over the plane. So coplanar triangles are
+//! grouped.
 
 use super::simplex::{EdgeKey, Point, VertexId};
 use crate::base::index::index_type;
@@ -117,8 +118,8 @@ impl Walls {
     }
 }
 
-/// Removes the triangles that have a corner on the opposite side, as snapping can leave them. Every triangle on that side
-/// is split at the corner, so the walls stay closed.
+/// Removes the triangles that have a corner on the opposite side, as snapping can leave them. Every triangle on that
+/// side is split at the corner, so the walls stay closed.
 fn remove_collapsed(triangles: &mut Vec<WallTriangle>, points: &[Point], budget: &Budget) -> Result<()> {
     let corner_on_side = |triangle: &WallTriangle| {
         let area = length(normal(triangle.corners.map(|corner| points[corner])));
