@@ -1,4 +1,4 @@
-"""The client offers what the OpenAPI document describes."""
+"""The client offers what the OpenAPI document describes, no more and no less."""
 
 import json
 import typing
@@ -51,9 +51,9 @@ def test_a_method_has_the_options_of_its_route_with_their_values(document, route
     if route in ("/v1/chains", "/v1/locations"):
         # Their formats are JSON and npz, which the method decodes.
         described.pop("format", None)
+    assert typed.keys() == described.keys()
     for name, schema in described.items():
-        assert name in typed
-        assert words_of_type(typed[name]) >= words_of_schema(schema), name
+        assert words_of_type(typed[name]) == words_of_schema(schema), name
 
 
 def test_every_member_of_a_complex_is_an_attribute(document):

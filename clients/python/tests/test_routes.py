@@ -87,6 +87,18 @@ def test_a_refined_triangulation_is_a_rectangular_array(client, examples):
     assert areas.max() <= 0.1 and areas.sum() == pytest.approx(10)
 
 
+def test_a_solid_becomes_tetrahedra(client):
+    mesh = client.triangulate({"primitive": "box", "max": [1, 2, 3]}, tetrahedra=True, max_volume=0.5)
+    corners = mesh.V[np.asarray(mesh.CV)]
+    volumes = abs(np.linalg.det(corners[:, 1:] - corners[:, :1])) / 6
+    assert volumes.max() <= 0.5 and volumes.sum() == pytest.approx(6)
+    assert mesh.to_trimesh().volume == pytest.approx(6)
+
+
+def test_a_tile_is_a_sequence_of_numbers(client):
+    assert client.arrange(GRID, tile=(0.25, 0.5, 1.5, 1.5)).measure == 1.25
+
+
 def test_a_missing_field_says_how_to_get_it(client):
     with pytest.raises(AttributeError, match="DEFAULT_FIELDS, 'betti'"):
         _ = client.model(GRID).betti

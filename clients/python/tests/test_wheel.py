@@ -60,6 +60,10 @@ def test_the_wheel_is_pure_typed_and_of_the_version_of_the_service(binary, wheel
         assert "larchain/py.typed" in archive.namelist()
 
 
+def test_the_command_is_installed(programs):
+    assert "overlay" in run(programs / "larchain-cluster", "--help")
+
+
 @pytest.mark.parametrize("page", PAGES)
 def test_the_examples_of_a_page_run_and_print_what_it_shows(root, examples, service, programs, tmp_path, page):
     blocks = EXAMPLE.findall((root / page).read_text())
