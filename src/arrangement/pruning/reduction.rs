@@ -25,6 +25,10 @@ const BLOCK: usize = 16;
 const LEAST_OVERLAP: [f64; 2] = [4.5, 2.5];
 /// So many items are merged at once, in the plane and in space.
 const GROUP: [usize; 2] = [8, 4];
+/// In space, a group is tangled if its result keeps at most this share of its boundary, in over this many times as many
+/// faces. Then every three items meet all over, and later levels are cheaper if they merge only two at once.
+const TANGLED_BOUNDARY: f64 = 0.4;
+const TANGLED_GROWTH: f64 = 1.5;
 /// A result that keeps more than this share of the boundary of its group is not worth merging again.
 const MOST_BOUNDARY_KEPT: f64 = 0.9;
 /// Merges may spend this share of what snapping is allowed, so that the last arrangement can still close gaps.
@@ -44,11 +48,13 @@ struct MergedGroup {
     sources: Lists<FacetId>,
     warnings: Vec<Warning>,
     is_worth_another: bool,
+    is_tangled: bool,
 }
 
 pub fn reduce(pruned: &mut Pruned, pruning: &Pruning, tolerance: f64, budget: &Budget) -> Result<()> {
     let mut items = mergeable_items(&pruned.scene, &pruning.classes);
-    while items.len() > GROUP[pruned.scene.points.dimension - 2] {
+    let mut group_size = GROUP[pruned.scene.points.dimension - 2];
+    while items.len() > group_size {
         let scene = &pruned.scene;
         let facets = scene.facets_by_region();
         let facets_of = |item: &MergeItem| item.regions.clone().flat_map(|region| &facets[region]).copied();
@@ -56,7 +62,7 @@ pub fn reduce(pruned: &mut Pruned, pruning: &Pruning, tolerance: f64, budget: &B
         items.par_iter_mut().filter(|item| item.bounds == Bounds::EMPTY).for_each(|item| {
             item.bounds = facets_of(item).fold(Bounds::EMPTY, |all, facet| all.union(&scene.facet_bounds(facet)));
         });
-        let groups = overlapping_groups(&items, scene, &facets);
+        let groups = overlapping_groups(&items, group_size, scene, &facets);
         if groups.is_empty() {
             break;
         }
@@ -68,6 +74,9 @@ pub fn reduce(pruned: &mut Pruned, pruning: &Pruning, tolerance: f64, budget: &B
         items.clear();
         let mut is_merged = vec![false; facets.len()];
         let merged: Vec<_> = groups.iter().zip(merged).filter_map(|(group, merged)| Some((group, merged?))).collect();
+        if 2 * merged.iter().filter(|(_, merged)| merged.is_tangled).count() > merged.len() {
+            group_size = 2;
+        }
         let regions = merged.iter().flat_map(|(group, _)| group.iter().flat_map(|item| item.regions.clone()));
         regions.for_each(|region| is_merged[region] = true);
         let rest: Vec<_> =
@@ -75,7 +84,7 @@ pub fn reduce(pruned: &mut Pruned, pruning: &Pruning, tolerance: f64, budget: &B
         let mut smaller = scene.excerpt(&rest);
         smaller.bounded = rest.iter().map(|&facet| scene.bounded[facet]).collect();
         let mut sources = Lists::uniform(1, rest);
-        for (group, MergedGroup { boundary, sources: own_sources, warnings, is_worth_another }) in merged {
+        for (group, MergedGroup { boundary, sources: own_sources, warnings, is_worth_another, .. }) in merged {
             let target = group[0].regions.start;
             let shift = smaller.append_points(&boundary.points, &boundary.drift);
             boundary.facet_ids().for_each(|facet| smaller.copy_facet(&boundary, facet, |vertex| vertex + shift));
@@ -134,7 +143,12 @@ fn mergeable_items(scene: &Scene, classes: &[OperandClass]) -> Vec<MergeItem> {
 }
 
 /// The groups of neighbouring items that overlap enough to be worth merging. `facets` are those of each region.
-fn overlapping_groups(items: &[MergeItem], scene: &Scene, facets: &Lists<FacetId>) -> Vec<Vec<MergeItem>> {
+fn overlapping_groups(
+    items: &[MergeItem],
+    group_size: usize,
+    scene: &Scene,
+    facets: &Lists<FacetId>,
+) -> Vec<Vec<MergeItem>> {
     let dimension = scene.points.dimension;
     let keys = match dimension {
         2 => morton_keys(items.len(), |item| [0, 1].map(|axis| items[item].bounds.centre()[axis])),
@@ -161,11 +175,7 @@ fn overlapping_groups(items: &[MergeItem], scene: &Scene, facets: &Lists<FacetId
     let blocks: Vec<_> =
         ordered.chunk_by(|a, b| a.class == b.class).flat_map(|class| even_chunks(class, BLOCK)).collect();
     let overlapping: Vec<_> = blocks.into_par_iter().filter(overlaps_heavily).collect();
-    overlapping
-        .into_iter()
-        .flat_map(|block| even_chunks(block, GROUP[dimension - 2]))
-        .map(<[MergeItem]>::to_vec)
-        .collect()
+    overlapping.into_iter().flat_map(|block| even_chunks(block, group_size)).map(<[MergeItem]>::to_vec).collect()
 }
 
 /// Returns axes aligned with the first of some faces, and the box round all the faces in those axes.
@@ -176,9 +186,10 @@ fn oriented_box(scene: &Scene, faces: impl Iterator<Item = FacetId> + Clone) -> 
     (axes, Bounds::of(corners.map(|&corner| along(&axes, scene.point(corner)))))
 }
 
-/// Divides a slice into chunks of nearly equal size, as few as can be with at most `most` elements in each.
+/// Divides a slice into chunks of nearly equal size, as few as can be with at most `most` elements in each. An odd
+/// element joins a pair rather than stay alone.
 fn even_chunks<T>(items: &[T], most: usize) -> impl Iterator<Item = &[T]> {
-    let count = items.len().div_ceil(most);
+    let count = items.len().div_ceil(most).min(items.len() / 2).max(1);
     (0..count).map(move |chunk| &items[chunk * items.len() / count..(chunk + 1) * items.len() / count])
 }
 
@@ -252,7 +263,10 @@ impl Merger<'_> {
         // Whatever stays apart and is still on the boundary is found again by the final arrangement.
         let warnings = subdivision.warnings().iter().filter(|warning| !warning.says(LEFT_APART)).cloned().collect();
         let measure = |scene: &Scene| scene.facet_ids().map(|facet| scene.facet_measure(facet)).sum::<f64>();
-        let is_worth_another = measure(&boundary) <= MOST_BOUNDARY_KEPT * measure(&alone);
-        Ok(Some(MergedGroup { boundary, sources: own_sources, warnings, is_worth_another }))
+        let (kept, whole) = (measure(&boundary), measure(&alone));
+        let is_worth_another = kept <= MOST_BOUNDARY_KEPT * whole;
+        let growth = boundary.facet_count() as f64 / alone.facet_count() as f64;
+        let is_tangled = scene.points.dimension == 3 && kept <= TANGLED_BOUNDARY * whole && growth > TANGLED_GROWTH;
+        Ok(Some(MergedGroup { boundary, sources: own_sources, warnings, is_worth_another, is_tangled }))
     }
 }

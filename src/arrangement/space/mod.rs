@@ -35,6 +35,7 @@ use super::{Extract, Extraction, RegionMembership, Scene, Subdivision, Warning};
 use crate::arrangement::{AtomId, RegionId};
 use crate::base::{Budget, Result};
 use atoms::SpaceAtoms;
+use broad_phase::BroadPhase;
 use invariants::Invariants;
 use mesh::{RadialEdges, TriangleMesh, VertexDrift};
 use rounds::{ResolvedMesh, SnapPrecision, resolve};
@@ -78,13 +79,20 @@ pub fn subdivide(scene: &Scene, tolerance: f64, budget: &Budget) -> Result<Outco
     let (mut mesh, warp) = mesh::triangulate_faces(scene, drift, tolerance, budget)?;
     let radial_edges = mesh.merge_duplicates(budget)?;
     let coplanarity = (COPLANARITY * tolerance).max(2.0 * precision.noise);
-    if scene.may_merge_faces {
-        mesh.merge_coplanar_faces(&radial_edges, &scene.bounded, coplanarity, budget)?;
-    }
+    let coplanar_sources = || {
+        if !scene.may_merge_faces {
+            return Ok(Vec::new());
+        }
+        mesh.coplanar_sources(&radial_edges, &scene.bounded, coplanarity, budget)
+    };
+    // Both have serial steps, so running them together keeps the threads busy.
+    let (broad_phase, sources) =
+        rayon::join(|| BroadPhase::new(&mesh, &radial_edges, tolerance, budget), coplanar_sources);
+    sources?.into_iter().for_each(|(triangle, source)| mesh.triangles[triangle].source = source);
     let mut invariants = Invariants::new(scene);
     invariants.check("triangulating the faces", &mesh);
     let ResolvedMesh { cut, mut radial_edges, is_clean, has_snapped, left_apart } =
-        resolve(mesh, radial_edges, precision, scene.is_merge, invariants, budget)?;
+        resolve(mesh, radial_edges, broad_phase?, precision, scene.is_merge, invariants, budget)?;
     let mut atoms = match atoms::find(scene, &cut, &radial_edges, budget)? {
         Ok(atoms) => atoms,
         Err(open) => return Ok(Outcome::Open(open)),

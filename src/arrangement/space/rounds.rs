@@ -75,7 +75,7 @@ pub struct ResolvedMesh {
 enum SnapOutcome {
     NothingToSnap,
     AllClosed,
-    /// Only [incidental](Contacts::are_incidental) contacts are left.
+    /// Only [incidental](Contacts::are_incidental) contacts are left, or those that the cut can take.
     IncidentalLeft,
     /// The rounds stopped with real contacts still open.
     Diverged,
@@ -83,10 +83,12 @@ enum SnapOutcome {
 
 /// The outer loop.
 ///
-/// If `is_merge`, the result will be arranged again, so slivers and incidental contacts are left for that arrangement.
+/// If `is_merge`, the result will be arranged again, so slivers and incidental contacts are left for that arrangement,
+/// and contacts at single points are left to the cut.
 pub fn resolve(
     mesh: TriangleMesh,
     radial_edges: RadialEdges,
+    broad_phase: BroadPhase,
     precision: SnapPrecision,
     is_merge: bool,
     invariants: Invariants,
@@ -94,7 +96,6 @@ pub fn resolve(
 ) -> Result<ResolvedMesh> {
     let most_cuts = if is_merge { 1 } else { MOST_CUTS };
     let mut rounds = Rounds { precision, is_merge, left_apart: Vec::new(), invariants, budget };
-    let broad_phase = BroadPhase::new(&mesh, &radial_edges, precision.tolerance, budget)?;
     let mut state = MeshState { mesh, radial_edges, broad_phase, unchanged_pairs: Some(Vec::new()) };
     let mut has_snapped = false;
     let mut slivers_before = usize::MAX;
@@ -149,10 +150,15 @@ impl Rounds<'_> {
         let mut count_before = usize::MAX;
         let mut round = 0;
         loop {
-            let contacts = Contacts::find(&state.mesh, &state.broad_phase, self.precision.tolerance, self.budget)?;
+            let MeshState { mesh, radial_edges, broad_phase, .. } = state;
+            let mut contacts = Contacts::find(mesh, radial_edges, broad_phase, self.precision.tolerance, self.budget)?;
+            let has_left_points = self.is_merge && contacts.leave_points_to_the_cut(mesh, self.precision.tolerance);
             let is_first = is_input && round == 0;
             let needs_snapping =
                 !contacts.are_exact(&state.mesh) || is_first && self.has_many_crossing_diagonals(state, &contacts)?;
+            if !needs_snapping && has_left_points {
+                return Ok(SnapOutcome::IncidentalLeft);
+            }
             if !needs_snapping {
                 return Ok(if round == 0 { SnapOutcome::NothingToSnap } else { SnapOutcome::AllClosed });
             }
@@ -183,7 +189,7 @@ impl Rounds<'_> {
         let MeshState { mesh, radial_edges, broad_phase, .. } = state;
         let SnapPrecision { tolerance, noise } = self.precision;
         if snap::move_vertices(mesh, &contacts, tolerance, noise, self.budget)? {
-            contacts = contacts.updated(mesh, broad_phase, tolerance, self.budget)?;
+            contacts = contacts.updated(mesh, radial_edges, broad_phase, tolerance, self.budget)?;
         }
         let diagonals = Diagonals::find(mesh, radial_edges, &contacts, tolerance, self.budget)?;
         self.left_apart = snap::imprint(mesh, broad_phase, &diagonals, contacts, tolerance, self.budget)?;
@@ -200,8 +206,11 @@ impl Rounds<'_> {
     /// Merges what the round has made coincide, and searches for pairs where it has changed the mesh.
     fn end_round(&mut self, state: &mut MeshState) -> Result<()> {
         let tolerance = self.precision.tolerance;
-        state.mesh.weld(tolerance, self.budget)?;
-        state.radial_edges = state.mesh.merge_duplicates(self.budget)?;
+        if state.mesh.weld(tolerance, self.budget)? {
+            state.mesh.drop_collapsed();
+        }
+        state.radial_edges = state.mesh.merge_new_duplicates(&state.radial_edges, self.budget)?;
+        check_radial_edges("a round of snapping", &state.mesh, &state.radial_edges);
         self.invariants.check("a round of snapping", &state.mesh);
         if let Some(pairs) = &mut state.unchanged_pairs {
             pairs.append(&mut state.broad_phase.pairs);
@@ -216,6 +225,10 @@ impl Rounds<'_> {
 
     /// Exact contacts need no snapping. But if most crossings are of diagonals, discarding those saves much cutting.
     fn has_many_crossing_diagonals(&self, state: &MeshState, contacts: &Contacts) -> Result<bool> {
+        // Where faces of a merge are flush all over, even a few cost more to cut exactly than to snap.
+        if self.is_merge && 2 * contacts.crossings.len() > state.mesh.triangles.len() {
+            return Ok(true);
+        }
         if contacts.crossings.len() < MANY_CROSSINGS {
             return Ok(false);
         }
@@ -241,7 +254,9 @@ impl Rounds<'_> {
     fn weld_slivers(&mut self, mut mesh: TriangleMesh, slivers: &[VertexId]) -> Result<MeshState> {
         mesh.begin_round();
         slivers.iter().for_each(|&vertex| mesh.changes.mark(vertex));
-        mesh.weld(self.precision.tolerance, self.budget)?;
+        if mesh.weld(self.precision.tolerance, self.budget)? {
+            mesh.drop_collapsed();
+        }
         let radial_edges = mesh.merge_duplicates(self.budget)?;
         self.invariants.check("welding the slivers", &mesh);
         let broad_phase = BroadPhase::of_changes(&mesh, &radial_edges, self.precision.tolerance, self.budget)?;
@@ -253,7 +268,7 @@ impl Rounds<'_> {
 
 #[cfg(test)]
 mod tests {
-    use super::super::fixtures::{boxes, triangulated};
+    use super::super::fixtures::{boxes, broad_phase_of, triangulated};
     use super::*;
 
     /// Two unit cubes side by side.
@@ -263,7 +278,8 @@ mod tests {
         let mut mesh = triangulated(&scene);
         let radial_edges = mesh.merge_duplicates(&budget).unwrap();
         let precision = SnapPrecision { tolerance, noise: 1e-15 };
-        resolve(mesh, radial_edges, precision, false, Invariants::new(&scene), &budget).unwrap()
+        let broad_phase = broad_phase_of(&mesh, tolerance);
+        resolve(mesh, radial_edges, broad_phase, precision, false, Invariants::new(&scene), &budget).unwrap()
     }
 
     fn has_shared_triangle(mesh: &TriangleMesh) -> bool {

@@ -1,5 +1,6 @@
 //! Cuts a finished mesh along the sides of a tile, with no snapping.
 
+use super::broad_phase::BroadPhase;
 use super::invariants::{Invariants, check_radial_edges};
 use super::mesh::{Triangle, VertexId};
 use super::rounds::{ResolvedMesh, SnapPrecision, resolve};
@@ -18,11 +19,14 @@ pub fn cut_along_sides(space: Space, scene: &Scene, budget: &Budget) -> Result<S
         let halves = [[0, 1, 2], [0, 2, 3]].map(|half| Triangle { corners: half.map(corner), source: side as u32 });
         mesh.triangles.extend(halves);
     }
-    mesh.weld(0.0, budget)?;
+    if mesh.weld(0.0, budget)? {
+        mesh.drop_collapsed();
+    }
     let radial_edges = mesh.merge_duplicates(budget)?;
     let exact = SnapPrecision { tolerance: 0.0, ..space.precision };
+    let broad_phase = BroadPhase::new(&mesh, &radial_edges, 0.0, budget)?;
     let ResolvedMesh { cut, mut radial_edges, .. } =
-        resolve(mesh, radial_edges, exact, false, Invariants::new(scene), budget)?;
+        resolve(mesh, radial_edges, broad_phase, exact, false, Invariants::new(scene), budget)?;
     let Ok(mut atoms) = atoms::find(scene, &cut, &radial_edges, budget)? else {
         let detail =
             "a solid has slivers as thin as the tolerance, and cannot be cut by `tile`; try another `tolerance`";

@@ -114,3 +114,29 @@ fn a_heap_of_cubes_is_united_without_its_arrangement() {
     assert_close(measure(&answer["results"][0]), 128.0 * 0.5f64.sqrt() * inner * half_step.sin());
     assert_eq!(counts(&answer["results"][0]["model"]), [512, 768, 258, 1]);
 }
+
+/// The union of solids that all hold the origin must be a ball, with the volume that their whole arrangement gives.
+fn assert_heap_is_united(solids: &[Value]) {
+    let body = boolean(solids, &["union"]);
+    let answer = ask(Route::Booleans, &format!("{FIELDS},betti&output=models&simplify=true"), &body);
+    let model = &answer["results"][0]["model"];
+    assert_valid(model, Expect::Arrangement);
+    assert_eq!(model["betti"], json!([1, 0, 0, 0]));
+    assert_close(measure(model), measure(&ask(Route::Booleans, "fields=", &body)["results"][0]));
+}
+
+#[test]
+fn cubes_turned_about_their_centre_are_united() {
+    let cube = triangulated(&cuboid([-0.5; 3], [0.5; 3]));
+    let mut random = Random::new(3);
+    let cubes = (0..12).map(|_| turned_by(&cube, random.point().map(|x| x - 0.5), random.between(0.3, 1.2)));
+    assert_heap_is_united(&Vec::from_iter(cubes));
+}
+
+#[test]
+fn slabs_whose_edges_meet_in_points_are_united() {
+    // The slab is its own mirror image, so the edges of any two copies meet in a plane through the axis.
+    let slab = turned_by(&triangulated(&cuboid([-4.0, -1.0, -3.0], [4.0, 1.0, 20.0])), [1.0, 0.0, 0.0], 0.5);
+    let slabs = (0..7).map(|at| turned_by(&slab, [0.0, 0.0, 1.0], TAU * f64::from(at) / 7.0));
+    assert_heap_is_united(&Vec::from_iter(slabs));
+}

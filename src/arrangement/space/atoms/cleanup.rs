@@ -4,21 +4,23 @@
 //! volume to a neighbour. The atoms are already labelled, so nothing is intersected again.
 
 use super::SpaceAtoms;
-use crate::arrangement::space::mesh::{RadialEdges, Triangle, TriangleId, TriangleMesh};
+use crate::arrangement::space::mesh::{Point, RadialEdges, Triangle, TriangleId, TriangleMesh};
 use crate::arrangement::space::rounds::SnapPrecision;
 use crate::arrangement::{AtomId, OUTSIDE};
 use crate::base::{Budget, DisjointSets, Lists, Result};
 use crate::complex::measures::signed_volume;
 use crate::complex::{Faces, Signed};
-use crate::geometry::vector::{length, normal};
+use crate::geometry::vector::{dot, length, normal, sub};
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 /// An atom is a sliver if its volume is below its surface times this share of the tolerance. For a cube whose side is
 /// the tolerance, the share is a sixth.
 const SLIVER: f64 = 1.0 / 8.0;
+/// More than a sum of a billion rounded terms can lose, relative to their sizes.
+const SUM_ERROR: f64 = 1e-6;
 
-/// If anything changes, each triangle becomes a wall of its own, and the `radial_edges` are rebuilt.
+/// If anything changes, each triangle becomes a wall of its own, and the `radial_edges` are brought up to date.
 pub fn remove_degeneracies(
     mesh: &mut TriangleMesh,
     radial_edges: &mut RadialEdges,
@@ -28,12 +30,14 @@ pub fn remove_degeneracies(
 ) -> Result<()> {
     let own_walls = atoms.wall_of.iter().map(|&wall| atoms.walls[wall as usize]).collect();
     let shared_walls = std::mem::replace(&mut atoms.walls, own_walls);
-    let kept = mesh.drift.weld(&mesh.points, if precision.snaps() { precision.tolerance } else { 0.0 }, budget)?;
-    let mut has_changed = kept.is_some();
-    if let Some(kept) = kept {
-        mesh.merge_points(&kept);
+    mesh.begin_round();
+    let mut has_changed = mesh.weld(if precision.snaps() { precision.tolerance } else { 0.0 }, budget)?;
+    if has_changed {
         drop_collapsed(mesh, &mut atoms.walls);
-        for copies in mesh.duplicate_sets(&RadialEdges::with_duplicates(mesh, budget)?.1).iter() {
+        let duplicates;
+        (*radial_edges, duplicates) = mesh.radial_edges_after_round(radial_edges, budget)?;
+        mesh.begin_round();
+        for copies in mesh.duplicate_sets(&duplicates).iter() {
             budget.check()?;
             merge_coincident(mesh, &mut atoms.walls, copies);
         }
@@ -45,7 +49,7 @@ pub fn remove_degeneracies(
     }
     if has_changed {
         atoms.wall_of = (0..mesh.triangles.len() as u32).collect();
-        *radial_edges = RadialEdges::new(mesh, budget)?;
+        *radial_edges = mesh.radial_edges_after_round(radial_edges, budget)?.0;
     } else {
         atoms.walls = shared_walls;
     }
@@ -61,6 +65,7 @@ fn drop_collapsed(mesh: &mut TriangleMesh, walls: &mut Vec<[AtomId; 2]>) {
 /// Merges triangles on the same corners: two that have one atom between them become one, with the atoms beyond both.
 fn merge_coincident(mesh: &mut TriangleMesh, walls: &mut [[AtomId; 2]], copies: &[TriangleId]) {
     let pattern = mesh.triangles[copies[0]];
+    mesh.changes.mark(pattern.corners[0]);
     let mut layers: Vec<([AtomId; 2], Vec<Signed>)> = Vec::new();
     for &copy in copies {
         let triangle = &mut mesh.triangles[copy];
@@ -84,22 +89,45 @@ fn merge_coincident(mesh: &mut TriangleMesh, walls: &mut [[AtomId; 2]], copies: 
     }
 }
 
+/// Per atom, whether it may be a sliver. One pass in floating point rules out nearly all.
+fn possible_slivers(mesh: &TriangleMesh, atoms: &SpaceAtoms, tolerance: f64) -> Vec<bool> {
+    let origin = mesh.points.first().copied().unwrap_or_default();
+    let size = |[x, y, z]: Point| x.abs() + y.abs() + z.abs();
+    // Per atom, a lower bound on how far six times its volume is above that of a sliver.
+    let mut excess = vec![0.0; atoms.regions.atom_count()];
+    for (triangle, &[back, front]) in mesh.triangle_ids().zip(&atoms.walls) {
+        let [a, b, c] = mesh.corners(triangle);
+        let offset = sub(a, origin);
+        let volume = dot(offset, normal([a, b, c]));
+        let margin = size(sub(b, a)) * size(sub(c, a)) * (tolerance + SUM_ERROR * size(offset));
+        excess[back] += volume - margin;
+        excess[front] -= volume + margin;
+    }
+    AtomId::range(0..excess.len()).map(|atom| atom != OUTSIDE && excess[atom] <= 1e-270).collect()
+}
+
 /// Gives each sliver to the atom with which it shares the most surface. False if there was none.
 fn absorb_slivers(mesh: &mut TriangleMesh, atoms: &mut SpaceAtoms, tolerance: f64, budget: &Budget) -> Result<bool> {
     let count = atoms.regions.atom_count();
+    let may_be_sliver = possible_slivers(mesh, atoms, tolerance);
+    if !may_be_sliver.contains(&true) {
+        return Ok(false);
+    }
     let faces = Faces::from_rings(Lists::uniform(
         3,
         mesh.triangles.iter().flat_map(|triangle| triangle.corners).map(|corner| corner.0).collect(),
     ));
     let sides = (0..).zip(atoms.walls.as_flattened()).map(|(side, &atom)| (atom, Signed(side)));
-    let shells =
-        Lists::grouped(count, sides.filter(|&(atom, side)| atom != OUTSIDE && atoms.walls[side.cell()] != [atom; 2]));
+    let shells = Lists::grouped(
+        count,
+        sides.filter(|&(atom, side)| may_be_sliver[atom] && atoms.walls[side.cell()] != [atom; 2]),
+    );
     let area = |side: &Signed| length(normal(mesh.corners(TriangleId::new(side.cell())))) / 2.0;
     let absorber = |atom: usize| {
         budget.tick(atom)?;
         let shell = &shells[atom];
         budget.check_if_heavy(shell.len())?;
-        if atom == OUTSIDE.index()
+        if !may_be_sliver[atom]
             || signed_volume(shell, &faces, &mesh.points) > SLIVER * tolerance * shell.iter().map(area).sum::<f64>()
         {
             return Ok(None);

@@ -8,10 +8,11 @@
 //! 2. A bounding volume hierarchy (BVH) finds the overlapping boxes, in the axes that [`box_axes`] chooses. If too
 //!    many boxes overlap, [`obb_tree`] takes over.
 //! 3. [`stars`] drops the pairs around a well-behaved vertex, and [`kdop`] those whose k-DOPs are disjoint.
-//! 4. [`separation`] tests the two triangles themselves, in floating point.
+//! 4. [`half_spaces`] tests the two triangles themselves coarsely, and [`separation`] tests what is left in `f64`.
 
 mod box_axes;
 mod candidates;
+mod half_spaces;
 mod kdop;
 mod monotone;
 mod obb_tree;
@@ -29,14 +30,17 @@ use crate::base::{Budget, NONE, Result};
 use crate::geometry::vector::largest_of_many;
 use crate::geometry::{Bounds, BoxTree};
 use box_axes::BoxAxes;
+use half_spaces::HalfSpaces;
 use kdop::Kdop;
 use stars::DiscStars;
 
 /// A search of axis-aligned boxes is given up after this many steps per box. A well-shaped mesh takes a fifth of it.
 const STEP_LIMIT: usize = 200;
-/// With more candidates than this, no k-DOPs are used. Such a mesh is usually a scan, whose boxes are tight already,
-/// and its k-DOPs would not stay in the cache.
+/// With more candidates than this, no k-DOPs or half-spaces are used. Such a mesh is usually a scan, whose boxes are
+/// tight already, and they would not stay in the cache.
 const MOST_KDOPS: usize = 1 << 16;
+/// Up to this many triangles, testing the pairs within patches is cheaper than proving the patches.
+const FEW_TRIANGLES: usize = 1024;
 
 pub struct BroadPhase {
     /// The projection of each triangle of the mesh.
@@ -60,6 +64,18 @@ fn projections(mesh: &TriangleMesh, tolerance: f64, budget: &Budget) -> Result<V
 impl BroadPhase {
     pub fn new(mesh: &TriangleMesh, radial_edges: &RadialEdges, tolerance: f64, budget: &Budget) -> Result<Self> {
         let projections = projections(mesh, tolerance, budget)?;
+        if mesh.triangles.len() <= FEW_TRIANGLES {
+            let groups = vec![NONE; mesh.triangles.len()];
+            return Self::among(
+                mesh,
+                radial_edges,
+                projections,
+                mesh.triangle_ids().collect(),
+                &groups,
+                tolerance,
+                budget,
+            );
+        }
         let patches = monotone::find(mesh, radial_edges, &projections, tolerance, budget)?;
         let candidates = candidates::find(mesh, &patches, tolerance, budget)?;
         Self::among(mesh, radial_edges, projections, candidates, &patches.of, tolerance, budget)
@@ -81,8 +97,10 @@ impl BroadPhase {
         }
         // A snap at a changed triangle also affects the triangles near the point where it is made.
         let tree = BoxTree::new(changed.len(), |item| Bounds::of(mesh.corners(changed[item])).grown(4.0 * tolerance));
+        let is_near =
+            |&triangle: &TriangleId| mesh.has_changed(triangle) || tree.meets(&Bounds::of(mesh.corners(triangle)));
         let candidates = gather(count, budget, |batch, near| {
-            near.extend(TriangleId::range(batch).filter(|&triangle| tree.meets(&Bounds::of(mesh.corners(triangle)))));
+            near.extend(TriangleId::range(batch).filter(is_near));
         })?;
         let groups = tabulate(count, budget, |at| if mesh.has_changed(TriangleId::new(at)) { NONE } else { 0 })?;
         let projections = projections(mesh, tolerance, budget)?;
@@ -121,6 +139,7 @@ impl BroadPhase {
         let unit = largest_of_many(mesh.points.as_flattened());
         let kdop_count = if candidates.len() <= MOST_KDOPS { candidates.len() } else { 0 };
         let kdops = tabulate(kdop_count, budget, |item| Kdop::of(mesh.corners(candidates[item]), tolerance, unit))?;
+        let half_spaces = tabulate(kdop_count, budget, |item| HalfSpaces::of(mesh, candidates[item], tolerance, unit))?;
         // The tree's pairs are indices into `candidates`. The cheap filters run on 64 at a time, without branches.
         let filter_pairs = |kept: &mut Vec<[TriangleId; 2]>, pairs: &[[u32; 2]]| {
             for pairs in pairs.chunks(64) {
@@ -128,7 +147,13 @@ impl BroadPhase {
                     let (a, b) = (a as usize, b as usize);
                     !centres[a].intersects(centres[b]) & (kdops.is_empty() || kdops[a].overlaps(&kdops[b]))
                 };
-                let chosen = pairs.iter().rev().fold(0, |bits, pair| bits << 1 | u64::from(needs_test(pair)));
+                let mut chosen = pairs.iter().rev().fold(0, |bits, pair| bits << 1 | u64::from(needs_test(pair)));
+                if !half_spaces.is_empty() {
+                    for place in set_bits(chosen) {
+                        let [a, b] = pairs[place];
+                        chosen ^= u64::from(half_spaces[a as usize].are_apart(&half_spaces[b as usize])) << place;
+                    }
+                }
                 for [a, b] in set_bits(chosen).map(|place| pairs[place]) {
                     keep_if_close(kept, candidates[a as usize], candidates[b as usize])?;
                 }

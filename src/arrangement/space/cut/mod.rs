@@ -117,7 +117,7 @@ impl CutMesh {
 
     /// Updates the adjacency from `before` the cut.
     pub fn radial_edges(&self, before: RadialEdges, budget: &Budget) -> Result<RadialEdges> {
-        if self.changed.is_empty() { Ok(before) } else { before.updated(&self.mesh, &self.changed, budget) }
+        if self.changed.is_empty() { Ok(before) } else { Ok(before.relinked(&self.mesh, &self.changed, budget)?.0) }
     }
 
     /// Per point, whether it is a corner of one of the triangles.

@@ -1,6 +1,6 @@
 //! For `simplify`: groups the faces that lie in one plane and have nothing else between them.
 
-use super::face_edges::{FaceEdges, KeptHalfEdges, kept_half_edges};
+use super::face_edges::{KeptHalfEdges, SortedEdges, kept_half_edges};
 use super::selection::{Selection, WallStatus};
 use crate::arrangement::space::mesh::{HalfEdgeId, TriangleId};
 use crate::base::index::index_type;
@@ -22,9 +22,9 @@ impl GroupMember for FaceId {
 }
 
 /// Per triangle, the largest face of its group. The corners of a group are within `distance` of its plane.
-pub fn find(selection: &Selection, face_edges: &FaceEdges, distance: f64, budget: &Budget) -> Result<Vec<FaceId>> {
+pub fn find(selection: &Selection, sorted: &SortedEdges, distance: f64, budget: &Budget) -> Result<Vec<FaceId>> {
     let mesh = &selection.space.mesh;
-    let faces = face_edges.faces();
+    let faces = sorted.faces(mesh.triangles.len());
     let count = faces.firsts.len();
     let kept = mesh.triangle_ids().filter(|&triangle| selection.status(triangle) == WallStatus::Kept);
     let triangles = Lists::grouped(count, kept.map(|triangle| (faces.of[triangle], triangle)));
@@ -32,7 +32,7 @@ pub fn find(selection: &Selection, face_edges: &FaceEdges, distance: f64, budget
         let [a, b, c] = mesh.corners(triangle);
         if selection.is_flipped(triangle) { [a, c, b] } else { [a, b, c] }
     };
-    let neighbours = neighbours(selection, &faces.of, count, distance);
+    let neighbours = neighbours(selection, &sorted.leaders, &faces.of, count, distance);
     let members: Vec<_> = FaceId::range(0..count).filter(|&face| !neighbours[face].is_empty()).collect();
     let groups = group(
         &members,
@@ -47,8 +47,14 @@ pub fn find(selection: &Selection, face_edges: &FaceEdges, distance: f64, budget
     Ok(faces.of.iter().map(|&face| group_of[FaceId(face)]).collect())
 }
 
-/// Per face, the faces with which it is alone on an edge, unless the two clearly meet at an angle.
-fn neighbours(selection: &Selection, face_of: &[u32], count: usize, distance: f64) -> Lists<FaceId> {
+/// Per face, the faces with which it is alone on the edge of one of the `leaders`, unless the two clearly meet at an angle.
+fn neighbours(
+    selection: &Selection,
+    leaders: &[HalfEdgeId],
+    face_of: &[u32],
+    count: usize,
+    distance: f64,
+) -> Lists<FaceId> {
     let mesh = &selection.space.mesh;
     // A triangle that is h high and within the distance of a plane is tilted from it by at most 2 · distance / h.
     let normal_and_tilt = |triangle: TriangleId| {
@@ -63,7 +69,7 @@ fn neighbours(selection: &Selection, face_of: &[u32], count: usize, distance: f6
         let most = first_tilt * length(second) + second_tilt * length(first);
         dot(across, across) > most * most
     };
-    let pair = |leader: HalfEdgeId| {
+    let pair = |&leader: &HalfEdgeId| {
         let KeptHalfEdges { count, pair: [a, b], .. } = kept_half_edges(selection, leader);
         if count != 2 || !selection.can_join(a, b) {
             return None;
@@ -71,8 +77,7 @@ fn neighbours(selection: &Selection, face_of: &[u32], count: usize, distance: f6
         let faces = [FaceId(face_of[a.triangle()]), FaceId(face_of[b.triangle()])];
         (faces[0] != faces[1] && !meet_at_an_angle(a.triangle(), b.triangle())).then_some(faces)
     };
-    let halves = (0..3 * face_of.len() as u32).into_par_iter().in_shares(BATCH).map(HalfEdgeId);
-    let mut pairs: Vec<_> = halves.filter(|&half| selection.space.radial_edges.leads(half)).filter_map(pair).collect();
+    let mut pairs: Vec<_> = leaders.par_iter().in_shares(BATCH).filter_map(pair).collect();
     pairs.par_sort_unstable();
     pairs.dedup();
     Lists::grouped(count, pairs.iter().flat_map(|&[a, b]| [(a.0, b), (b.0, a)]))

@@ -19,7 +19,19 @@ pub struct FaceEdges {
     pub pairs: Vec<[TriangleId; 2]>,
 }
 
-impl FaceEdges {
+/// The first step towards [`FaceEdges`], in which more edges can still become diagonals.
+pub struct SortedEdges {
+    /// As in [`FaceEdges`], but set only on the diagonals.
+    links: Slots,
+    /// The leading half-edge of each edge that has a kept triangle and is no diagonal.
+    pub leaders: Vec<HalfEdgeId>,
+    pairs: Vec<[TriangleId; 2]>,
+}
+
+/// The leaders of some edges that are no diagonals, and the pairs of triangles at those that are.
+type SortedBatch = (Vec<HalfEdgeId>, Vec<[TriangleId; 2]>);
+
+impl SortedEdges {
     /// Where an edge has just two kept half-edges, `joins` says whether it may be a diagonal. It is also told whether
     /// a dropped triangle lies on that edge.
     pub fn new(
@@ -27,30 +39,73 @@ impl FaceEdges {
         joins: impl Fn(HalfEdgeId, HalfEdgeId, bool) -> bool + Sync,
         budget: &Budget,
     ) -> Result<Self> {
-        let mesh = &selection.space.mesh;
-        let radial_edges = &selection.space.radial_edges;
-        let links = Slots::filled(3 * mesh.triangles.len(), 0, budget)?;
-        let sort_batch = |triangles: std::ops::Range<usize>| {
-            let mut leaders = Vec::with_capacity(2 * triangles.len());
-            let mut pairs = Vec::new();
+        let count = selection.space.mesh.triangles.len();
+        let links = Slots::filled(3 * count, 0, budget)?;
+        let batches = in_batches(count, budget, |triangles| {
+            let mut batch = (Vec::with_capacity(2 * triangles.len()), Vec::new());
             for first in triangles.clone().step_by(16) {
-                for place in set_bits(radial_edges.leaders(first..triangles.end.min(first + 16))) {
-                    let leader = HalfEdgeId::new(3 * first + place);
-                    let KeptHalfEdges { count, pair: [a, b], has_dropped } = kept_half_edges(selection, leader);
-                    if count == 2 && joins(a, b, has_dropped) && selection.can_join(a, b) {
-                        links.set(a.0, DIAGONAL | b.0);
-                        links.set(b.0, DIAGONAL | a.0);
-                        pairs.push([a.triangle(), b.triangle()]);
-                    } else if count > 0 {
-                        leaders.push(leader);
-                    }
+                for place in set_bits(selection.space.radial_edges.leaders(first..triangles.end.min(first + 16))) {
+                    sort_edge(selection, HalfEdgeId::new(3 * first + place), &joins, &links, &mut batch);
                 }
             }
-            (leaders, pairs)
-        };
-        let (leaders, pairs) = in_batches(mesh.triangles.len(), budget, sort_batch)?.into_iter().unzip();
-        let leaders = joined(leaders, budget)?;
-        let pairs = joined(pairs, budget)?;
+            batch
+        })?;
+        Self::of_batches(links, batches, budget)
+    }
+
+    /// Makes diagonals of more edges, as [`Self::new`] does.
+    pub fn joined_further(
+        self,
+        selection: &Selection,
+        joins: impl Fn(HalfEdgeId, HalfEdgeId, bool) -> bool + Sync,
+        budget: &Budget,
+    ) -> Result<Self> {
+        let Self { links, leaders, pairs } = self;
+        let mut batches = in_batches(leaders.len(), budget, |edges| {
+            let mut batch = (Vec::with_capacity(edges.len()), Vec::new());
+            leaders[edges].iter().for_each(|&leader| sort_edge(selection, leader, &joins, &links, &mut batch));
+            batch
+        })?;
+        batches.push((Vec::new(), pairs));
+        Self::of_batches(links, batches, budget)
+    }
+
+    fn of_batches(links: Slots, batches: Vec<SortedBatch>, budget: &Budget) -> Result<Self> {
+        let (leaders, pairs) = batches.into_iter().unzip();
+        Ok(Self { links, leaders: joined(leaders, budget)?, pairs: joined(pairs, budget)? })
+    }
+
+    /// The sets of triangles that diagonals join. A triangle that is not kept is alone in its set.
+    pub fn faces(&self, triangle_count: usize) -> Components {
+        let linker = Linker::new(triangle_count);
+        self.pairs.par_iter().in_shares(BATCH).for_each(|&[a, b]| linker.link(a.0, b.0));
+        linker.into_components()
+    }
+}
+
+#[inline(always)]
+fn sort_edge(
+    selection: &Selection,
+    leader: HalfEdgeId,
+    joins: impl Fn(HalfEdgeId, HalfEdgeId, bool) -> bool,
+    links: &Slots,
+    (leaders, pairs): &mut SortedBatch,
+) {
+    let KeptHalfEdges { count, pair: [a, b], has_dropped } = kept_half_edges(selection, leader);
+    if count == 2 && joins(a, b, has_dropped) && selection.can_join(a, b) {
+        links.set(a.0, DIAGONAL | b.0);
+        links.set(b.0, DIAGONAL | a.0);
+        pairs.push([a.triangle(), b.triangle()]);
+    } else if count > 0 {
+        leaders.push(leader);
+    }
+}
+
+impl FaceEdges {
+    pub fn new(selection: &Selection, sorted: SortedEdges, budget: &Budget) -> Result<Self> {
+        let mesh = &selection.space.mesh;
+        let radial_edges = &selection.space.radial_edges;
+        let SortedEdges { links, leaders, pairs } = sorted;
         let edges = tabulate(leaders.len(), budget, |edge| {
             let leader: HalfEdgeId = leaders[edge];
             let [tail, head] = mesh.triangles[leader.triangle()].side(leader.side());
@@ -79,13 +134,6 @@ impl FaceEdges {
     #[inline]
     pub fn edge(&self, selection: &Selection, half: HalfEdgeId) -> Signed {
         Signed(self.links[half] ^ u32::from(selection.is_flipped(half.triangle())))
-    }
-
-    /// The sets of triangles that diagonals join. A triangle that is not kept is alone in its set.
-    pub fn faces(&self) -> Components {
-        let linker = Linker::new(self.links.len() / 3);
-        self.pairs.par_iter().in_shares(BATCH).for_each(|&[a, b]| linker.link(a.0, b.0));
-        linker.into_components()
     }
 }
 

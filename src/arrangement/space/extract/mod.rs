@@ -28,7 +28,7 @@ use crate::complex::measures::signed_volumes;
 use crate::complex::{Cells, Complex, Signed};
 use crate::geometry::Points;
 use crate::geometry::planes::PlaneFit;
-use face_edges::FaceEdges;
+use face_edges::{FaceEdges, SortedEdges};
 use rayon::prelude::*;
 use selection::{Pinned, Selection};
 
@@ -60,15 +60,16 @@ struct DraftComplex {
 }
 
 fn draft(space: &Space, selection: &Selection, extraction: &Extraction, budget: &Budget) -> Result<DraftComplex> {
-    let mut face_edges = FaceEdges::new(
+    let mut sorted = SortedEdges::new(
         selection,
         |a, b, has_dropped| (!has_dropped || extraction.simplify) && selection.of_one_face(a, b),
         budget,
     )?;
     if extraction.simplify {
-        let groups = coplanar::find(selection, &face_edges, space.coplanarity, budget)?;
-        face_edges = FaceEdges::new(selection, |a, b, _| groups[a.triangle()] == groups[b.triangle()], budget)?;
+        let groups = coplanar::find(selection, &sorted, space.coplanarity, budget)?;
+        sorted = sorted.joined_further(selection, |a, b, _| groups[a.triangle()] == groups[b.triangle()], budget)?;
     }
+    let face_edges = FaceEdges::new(selection, sorted, budget)?;
     let with_members =
         extraction.with_sources || extraction.keep_contacts || space.is_intermediate && extraction.simplify;
     let loops::TracedFaces { mut faces, firsts, members, mut ambiguous, has_slits } =

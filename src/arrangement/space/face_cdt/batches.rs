@@ -6,6 +6,7 @@ use crate::base::{Budget, Lists, Result};
 use crate::complex::Signed;
 use crate::geometry::implicit::ImplicitPoint;
 use rayon::prelude::*;
+use std::sync::{Mutex, PoisonError};
 
 /// The triangles that a batch of jobs made, before their new points and stacks have numbers in the mesh.
 #[derive(Default)]
@@ -28,10 +29,13 @@ pub fn run_jobs(
 ) -> Result<Vec<CdtOutput>> {
     let size = (count / 64).clamp(4, 256);
     let tally = budget.tally("the pieces of the faces");
+    // A small batch would spend much of its time on allocating, so batches pass their scratch space on.
+    let spares = Mutex::new(Vec::new());
+    let spares = || spares.lock().unwrap_or_else(PoisonError::into_inner);
     let run_batch = |batch: usize| {
         budget.check()?;
-        let mut cdt = FaceCdt::new(store, budget);
-        let mut overlay = OverlayInput::default();
+        let spare = spares().pop();
+        let (mut cdt, mut overlay) = spare.unwrap_or_else(|| (FaceCdt::new(store, budget), OverlayInput::default()));
         let mut pieces = CdtOutput::default();
         for job in batch * size..count.min((batch + 1) * size) {
             let before = pieces.triangles.len();
@@ -39,7 +43,8 @@ pub fn run_jobs(
             tally.add(pieces.triangles.len() - before)?;
             pieces.ends.push(pieces.triangles.len() as u32);
         }
-        pieces.new_points = cdt.sites.new_points;
+        pieces.new_points = std::mem::take(&mut cdt.sites.new_points);
+        spares().push((cdt, overlay));
         Ok(pieces)
     };
     (0..count.div_ceil(size)).into_par_iter().with_max_len(1).map(run_batch).collect()

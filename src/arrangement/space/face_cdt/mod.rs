@@ -24,11 +24,14 @@ use crate::base::{Budget, Result};
 use crate::geometry::Sign;
 use crate::geometry::predicates::in_circle_surely;
 use crate::triangulation::insertion_order;
+use overlay::OverlayScratch;
 use rustc_hash::FxHashMap;
 use std::collections::VecDeque;
 
 /// Up to this many sites, the order of insertion does not matter for speed.
 const FEW_SITES: usize = 48;
+/// Clearing a hash table takes as long as it is large, so one is cut back to this capacity before it is used again.
+const SMALL_TABLE: usize = 256;
 
 #[derive(Clone, Copy)]
 struct HalfEdgeRecord {
@@ -66,6 +69,7 @@ pub struct FaceCdt<'a> {
     to_legalize: Vec<HalfEdgeId>,
     /// The edges that the constraint being inserted crosses.
     crossed_edges: VecDeque<[SiteId; 2]>,
+    overlay_scratch: Option<OverlayScratch>,
     budget: &'a Budget,
     steps: usize,
 }
@@ -80,6 +84,7 @@ impl<'a> FaceCdt<'a> {
             splits: FxHashMap::default(),
             to_legalize: Vec::new(),
             crossed_edges: VecDeque::new(),
+            overlay_scratch: None,
             budget,
             steps: 0,
         }
@@ -95,6 +100,7 @@ impl<'a> FaceCdt<'a> {
         self.representative.clear();
         self.representative.extend(SiteId::range(0..count));
         self.splits.clear();
+        self.splits.shrink_to(SMALL_TABLE);
         let mut last = SiteId(0);
         if count <= FEW_SITES {
             for site in SiteId::range(3..count) {

@@ -3,7 +3,7 @@
 //! All their outlines go into one CDT as constraints. A flood fill from outside then carries the stack of faces
 //! across each edge, as it would a winding number.
 
-use super::{CdtOutput, FaceCdt, SiteId, SupportLine};
+use super::{CdtOutput, FaceCdt, LineId, SMALL_TABLE, SiteId, SupportLine};
 use crate::arrangement::space::broad_phase::AxisProjection;
 use crate::arrangement::space::mesh::{HalfEdgeId, SourceFaces, Triangle, TriangleId, UndirectedEdge, VertexId};
 use crate::base::{Lists, NONE, Result};
@@ -13,6 +13,20 @@ use rustc_hash::FxHashMap;
 
 /// Per edge, directed from its lower site to its upper: the faces that lie to its left and not to its right.
 type StackChanges = FxHashMap<UndirectedEdge<SiteId>, smallvec::SmallVec<[Signed; 4]>>;
+
+/// The arrays of an overlay, which are kept from job to job.
+#[derive(Default)]
+pub struct OverlayScratch {
+    /// Per edge of the boundary, its sites when it was inserted.
+    inserted: Lists<SiteId>,
+    /// Per edge of the boundary, its vertices in the finished CDT.
+    paths: Lists<VertexId>,
+    changes: StackChanges,
+    path: Vec<SiteId>,
+    stack_of: Vec<u32>,
+    pending: Vec<TriangleId>,
+    faces: Vec<Signed>,
+}
 
 /// What is to be overlaid in one plane.
 #[derive(Default)]
@@ -54,7 +68,7 @@ impl FaceCdt<'_> {
         projection: AxisProjection,
         source_faces: &SourceFaces,
         pieces: &mut CdtOutput,
-    ) -> Result<Lists<VertexId>> {
+    ) -> Result<&Lists<VertexId>> {
         overlay.sort_points();
         self.sites.clear(plane, projection);
         self.sites.use_plane_metric();
@@ -64,7 +78,9 @@ impl FaceCdt<'_> {
         }
         self.triangulate()?;
         let site = |point: VertexId| SiteId::new(3 + overlay.points.partition_point(|&other| other < point));
-        let mut inserted = Lists::default();
+        let mut scratch = self.overlay_scratch.take().unwrap_or_default();
+        let inserted = &mut scratch.inserted;
+        inserted.clear();
         for &([tail, head], _) in &overlay.boundary {
             let line = self.sites.add_line(SupportLine::Edge(UndirectedEdge::new(tail, head).ends()));
             self.insert_constraint([site(tail), site(head)], line, |passed| inserted.push_item(passed))?;
@@ -74,43 +90,45 @@ impl FaceCdt<'_> {
             let line = self.sites.add_line(line);
             self.insert_constraint(ends.map(site), line, |_| ())?;
         }
-        let (paths, changes) = self.trace_boundary(overlay, &inserted, source_faces);
-        self.flood(&changes, source_faces, pieces)?;
-        Ok(paths)
+        self.trace_boundary(overlay, source_faces, &mut scratch);
+        self.flood(source_faces, &mut scratch, pieces)?;
+        Ok(&self.overlay_scratch.insert(scratch).paths)
     }
 
-    /// Follows each edge of the boundary through the finished CDT. `inserted` has its sites when it was inserted.
-    fn trace_boundary(
-        &self,
-        overlay: &OverlayInput,
-        inserted: &Lists<SiteId>,
-        source_faces: &SourceFaces,
-    ) -> (Lists<VertexId>, StackChanges) {
-        let mut paths = Lists::default();
-        let mut changes = StackChanges::default();
-        let mut path = Vec::new();
+    /// Follows each edge of the boundary through the finished CDT, which gives the `paths` and the `changes`.
+    fn trace_boundary(&self, overlay: &OverlayInput, source_faces: &SourceFaces, scratch: &mut OverlayScratch) {
+        let OverlayScratch { inserted, paths, changes, path, .. } = scratch;
+        paths.clear();
+        changes.clear();
+        changes.shrink_to(SMALL_TABLE);
+        changes.reserve(inserted.items().len() - inserted.len());
         for (&(_, source), sites) in overlay.boundary.iter().zip(inserted.iter()) {
             path.clear();
             path.push(sites[0]);
-            sites.windows(2).for_each(|edge| self.append_path([edge[0], edge[1]], &mut path));
+            sites.windows(2).for_each(|edge| self.append_path([edge[0], edge[1]], path));
             for edge in path.windows(2) {
                 let faces = source_faces.faces(Signed::new(source, edge[0] < edge[1]));
                 changes.entry(UndirectedEdge::new(edge[0], edge[1])).or_default().extend(faces);
             }
             paths.push(path.iter().map(|&site| self.sites.vertex(site)));
         }
-        (paths, changes)
     }
 
     /// Carries the stack of faces inwards from the enclosing triangle, where it is empty.
-    fn flood(&mut self, changes: &StackChanges, source_faces: &SourceFaces, pieces: &mut CdtOutput) -> Result<()> {
+    fn flood(
+        &mut self,
+        source_faces: &SourceFaces,
+        scratch: &mut OverlayScratch,
+        pieces: &mut CdtOutput,
+    ) -> Result<()> {
         const UNVISITED: u32 = NONE;
         const UNCOVERED: u32 = NONE - 1;
-        let mut stack_of = vec![UNVISITED; self.triangle_count()];
+        let OverlayScratch { changes, stack_of, pending, faces, .. } = scratch;
+        stack_of.clear();
+        stack_of.resize(self.triangle_count(), UNVISITED);
         let start: TriangleId = self.leaving[SiteId(0)].triangle();
         stack_of[start] = UNCOVERED;
-        let mut pending = vec![start];
-        let mut faces = Vec::new();
+        pending.push(start);
         while let Some(triangle) = pending.pop() {
             self.tick()?;
             for twin in triangle.half_edges().map(|half| self.twin(half)) {
@@ -119,13 +137,15 @@ impl FaceCdt<'_> {
                 }
                 let (tail, head) = (self.tail(twin), self.head(twin));
                 let mut stack = stack_of[triangle];
-                if let Some(change) = changes.get(&UndirectedEdge::new(tail, head)) {
+                if self.halves[twin].line != LineId::NONE
+                    && let Some(change) = changes.get(&UndirectedEdge::new(tail, head))
+                {
                     faces.clear();
                     faces.extend(change.iter().map(|&face| if tail < head { face } else { face.reversed() }));
                     if stack != UNCOVERED {
                         faces.extend(&pieces.stacks[stack as usize]);
                     }
-                    cancel_opposites(&mut faces);
+                    cancel_opposites(faces);
                     if faces.is_empty() {
                         stack = UNCOVERED;
                     } else {
@@ -138,7 +158,7 @@ impl FaceCdt<'_> {
                 pending.push(twin.triangle());
             }
         }
-        for (sites, stack) in self.triangles().zip(stack_of).filter(|(_, stack)| *stack != UNCOVERED) {
+        for (sites, &stack) in self.triangles().zip(&*stack_of).filter(|(_, stack)| **stack != UNCOVERED) {
             let corners = sites.map(|site| self.sites.vertex(site));
             pieces.triangles.push(Triangle { corners, source: source_faces.end() as u32 + stack });
         }

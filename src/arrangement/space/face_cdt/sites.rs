@@ -74,7 +74,7 @@ struct CdtSite {
 
 pub struct Sites<'a> {
     store: PointStore<'a>,
-    /// The crossings that this CDT has constructed since it was made, with their rounded coordinates.
+    /// The crossings that this CDT has constructed for one batch of jobs, with their rounded coordinates.
     pub new_points: Vec<(ImplicitPoint, Point)>,
     sites: Vec<CdtSite>,
     lines: Vec<SupportLine>,

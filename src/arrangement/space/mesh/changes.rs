@@ -4,7 +4,7 @@ use super::{TriangleId, TriangleMesh, VertexId};
 
 #[derive(Default)]
 pub struct RoundChanges {
-    /// Per vertex, whether a triangle at it was added or moved in this round. Vertices past the end are unmarked.
+    /// Per vertex, whether the triangles at it count as changed in this round. Vertices past the end are unmarked.
     marks: Vec<bool>,
     /// For each of the first triangles, the index that it had when the round began. The later triangles are new.
     survivors: Vec<TriangleId>,
@@ -38,10 +38,18 @@ impl TriangleMesh {
         self.changes.survivors = self.triangle_ids().collect();
     }
 
-    /// Whether a triangle has a corner at which something changed in this round.
+    /// Whether a triangle is new in this round, or has a marked corner.
     #[inline]
     pub fn has_changed(&self, triangle: TriangleId) -> bool {
-        self.triangles[triangle].corners.iter().any(|&corner| self.changes.is_marked(corner))
+        self.index_before_round(triangle).is_none()
+    }
+
+    /// The index that a triangle had when the round began. `None` if it has changed.
+    #[inline]
+    pub fn index_before_round(&self, triangle: TriangleId) -> Option<TriangleId> {
+        let before = *self.changes.survivors.get(triangle.index())?;
+        let is_marked = self.triangles[triangle].corners.iter().any(|&corner| self.changes.is_marked(corner));
+        (!is_marked).then_some(before)
     }
 
     /// Removes the collapsed triangles, and keeps the others in order.

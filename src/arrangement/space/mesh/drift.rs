@@ -68,17 +68,15 @@ impl VertexDrift {
 }
 
 impl TriangleMesh {
-    /// Merges the points within `tolerance` of each other, and drops the triangles that collapse.
-    pub fn weld(&mut self, tolerance: f64, budget: &Budget) -> Result<()> {
-        if let Some(kept) = self.drift.weld(&self.points, tolerance, budget)? {
-            for (vertex, &root) in (0..).zip(&kept) {
-                if vertex != root {
-                    self.changes.mark(VertexId(root));
-                }
+    /// Merges the points within `tolerance` of each other, and says whether there were any. Triangles may collapse.
+    pub fn weld(&mut self, tolerance: f64, budget: &Budget) -> Result<bool> {
+        let Some(kept) = self.drift.weld(&self.points, tolerance, budget)? else { return Ok(false) };
+        for (vertex, &root) in (0..).zip(&kept) {
+            if vertex != root {
+                self.changes.mark(VertexId(root));
             }
-            self.merge_points(&kept);
-            self.drop_collapsed();
         }
-        Ok(())
+        self.merge_points(&kept);
+        Ok(true)
     }
 }

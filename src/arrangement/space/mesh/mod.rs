@@ -2,7 +2,7 @@
 //!
 //! [`triangulate_faces`] makes it from a scene. Each triangle knows the input faces that lie on it
 //! ([`SourceFaces`]), and each vertex how far it is from the input ([`VertexDrift`]). Adjacency is kept apart, in
-//! [`RadialEdges`], and is rebuilt after the triangles change.
+//! [`RadialEdges`], and is brought up to date after the triangles change.
 
 mod changes;
 mod coplanar;
@@ -156,15 +156,43 @@ impl TriangleMesh {
     /// Makes one triangle of those that have the same corners, and returns the adjacency of the result.
     pub fn merge_duplicates(&mut self, budget: &Budget) -> Result<RadialEdges> {
         let (radial_edges, duplicates) = RadialEdges::with_duplicates(self, budget)?;
+        self.merge_given_duplicates(radial_edges, &duplicates, budget)
+    }
+
+    /// As [`Self::merge_duplicates`], given the adjacency from `before` this round.
+    pub fn merge_new_duplicates(&mut self, before: &RadialEdges, budget: &Budget) -> Result<RadialEdges> {
+        let (radial_edges, duplicates) = self.radial_edges_after_round(before, budget)?;
+        self.merge_given_duplicates(radial_edges, &duplicates, budget)
+    }
+
+    /// The adjacency from `before` this round brought up to date, and the duplicates that the round has made.
+    pub fn radial_edges_after_round(
+        &self,
+        before: &RadialEdges,
+        budget: &Budget,
+    ) -> Result<(RadialEdges, Vec<[TriangleId; 2]>)> {
+        before.carried_over(self, &|triangle| self.index_before_round(triangle), budget)
+    }
+
+    fn merge_given_duplicates(
+        &mut self,
+        radial_edges: RadialEdges,
+        duplicates: &[[TriangleId; 2]],
+        budget: &Budget,
+    ) -> Result<RadialEdges> {
         if duplicates.is_empty() {
             return Ok(radial_edges);
         }
-        for (step, copies) in self.duplicate_sets(&duplicates).iter().enumerate() {
+        let mut old_ids: Vec<_> = self.triangle_ids().map(Some).collect();
+        for (step, copies) in self.duplicate_sets(duplicates).iter().enumerate() {
             budget.tick(step)?;
             self.merge_copies(copies);
+            old_ids[copies[0]] = None;
         }
+        let mut triangles = self.triangles.iter();
+        old_ids.retain(|_| triangles.next().is_some_and(|triangle| !triangle.is_collapsed()));
         self.drop_collapsed();
-        RadialEdges::new(self, budget)
+        Ok(radial_edges.carried_over(self, &|triangle| old_ids[triangle], budget)?.0)
     }
 
     /// Joins pairs of duplicate triangles into whole sets.

@@ -4,8 +4,8 @@
 //! needs that order, and only on the few edges that have more than two triangles.
 
 use super::{HalfEdgeId, NEXT, PREVIOUS, TriangleId, TriangleMesh, VertexId, capacity_for_cuts};
-use crate::base::batches::in_batches;
-use crate::base::{BATCH, Budget, Code, Error, InShares, NONE, Result, Slots};
+use crate::base::batches::{in_batches, tabulate};
+use crate::base::{BATCH, Budget, Code, Error, InShares, Marks, NONE, Result, Slots};
 use rayon::prelude::*;
 
 /// Marks one half-edge of each cycle, so that a pass can visit each edge once.
@@ -22,6 +22,7 @@ pub struct RadialEdges {
 }
 
 impl RadialEdges {
+    #[cfg(test)]
     pub fn new(mesh: &TriangleMesh, budget: &Budget) -> Result<Self> {
         Ok(Self::with_duplicates(mesh, budget)?.0)
     }
@@ -40,8 +41,50 @@ impl RadialEdges {
         Self::from_lists(mesh, &lists, Slots::from(links.into_flattened()), budget)
     }
 
-    /// Relinks the half-edges between two `changed` vertices. All the others must be as they were.
-    pub fn updated(mut self, mesh: &TriangleMesh, changed: &[bool], budget: &Budget) -> Result<Self> {
+    /// As [`Self::with_duplicates`], for a mesh that differs from this one's in some triangles. `index_before` gives the
+    /// old index of each triangle that is as it was, and those must have kept their order.
+    pub fn carried_over(
+        &self,
+        mesh: &TriangleMesh,
+        index_before: &(dyn Fn(TriangleId) -> Option<TriangleId> + Sync),
+        budget: &Budget,
+    ) -> Result<(Self, Vec<[TriangleId; 2]>)> {
+        let count = mesh.triangles.len();
+        let old_ids = tabulate(count, budget, |at| index_before(TriangleId::new(at)).unwrap_or(TriangleId::NONE))?;
+        if old_ids.iter().filter(|&&before| before == TriangleId::NONE).count() > count / 2 {
+            return Self::with_duplicates(mesh, budget);
+        }
+        let mut new_ids = vec![TriangleId::NONE; self.triangle_count()];
+        for (triangle, &before) in mesh.triangle_ids().zip(&old_ids).filter(|(_, before)| **before != TriangleId::NONE)
+        {
+            new_ids[before] = triangle;
+        }
+        let changed = Marks::new(mesh.points.len());
+        let link = |triangle: usize, side: usize| {
+            if old_ids[triangle] != TriangleId::NONE {
+                let half = old_ids[triangle].half_edge(side);
+                let next = self.after(half);
+                let moved = new_ids[next.triangle()];
+                if moved != TriangleId::NONE {
+                    return self.links[half] & !HALF | moved.half_edge(next.side()).0;
+                }
+            }
+            mesh.triangles[triangle].side(side).into_iter().for_each(|end| changed.set(end.0));
+            NONE
+        };
+        let links = tabulate(count, budget, |triangle| [link(triangle, 0), link(triangle, 1), link(triangle, 2)])?;
+        let changed = tabulate(mesh.points.len(), budget, |vertex| changed.has(vertex as u32))?;
+        Self { links: links.into_flattened() }.relinked(mesh, &changed, budget)
+    }
+
+    /// Relinks the half-edges between two `changed` vertices, and finds the duplicates among their triangles. All the
+    /// other half-edges must be as they were.
+    pub fn relinked(
+        mut self,
+        mesh: &TriangleMesh,
+        changed: &[bool],
+        budget: &Budget,
+    ) -> Result<(Self, Vec<[TriangleId; 2]>)> {
         let lists = empty_lists(mesh, budget)?;
         self.links.resize(3 * mesh.triangles.len(), NONE);
         let links = Slots::from(self.links);
@@ -56,7 +99,7 @@ impl RadialEdges {
                 }
             }
         })?;
-        Ok(Self::from_lists(mesh, &lists, links, budget)?.0)
+        Self::from_lists(mesh, &lists, links, budget)
     }
 
     fn from_lists(

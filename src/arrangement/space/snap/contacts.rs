@@ -1,16 +1,19 @@
 //! The narrow phase of snapping: finds the vertices, edges and triangles that are within the tolerance of each other.
 
-use super::distances::{TriangleGeometry, is_near_edge};
+use super::distances::{TriangleGeometry, is_near_edge, normal_if_near};
+use super::owners::Owners;
 use crate::arrangement::space::broad_phase::BroadPhase;
 use crate::arrangement::space::mesh::{
-    NEXT, PREVIOUS, Point, Triangle, TriangleId, TriangleMesh, UndirectedEdge, VertexId,
+    NEXT, PREVIOUS, Point, RadialEdges, Triangle, TriangleId, TriangleMesh, UndirectedEdge, VertexId,
 };
 use crate::base::{BATCH, Budget, Result};
 use crate::geometry::Sign;
-use crate::geometry::implicit::careful_cross;
 use crate::geometry::predicates::{are_collinear, orient2d, orient3d};
-use crate::geometry::vector::{dot, drop_axis, major_axis, sub};
+use crate::geometry::vector::{drop_axis, major_axis};
 use rayon::prelude::*;
+
+/// In tolerances, a gap so narrow that the vertices which the cut makes at it are within the tolerance of each other.
+const NARROW_GAP: f64 = 1.0 / 64.0;
 
 #[derive(Default)]
 pub struct Contacts {
@@ -22,19 +25,28 @@ pub struct Contacts {
     pub crossings: Vec<([UndirectedEdge; 2], u8)>,
     /// Two triangles that overlap in nearly one plane.
     pub overlaps: Vec<[TriangleId; 2]>,
+    /// Two triangles of which one has a side in the plane of the other.
+    flush: Vec<[TriangleId; 2]>,
     /// How many of `on_edges` are a corner of a thin triangle and its own opposite side.
     within_triangles: usize,
 }
 
 impl Contacts {
-    pub fn find(mesh: &TriangleMesh, broad_phase: &BroadPhase, tolerance: f64, budget: &Budget) -> Result<Self> {
-        Self::default().with_pairs(mesh, broad_phase, &broad_phase.pairs, tolerance, budget)
+    pub fn find(
+        mesh: &TriangleMesh,
+        radial_edges: &RadialEdges,
+        broad_phase: &BroadPhase,
+        tolerance: f64,
+        budget: &Budget,
+    ) -> Result<Self> {
+        Self::default().with_pairs(mesh, radial_edges, broad_phase, &broad_phase.pairs, tolerance, budget)
     }
 
     /// Brings the contacts up to date where vertices have moved in this round.
     pub fn updated(
         mut self,
         mesh: &TriangleMesh,
+        radial_edges: &RadialEdges,
         broad_phase: &BroadPhase,
         tolerance: f64,
         budget: &Budget,
@@ -46,21 +58,23 @@ impl Contacts {
         self.crossings.retain(|(edges, _)| edges.iter().all(|edge| have_stayed(&edge.ends())));
         self.overlaps.retain(|pair| !has_changed(pair));
         let pairs: Vec<_> = broad_phase.pairs.iter().copied().filter(has_changed).collect();
-        self.with_pairs(mesh, broad_phase, &pairs, tolerance, budget)
+        self.with_pairs(mesh, radial_edges, broad_phase, &pairs, tolerance, budget)
     }
 
     fn with_pairs(
         mut self,
         mesh: &TriangleMesh,
+        radial_edges: &RadialEdges,
         broad_phase: &BroadPhase,
         pairs: &[[TriangleId; 2]],
         tolerance: f64,
         budget: &Budget,
     ) -> Result<Self> {
         let tally = budget.tally("the contacts within the tolerance");
+        let owners = Owners::new(mesh, radial_edges, broad_phase);
         let between = pairs.par_chunks(512).map(|pairs| {
             let mut contacts = Self::default();
-            pairs.iter().for_each(|&pair| contacts.examine(mesh, pair, tolerance));
+            pairs.iter().for_each(|&pair| contacts.examine(mesh, &owners, pair, tolerance));
             contacts.drop_repeats();
             tally.add(contacts.len())?;
             budget.check().map(|()| contacts)
@@ -84,6 +98,7 @@ impl Contacts {
             self.on_faces.extend(batch.on_faces);
             self.crossings.extend(batch.crossings);
             self.overlaps.extend(batch.overlaps);
+            self.flush.extend(batch.flush);
         }
         self.drop_repeats();
         Ok(self)
@@ -93,6 +108,27 @@ impl Contacts {
     /// from the diagonals that snapping has drawn: the faces meet as they should, and only their triangulation is poor.
     pub fn are_incidental(&self) -> bool {
         self.on_edges.len() <= self.within_triangles && self.on_faces.is_empty() && self.overlaps.is_empty()
+    }
+
+    /// Removes the contacts that are single points, with a gap far below the tolerance. The exact cut makes a few
+    /// vertices at such a point, and welding those does what snapping would have done. False if there was none.
+    pub fn leave_points_to_the_cut(&mut self, mesh: &TriangleMesh, tolerance: f64) -> bool {
+        let mut is_flush = vec![false; mesh.points.len()];
+        let corners = self.flush.as_flattened().iter().flat_map(|&triangle| mesh.triangles[triangle].corners);
+        corners.for_each(|corner| is_flush[corner] = true);
+        let are_flush = |vertices: &[VertexId]| vertices.iter().all(|&vertex| is_flush[vertex]);
+        let narrow = NARROW_GAP * tolerance;
+        let count = self.len();
+        self.on_faces.retain(|&(face, vertex)| {
+            is_flush[vertex] && are_flush(&mesh.triangles[face].corners)
+                || TriangleGeometry::new(mesh.corners(face)).height(mesh.points[vertex]).abs() > narrow
+        });
+        self.crossings.retain(|(edges, _)| {
+            let [first, second] = edges.map(UndirectedEdge::ends);
+            are_flush(&first) && are_flush(&second)
+                || normal_if_near([mesh.ends(first), mesh.ends(second)], narrow).is_none()
+        });
+        self.len() < count
     }
 
     pub fn len(&self) -> usize {
@@ -127,34 +163,51 @@ impl Contacts {
         sort_and_dedup(&mut self.crossings);
     }
 
-    fn examine(&mut self, mesh: &TriangleMesh, pair: [TriangleId; 2], tolerance: f64) {
+    fn examine(&mut self, mesh: &TriangleMesh, owners: &Owners, pair: [TriangleId; 2], tolerance: f64) {
         let triangles = [mesh.triangles[pair[0]], mesh.triangles[pair[1]]];
         let shapes = [
             TriangleGeometry::new(mesh.positions(triangles[0].corners)),
             TriangleGeometry::new(mesh.positions(triangles[1].corners)),
         ];
-        // Per triangle and corner: its height over the other, and how far it is inside each side of the other.
+        // Per triangle and corner, its height over the other.
         let heights = [0, 1].map(|own| shapes[own].corners.map(|corner| shapes[1 - own].height(corner)));
+        let spans = |from: f64, to: f64, reach: f64| (from.min(to) <= reach) & (from.max(to) >= -reach);
+        let reaches_plane = |own: usize, side: usize| spans(heights[own][side], heights[own][NEXT[side]], tolerance);
+        if heights.as_flattened().iter().all(|height| height.abs() > tolerance) {
+            for a in (0..3).filter(|&a| reaches_plane(0, a)) {
+                for b in (0..3).filter(|&b| reaches_plane(1, b)) {
+                    self.test_crossing(mesh, [triangles[0].side(a), triangles[1].side(b)], tolerance);
+                }
+            }
+            return;
+        }
+        if heights.iter().any(|own| own.iter().filter(|height| height.abs() <= tolerance).count() >= 2) {
+            self.flush.push(pair);
+        }
+        // Per triangle and corner, how far it is inside each side of the other.
         let depths = [0, 1].map(|own| shapes[1 - own].depths(shapes[own].corners));
-        let spans = |[from, to]: [f64; 2], reach: f64| (from.min(to) <= reach) & (from.max(to) >= -reach);
         // Twice the tolerance is far more than the rounding of a depth, so these tests pass over no contact.
         let reach = 2.0 * tolerance;
         for (own, other) in [(0, 1), (1, 0)] {
             for corner in (0..3).filter(|&corner| heights[own][corner].abs() <= tolerance) {
-                if depths[own][corner].iter().all(|&depth| depth >= -reach) {
-                    self.test_vertex(mesh, pair[other], &shapes[other], triangles[own].corners[corner], tolerance);
+                let vertex = triangles[own].corners[corner];
+                if depths[own][corner].iter().all(|&depth| depth >= -reach)
+                    && owners.tests_vertex([pair[own], pair[other]], vertex)
+                {
+                    self.test_vertex(mesh, pair[other], &shapes[other], vertex, tolerance);
                 }
             }
         }
         let may_reach = |own: usize, side: usize, other_side: usize| {
-            let ends = [side, NEXT[side]];
-            spans(ends.map(|end| heights[own][end]), tolerance)
-                & spans(ends.map(|end| depths[own][end][other_side]), reach)
+            reaches_plane(own, side) & spans(depths[own][side][other_side], depths[own][NEXT[side]][other_side], reach)
         };
-        for (a, b) in (0..3).flat_map(|a| (0..3).map(move |b| (a, b))) {
-            let (first, second) = (triangles[0].side(a), triangles[1].side(b));
-            if may_reach(0, a, b) && may_reach(1, b, a) && !first.contains(&second[0]) && !first.contains(&second[1]) {
-                self.test_crossing(mesh, [first, second], tolerance);
+        for a in 0..3 {
+            for b in (0..3).filter(|&b| may_reach(0, a, b) & may_reach(1, b, a)) {
+                let (first, second) = (triangles[0].side(a), triangles[1].side(b));
+                let are_adjacent = first.contains(&second[0]) || first.contains(&second[1]);
+                if !are_adjacent && owners.tests_edges([pair[0].half_edge(a), pair[1].half_edge(b)]) {
+                    self.test_crossing(mesh, [first, second], tolerance);
+                }
             }
         }
         let is_coplanar = heights.iter().any(|own| own.iter().all(|height| height.abs() <= tolerance));
@@ -195,10 +248,7 @@ impl Contacts {
     #[inline]
     fn test_crossing(&mut self, mesh: &TriangleMesh, edges: [[VertexId; 2]; 2], tolerance: f64) {
         let (first, second) = (mesh.ends(edges[0]), mesh.ends(edges[1]));
-        let across = careful_cross(first, second);
-        if dot(across, sub(second[0], first[0])).powi(2) > tolerance * tolerance * dot(across, across) {
-            return;
-        }
+        let Some(across) = normal_if_near([first, second], tolerance) else { return };
         let axis = major_axis(across);
         let passes = |own: [Point; 2], other: [Point; 2]| {
             let side =

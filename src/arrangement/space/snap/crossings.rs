@@ -1,13 +1,13 @@
 //! Makes vertices where edges nearly cross, and where they pierce a dense face, which is one that gets many new
 //! vertices on its outline.
 
-use super::{Contacts, Diagonals, TriangleGeometry};
+use super::{Contacts, Diagonals, TriangleGeometry, is_clear_of_plane};
 use crate::arrangement::space::broad_phase::BroadPhase;
-use crate::arrangement::space::mesh::{NEXT, TriangleId, TriangleMesh, UndirectedEdge, VertexId};
+use crate::arrangement::space::mesh::{NEXT, Point, TriangleId, TriangleMesh, UndirectedEdge, VertexId};
 use crate::base::batches::gather;
 use crate::base::{Budget, Result};
 use crate::geometry::implicit::{ImplicitPlane, ImplicitPoint};
-use crate::geometry::vector::lerp;
+use crate::geometry::vector::{dot, lerp, normal, sub};
 use crate::geometry::weld;
 use rayon::prelude::*;
 
@@ -63,7 +63,11 @@ pub fn add(
         let mut found = Contacts::default();
         for (index, &point) in (first + POINTS_PER_BATCH * batch..).zip(points) {
             broad_phase.visit_near(point, |triangle| {
-                let shape = TriangleGeometry::new(mesh.corners(triangle));
+                let corners = mesh.corners(triangle);
+                if is_clear_of_plane(point, corners, tolerance) {
+                    return;
+                }
+                let shape = TriangleGeometry::new(corners);
                 if shape.height(point).abs() <= tolerance {
                     found.test_vertex(mesh, triangle, &shape, VertexId::new(index), tolerance);
                 }
@@ -98,6 +102,9 @@ fn piercings(
         let pairs = broad_phase.pairs[batch].iter().filter(|pair| pair.iter().any(|&triangle| is_dense[triangle]));
         for [piercing, pierced] in pairs.flat_map(|&[a, b]| [[a, b], [b, a]]) {
             let corners = mesh.corners(piercing);
+            if !may_pass_through(corners, mesh.corners(pierced), tolerance) {
+                continue;
+            }
             let shape = TriangleGeometry::new(mesh.corners(pierced));
             let heights = corners.map(|corner| shape.height(corner));
             for (side, next) in NEXT.into_iter().enumerate() {
@@ -116,4 +123,14 @@ fn piercings(
     found.par_sort_unstable();
     found.dedup();
     Ok(found)
+}
+
+/// A rough test of whether a triangle has corners on both sides of the plane of another, beyond the tolerance.
+#[inline]
+fn may_pass_through(corners: [Point; 3], plane: [Point; 3], tolerance: f64) -> bool {
+    let up = normal(plane);
+    let height = |corner: usize| dot(up, sub(corners[corner], plane[0]));
+    let (a, b, c) = (height(0), height(1), height(2));
+    let reach = tolerance * (up[0].abs() + up[1].abs() + up[2].abs());
+    (a.min(b).min(c) < -reach) & (a.max(b).max(c) > reach)
 }

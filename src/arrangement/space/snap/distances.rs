@@ -1,7 +1,8 @@
 //! Distances from a point to an edge and to a triangle.
 
 use crate::arrangement::space::mesh::{NEXT, Point};
-use crate::geometry::implicit::careful_cross;
+use crate::geometry::implicit::{careful_cross, normal_with_sizes};
+use crate::geometry::predicates::ROUNDING;
 use crate::geometry::vector::{cross, dot, length, lerp, scale, squared_distance, sub};
 
 /// The projection of `point` onto an edge. `None` unless the point is nearer to each end than the ends are to each
@@ -16,6 +17,23 @@ pub fn foot_on_edge(point: Point, [from, to]: [Point; 2]) -> Option<Point> {
 #[inline]
 pub fn is_near_edge(point: Point, edge: [Point; 2], tolerance: f64) -> bool {
     foot_on_edge(point, edge).is_some_and(|foot| squared_distance(foot, point) <= tolerance * tolerance)
+}
+
+/// The common normal of two edges, if their lines pass within `distance` of each other.
+#[inline]
+pub fn normal_if_near([first, second]: [[Point; 2]; 2], distance: f64) -> Option<Point> {
+    let across = careful_cross(first, second);
+    let are_apart = dot(across, sub(second[0], first[0])).powi(2) > distance * distance * dot(across, across);
+    (!are_apart).then_some(across)
+}
+
+/// A quick proof that a point is further than `distance` from the plane of a triangle. In doubt the answer is no.
+#[inline]
+pub fn is_clear_of_plane(point: Point, corners: [Point; 3], distance: f64) -> bool {
+    let (normal, sizes) = normal_with_sizes(corners);
+    let offset = sub(point, corners[0]);
+    let reach = distance * (normal[0].abs() + normal[1].abs() + normal[2].abs());
+    dot(normal, offset).abs() > reach + 16.0 * ROUNDING * dot(sizes, offset.map(f64::abs))
 }
 
 /// A triangle with its plane.

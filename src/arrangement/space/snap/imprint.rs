@@ -6,6 +6,7 @@ use super::{Contacts, Diagonals, crossings, groups};
 use crate::arrangement::space::broad_phase::BroadPhase;
 use crate::arrangement::space::face_cdt::{CdtOutput, OverlayInput, PointStore, SupportLine, inherit_drift, run_jobs};
 use crate::arrangement::space::mesh::{Point, Triangle, TriangleId, TriangleMesh, UndirectedEdge, VertexId};
+use crate::base::batches::gather;
 use crate::base::{BATCH, Budget, InShares, Lists, Result};
 use rayon::prelude::*;
 
@@ -24,15 +25,19 @@ pub fn imprint(
     let diagonal_pairs = diagonals.pairs();
     let routes = EdgeRoutes::new(mesh, &contacts.on_edges);
     let affected = affected_triangles(mesh, &contacts, &routes, &diagonal_pairs);
-    let groups = groups::gather(mesh, &affected, &contacts.overlaps, &diagonal_pairs, tolerance, budget)?;
+    // Growing the groups is serial, so the other threads route the edges meanwhile.
+    let (groups, edges) = rayon::join(
+        || groups::gather(mesh, &affected, &contacts.overlaps, &diagonal_pairs, tolerance, budget),
+        || routed_edges(mesh, &affected, &contacts, &routes, diagonals, budget),
+    );
+    let edges = edges?;
     let on_faces = contacts.on_faces.iter().map(|&(triangle, vertex)| (triangle.0, vertex));
     let on_faces = Lists::grouped(mesh.triangles.len(), on_faces);
     let vertices = |member: TriangleId, vertices: &mut Vec<VertexId>| {
         vertices.extend((0..3).flat_map(|side| routes.route(mesh.triangles[member].side(side))));
         vertices.extend(&on_faces[member]);
     };
-    let groups = check.admit_groups(mesh, &groups, vertices, budget)?;
-    let edges = routed_edges(mesh, &affected, &contacts, &routes, diagonals);
+    let groups = check.admit_groups(mesh, &groups?, vertices, budget)?;
 
     let store = PointStore { points: &mesh.points, implicit_points: &[] };
     let batches = run_jobs(store, groups.len(), budget, |job, cdt, overlay, pieces| {
@@ -51,7 +56,7 @@ pub fn imprint(
         let plane = mesh.triangles[largest].corners;
         let paths =
             cdt.triangulate_overlay(overlay, plane, broad_phase.projections[largest], &mesh.source_faces, pieces)?;
-        fill_t_junctions(overlay, &paths, pieces);
+        fill_t_junctions(overlay, paths, pieces);
         Ok(())
     })?;
 
@@ -59,6 +64,8 @@ pub fn imprint(
     replace_triangles(mesh, &affected, &batches);
     check.refused.sort_unstable();
     check.refused.dedup();
+    // The next round must find these contacts again, to know that they are open.
+    check.refused.iter().for_each(|&vertex| mesh.changes.mark(vertex));
     Ok(check.refused.iter().map(|&vertex| mesh.points[vertex]).collect())
 }
 
@@ -76,7 +83,7 @@ fn affected_triangles(
     mesh.triangle_ids().filter(|&triangle| is_affected[triangle]).collect()
 }
 
-/// Removes the `old` triangles, adds the new ones, and marks their corners as changed.
+/// Removes the `old` triangles, and adds the new ones.
 fn replace_triangles(mesh: &mut TriangleMesh, old: &[TriangleId], batches: &[CdtOutput]) {
     old.iter().for_each(|&triangle| mesh.triangles[triangle].collapse());
     mesh.drop_collapsed();
@@ -85,7 +92,6 @@ fn replace_triangles(mesh: &mut TriangleMesh, old: &[TriangleId], batches: &[Cdt
     let first_piece = mesh.triangles.len();
     batches.iter().for_each(|pieces| pieces.add_to(mesh, first_new_point, first_stack, |_, _| ()));
     inherit_drift(mesh, batches, first_piece, first_new_point);
-    mesh.triangles[first_piece..].iter().flat_map(|piece| piece.corners).for_each(|corner| mesh.changes.mark(corner));
 }
 
 /// Removes from the boundary each pair of opposite edges of one source that lie on a diagonal.
@@ -112,24 +118,30 @@ fn routed_edges(
     contacts: &Contacts,
     routes: &EdgeRoutes,
     diagonals: &Diagonals,
-) -> Lists<VertexId> {
+    budget: &Budget,
+) -> Result<Lists<VertexId>> {
     let mut involved = vec![false; mesh.points.len()];
     let corners = affected.iter().flat_map(|&triangle| mesh.triangles[triangle].corners);
     let on_edges = contacts.on_edges.iter().map(|&(_, vertex)| vertex);
     let on_faces = contacts.on_faces.iter().map(|&(_, vertex)| vertex);
     corners.chain(on_edges).chain(on_faces).for_each(|vertex| involved[vertex] = true);
-    let sides =
-        mesh.triangles.par_iter().in_shares(BATCH).flat_map_iter(|triangle| (0..3).map(|side| triangle.side(side)));
-    let mut edges: Vec<_> = sides
-        .filter(|&side| side.iter().all(|&end| involved[end]) && !diagonals.has(side.into()))
-        .flat_map_iter(|side| {
-            let route = routes.route(side);
-            route.clone().zip(route.skip(1).chain([side[1]])).map(|(from, to)| UndirectedEdge::new(from, to))
-        })
-        .collect();
-    edges.par_sort_unstable();
-    edges.dedup();
-    Lists::grouped(mesh.points.len(), edges.iter().map(|edge| edge.ends()).map(|[low, high]| (low.0, high)))
+    let edges = gather(mesh.triangles.len(), budget, |batch, edges| {
+        for side in mesh.triangles[batch].iter().flat_map(|triangle| (0..3).map(|side| triangle.side(side))) {
+            if involved[side[0]] && involved[side[1]] && !diagonals.has(side.into()) {
+                let mut from = side[0];
+                for to in routes.route(side).skip(1).chain([side[1]]) {
+                    edges.push((from.min(to), from.max(to)));
+                    from = to;
+                }
+            }
+        }
+    })?;
+    let neighbours = Lists::grouped(mesh.points.len(), edges.iter().copied());
+    Ok(Lists::par_build(neighbours.len(), |low, higher| {
+        higher.extend(&neighbours[low]);
+        higher.sort_unstable();
+        higher.dedup();
+    }))
 }
 
 /// An edge of the mesh that has both ends in an overlay lies in its plane, so it becomes a constraint.

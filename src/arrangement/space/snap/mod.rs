@@ -4,7 +4,7 @@
 //! near an edge or a face becomes a vertex of it, edges that nearly cross get a common vertex, and faces that nearly
 //! coincide get the very same triangles. CAD systems call this imprinting. It follows no one published method.
 //!
-//! 1. [`contacts`] lists what is within the tolerance of what.
+//! 1. [`contacts`] lists what is within the tolerance of what. [`owners`] spares it from finding each many times.
 //! 2. In the first round only, [`vertex_moves`] moves vertices across the gaps that are wider than rounding, and
 //!    [`diagonals`] finds the edges that may be discarded.
 //! 3. [`imprint()`] makes vertices at the [`crossings`], drops the snaps that [`drift_check`] refuses, gathers
@@ -20,19 +20,20 @@ mod distances;
 mod drift_check;
 mod groups;
 mod imprint;
+mod owners;
 mod routes;
 mod vertex_moves;
 
 pub use contacts::Contacts;
 pub use diagonals::Diagonals;
-pub use distances::TriangleGeometry;
+pub use distances::{TriangleGeometry, is_clear_of_plane};
 pub use imprint::imprint;
 pub use vertex_moves::move_vertices;
 
 #[cfg(test)]
 mod tests {
     use super::super::fixtures::{broad_phase_of, mesh_of};
-    use super::super::mesh::{Point, TriangleId, TriangleMesh, UndirectedEdge, VertexId};
+    use super::super::mesh::{Point, RadialEdges, TriangleId, TriangleMesh, UndirectedEdge, VertexId};
     use super::*;
     use crate::base::Budget;
 
@@ -42,7 +43,10 @@ mod tests {
     fn with_tip(tip: Point) -> (TriangleMesh, Contacts) {
         let points = [[0., 0., 0.], [8., 0., 0.], [0., 8., 0.], tip, [2., 2., 5.], [3., 2., 5.]];
         let mesh = mesh_of(&points, &[[0, 1, 2], [3, 4, 5]]);
-        let contacts = Contacts::find(&mesh, &broad_phase_of(&mesh, TOLERANCE), TOLERANCE, &Budget::default()).unwrap();
+        let budget = Budget::default();
+        let radial_edges = RadialEdges::new(&mesh, &budget).unwrap();
+        let contacts =
+            Contacts::find(&mesh, &radial_edges, &broad_phase_of(&mesh, TOLERANCE), TOLERANCE, &budget).unwrap();
         (mesh, contacts)
     }
 

@@ -4,6 +4,7 @@ use crate::arrangement::space::mesh::{Triangle, TriangleMesh, UndirectedEdge, Ve
 use crate::base::Lists;
 use crate::geometry::vector::{dot, sub};
 use rayon::prelude::*;
+use smallvec::SmallVec;
 
 pub struct EdgeRoutes {
     /// Per lower end of an edge: `[upper end, vertex on the route]`, sorted by edge and then along the edge.
@@ -45,8 +46,8 @@ impl EdgeRoutes {
 
     /// The routes of a triangle's sides as one loop, without the parts that are walked there and back. It is empty if
     /// that leaves nothing.
-    pub fn outline(&self, triangle: Triangle) -> Vec<VertexId> {
-        let mut walk: Vec<VertexId> = Vec::new();
+    pub fn outline(&self, triangle: Triangle) -> SmallVec<[VertexId; 32]> {
+        let mut walk = SmallVec::new();
         for vertex in (0..3).flat_map(|side| self.route(triangle.side(side))).chain([triangle.corners[0]]) {
             if walk.len() >= 2 && walk[walk.len() - 2] == vertex {
                 walk.pop();
