@@ -1,8 +1,8 @@
 //! Straight edges between points. Each edge knows its source segments: those of the scene that run along it.
 
 use super::ids::{EdgeId, HalfEdgeId, VertexId};
-use crate::base::batches::gather;
-use crate::base::{BATCH, Budget, InShares, Lists, Result};
+use crate::base::numbering::Numbering;
+use crate::base::{BATCH, Budget, InShares, Lists, Marks, Result};
 use crate::complex::Signed;
 use crate::geometry::Point2;
 use rayon::prelude::*;
@@ -133,35 +133,65 @@ impl Graph {
             let count = &mut uses[from.min(to)];
             *count = count.saturating_add(1);
         }
-        let mut keys = gather(self.edges.len(), budget, |range, keys| {
+        let lower_ends = Numbering::new(uses.len(), budget, |vertex| uses[vertex as usize] > 1)?;
+        if lower_ends.count() == 0 {
+            return Ok(());
+        }
+        let by_lower_end = Lists::par_grouped(lower_ends.count(), self.edges.len(), budget, |range, pairs| {
             for edge in EdgeId::range(range) {
                 let [from, to] = self.ends(edge);
-                if uses[from.min(to)] > 1 && suspect([from, to]) {
-                    keys.push((u64::from(from.min(to).0) << 32 | u64::from(from.max(to).0), edge));
+                if lower_ends.keeps(from.min(to).0) && suspect([from, to]) {
+                    pairs.push((lower_ends.number(from.min(to).0), (from.max(to), edge)));
                 }
             }
         })?;
-        keys.par_sort_unstable();
-        let lists_before = self.source_lists.len();
-        let mut segments = Vec::new();
-        for duplicates in keys.chunk_by(|a, b| a.0 == b.0).filter(|duplicates| duplicates.len() > 1) {
-            budget.tick(self.source_lists.len())?;
-            let kept = duplicates[0].1;
-            let first = self.edges[kept];
-            for &(_, edge) in duplicates {
-                let Edge { ends, sources: SourceSegments(sources), .. } = self.edges[edge];
-                let aligned = if ends == first.ends { sources } else { sources.reversed() };
-                segments.extend(self.source_segments(SourceSegments(aligned)));
-                self.edges[edge].ends = [VertexId::NONE; 2];
+        let removed = Marks::new(self.edges.len());
+        let overlaps = budget.tally("the overlaps of the segments");
+        overlaps.add(self.source_lists.items().len())?;
+        let merged = budget.in_batches(by_lower_end.len(), |vertices| {
+            let mut kept_edges = Vec::new();
+            let mut sources = Lists::default();
+            let mut counted = 0;
+            let mut by_upper_end = Vec::new();
+            for vertex in vertices {
+                by_lower_end[vertex].clone_into(&mut by_upper_end);
+                by_upper_end.sort_unstable();
+                for duplicates in by_upper_end.chunk_by(|a, b| a.0 == b.0).filter(|duplicates| duplicates.len() > 1) {
+                    let kept = duplicates[0].1;
+                    for &(_, edge) in duplicates {
+                        self.segments_directed_as(edge, kept).for_each(|segment| sources.push_item(segment));
+                    }
+                    sources.close();
+                    kept_edges.push(kept);
+                    duplicates[1..].iter().for_each(|(_, edge)| removed.set(edge.0));
+                    if sources.items().len() > counted + BATCH {
+                        budget.check()?;
+                        overlaps.add(sources.items().len() - counted)?;
+                        counted = sources.items().len();
+                    }
+                }
             }
-            budget.admit_cells(self.source_lists.items().len() + segments.len(), "the overlaps of the segments")?;
-            let list = Signed::new((self.segment_count + self.source_lists.len()) as u32, true);
-            self.edges[kept] = Edge { sources: SourceSegments(list), ..first };
-            self.source_lists.push(segments.drain(..));
+            overlaps.add(sources.items().len() - counted)?;
+            Ok((kept_edges, sources))
+        })?;
+        let lists_before = self.source_lists.len();
+        for (kept_edges, sources) in merged {
+            for (list, edge) in (self.segment_count + self.source_lists.len()..).zip(kept_edges) {
+                self.edges[edge].sources = SourceSegments(Signed::new(list as u32, true));
+            }
+            self.source_lists.append(&sources);
         }
         if self.source_lists.len() > lists_before {
-            self.edges.retain(|edge| edge.ends[0] != VertexId::NONE);
+            let mut is_kept = (0..).map(|edge| !removed.has(edge));
+            self.edges.retain(|_| is_kept.next() == Some(true));
         }
         Ok(())
+    }
+
+    /// The source segments of an edge, each forward if it runs as `other` does, which has the same ends.
+    fn segments_directed_as(&self, edge: EdgeId, other: EdgeId) -> impl Iterator<Item = Signed> {
+        let SourceSegments(sources) = self.edges[edge].sources;
+        let directed = if self.ends(edge) == self.ends(other) { sources } else { sources.reversed() };
+        self.source_segments(SourceSegments(directed))
     }
 }

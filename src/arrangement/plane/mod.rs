@@ -32,6 +32,7 @@ mod narrow_phase;
 mod noding;
 mod polygons;
 mod ray_shooting;
+mod repeated_points;
 mod snap_rounding;
 mod split;
 mod stars;

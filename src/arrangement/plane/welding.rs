@@ -7,6 +7,7 @@
 use super::drift::{DriftGuard, IncidentEdges};
 use super::graph::Graph;
 use super::ids::{HalfEdgeId, VertexId};
+use super::repeated_points::point_clusters;
 use crate::base::batches::in_batches;
 use crate::base::{Budget, Marks, Result};
 use crate::geometry::vector::{add, length, scale, squared_distance, sub};
@@ -18,7 +19,9 @@ const SHARPNESS_STEPS: f64 = 4.0;
 
 /// Welds all the vertices of a graph whose edges are still the scene's segments.
 pub fn weld_input(graph: &mut Graph, drift: &mut DriftGuard, tolerance: f64, budget: &Budget) -> Result<()> {
-    let Some(mut roots) = clusters(&graph.points, tolerance, budget)? else { return Ok(()) };
+    let Some(mut roots) = point_clusters(&graph.points, tolerance, drift.largest_coordinate, budget)? else {
+        return Ok(());
+    };
     let may_move = |vertex: u32, root: u32, radius: f64| {
         let (vertex, to) = (VertexId(vertex), graph.point(VertexId(root)));
         let squared = squared_distance(graph.point(vertex), to);
