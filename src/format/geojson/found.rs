@@ -3,7 +3,7 @@
 use super::omissions::Omissions;
 use crate::format::Reading;
 use crate::format::json::Rows;
-use crate::model::{Figure, Fill, Interner, Outlines, Properties};
+use crate::model::{Crs, Figure, Fill, Interner, Outlines, Properties};
 use std::ops::Range;
 
 #[derive(Default)]
@@ -29,6 +29,28 @@ impl Rows for Found {
 impl Found {
     pub fn new(reading: &Reading) -> Self {
         Self { interner: reading.properties.then(Interner::default), keeps_heights: reading.heights, ..Self::default() }
+    }
+
+    /// An empty one for later features of the same file.
+    pub(super) fn for_later_features(&self) -> Self {
+        Self {
+            outlines: Outlines { crs: self.outlines.crs.clone(), ..Outlines::default() },
+            interner: self.interner.as_ref().map(|_| Interner::default()),
+            keeps_heights: self.keeps_heights,
+            ..Self::default()
+        }
+    }
+
+    /// Adds [later features](Self::for_later_features). It returns false and adds nothing if they have the file's first
+    /// `crs` or its first empty feature, since only reading them in order tells how those are reported.
+    pub(super) fn join_features(&mut self, mut later: Self) -> bool {
+        let has_first_crs = later.outlines.crs.as_ref().map(Crs::json) != self.outlines.crs.as_ref().map(Crs::json);
+        if has_first_crs || (later.omissions.has_empty_feature() && !self.omissions.has_empty_feature()) {
+            return false;
+        }
+        later.outlines.figures.iter_mut().for_each(|figure| figure.index += self.feature_count);
+        self.feature_count += later.feature_count;
+        self.join(later)
     }
 
     pub fn position_count(&self) -> usize {

@@ -27,8 +27,13 @@ impl Omissions {
         self.empty_features += 1;
     }
 
-    /// Takes in the heights of later positions. Features are not read in parts.
+    pub fn has_empty_feature(&self) -> bool {
+        self.empty_features > 0
+    }
+
+    /// Takes in what was read later, but for the place of its first empty feature.
     pub fn join(&mut self, later: &Self) {
+        self.empty_features += later.empty_features;
         self.heights += later.heights;
         if later.peak.1.abs() > self.peak.1.abs() {
             self.peak = later.peak;

@@ -6,7 +6,7 @@ use super::kind::{GEOMETRY_KINDS, GeometryKind};
 use super::properties::{id_among_properties, identifier, read_properties};
 use super::topology::read_topology;
 use crate::base::{Code, Result};
-use crate::format::json::{Cursor, Rows};
+use crate::format::json::{Cursor, OBJECT_PIECE, Rows};
 use crate::model::{Fill, Form, Interner, Model, Properties};
 use std::sync::LazyLock;
 
@@ -195,17 +195,56 @@ fn is_empty(cursor: &Cursor) -> bool {
 /// Reads a list of features. The `pointer` to it is for warnings.
 fn features(cursor: &mut Cursor, found: &mut Found, pointer: &str) -> Result<()> {
     let mut index = 0;
-    cursor.array("a list of features", |cursor| {
-        let first = found.outlines.figures.len();
-        let features_before = found.feature_count();
-        object(cursor, found)?;
-        // A collection has numbered its own features.
-        if found.feature_count() == features_before {
-            found.close_feature(first, || format!("{pointer}/{index}"));
+    let mut next_look_ahead = cursor.bytes_read() + OBJECT_PIECE;
+    // Those that were read ahead are not counted by `array`, so a fault is given its index here.
+    let mut fault = None;
+    let outcome = cursor.array("a list of features", |cursor| {
+        if cursor.bytes_read() >= next_look_ahead {
+            index += features_ahead(cursor, found);
+            next_look_ahead = cursor.bytes_read() + OBJECT_PIECE;
         }
+        feature(cursor, found, || format!("{pointer}/{index}"))
+            .inspect_err(|error| fault = Some(error.clone().within(&format!("/{index}"))))?;
         index += 1;
         Ok(())
-    })?;
+    });
+    outcome.map(drop).map_err(|error| fault.unwrap_or(error))
+}
+
+/// Reads as many elements of a list as can be read in parallel, and returns their number.
+fn features_ahead(cursor: &mut Cursor, found: &mut Found) -> usize {
+    let positions = cursor.budget().tally("the GeoJSON");
+    let is_feature = |cursor: &mut Cursor| find_type(cursor).is_ok_and(|kind| is_type(kind.as_ref(), r#""Feature""#));
+    let pieces = cursor.pieces_ahead(
+        is_feature,
+        || (found.for_later_features(), 0),
+        |cursor, (piece, count)| {
+            let before = piece.position_count();
+            feature(cursor, piece, String::new)?;
+            *count += 1;
+            positions.add(piece.position_count() - before)
+        },
+    );
+    let mut total = 0;
+    for ((piece, count), after) in pieces {
+        if !found.join_features(piece) {
+            break;
+        }
+        total += count;
+        *cursor = after;
+    }
+    total
+}
+
+/// Reads an element of a list. A warning names its `place`.
+fn feature(cursor: &mut Cursor, found: &mut Found, place: impl FnOnce() -> String) -> Result<()> {
+    let first = found.outlines.figures.len();
+    let features_before = found.feature_count();
+    object(cursor, found)?;
+    // A collection has numbered its own features.
+    if found.feature_count() == features_before {
+        found.close_feature(first, place);
+    }
     Ok(())
 }
 

@@ -200,3 +200,59 @@ fn a_damaged_map_is_read_or_refused() {
         }
     }
 }
+
+/// Unit squares in rows of 100, a line for each. The list is long enough to be read in pieces, and each feature holds a
+/// text and a list that look like the start of another.
+fn many_features() -> Vec<String> {
+    let feature = |index: usize| {
+        let [x, y] = [index % 100, index / 100].map(|step| step as f64);
+        let geometry = crate::support::rectangle([x, y], [x + 1.0, y + 1.0]);
+        let decoys = if index.is_multiple_of(7) {
+            r#","text":",{\"type\":\"Feature\"}","list":[0,{"type":"Feature"}]"#
+        } else {
+            ""
+        };
+        let (row, padding) = (index / 100, " ".repeat(200));
+        format!(
+            r#"{{"type":"Feature","id":{index},"properties":{{"row":{row}{decoys}}},{padding}"geometry":{geometry}}}"#
+        )
+    };
+    (0..6000).map(feature).collect()
+}
+
+fn collection_of(features: &[String]) -> String {
+    format!(r#"{{"type":"FeatureCollection","features":[{}]}}"#, features.join(",\n"))
+}
+
+#[test]
+fn a_long_list_of_features_is_read_as_their_sequence_is() {
+    let mut features = many_features();
+    let crs = r#""crs":{"type":"name","properties":{"name":"EPSG:3857"}},"id""#;
+    features[2500] = features[2500].replace(r#""id""#, crs);
+    for index in [4000, 5000] {
+        features[index] = r#"{"type":"Feature","geometry":null}"#.to_owned();
+    }
+    let query = "fields=V,loops,parents,properties,crs";
+    let mut listed = answer(Route::Arrangements, query, collection_of(&features));
+    let mut in_sequence = answer(Route::Arrangements, query, features.join("\n"));
+    assert_eq!(
+        listed["warnings"].take(),
+        json!(["2 features without geometry, the first at /features/4000, gave no cells"])
+    );
+    in_sequence["warnings"].take();
+    assert_eq!((&listed["counts"][0], &listed["measure"]), (&json!(101 * 61), &json!(5998.0)));
+    assert!(listed == in_sequence);
+}
+
+#[test]
+fn long_lists_of_features_end_where_they_end_and_keep_the_place_of_a_fault() {
+    let mut features = many_features();
+    let [a, b] = [&features[..4500], &features[1500..]].map(collection_of);
+    let body = format!(r#"{{"operands":{{"a":{a},"b":{b}}},"expressions":["a & b"]}}"#);
+    let rows = answer(Route::Booleans, "dissolve_by=a_row&output=models&fields=measures", body);
+    assert_eq!(rows["results"][0]["model"]["measures"], json!(vec![100.0; 30]));
+
+    features[4321] = r#"{"type":"Feature","geometry":{"type":"Point","coordinates":[1,"x"]}}"#.to_owned();
+    let error = refusal(Route::Models, "", collection_of(&features), Code::Malformed, "a number");
+    assert_eq!((error.pointer(), error.line()), (Some("/features/4321/geometry/coordinates/1"), Some(4322)));
+}
