@@ -1,5 +1,6 @@
 //! The bytes of an answer, written in pieces so that long lists can be written in parallel and are never copied.
 
+use crate::base::batches::ranges;
 use crate::base::{Budget, Code, Error, Remedy, Result};
 use bytes::Bytes;
 use rayon::prelude::*;
@@ -12,6 +13,8 @@ use std::sync::{Arc, OnceLock};
 
 /// The rows that one task writes.
 const ROWS_PER_TASK: usize = 8192;
+/// After each so many rows, a task estimates the room that its other rows need.
+const SAMPLE_ROWS: usize = 64;
 /// The size at which a piece is closed, and the budget consulted.
 const PIECE: usize = 1 << 20;
 /// The text that is escaped between two looks at the size of the piece.
@@ -137,6 +140,27 @@ impl Buffer {
         self.text("\"")
     }
 
+    /// Writes the rows of one task into a new buffer, with room for each piece so that it need not grow by copying.
+    #[inline]
+    fn write_task(
+        mut self,
+        rows: Range<usize>,
+        separator: &str,
+        write: impl Fn(&mut Self, usize) -> &mut Self,
+    ) -> Result<Vec<Bytes>> {
+        let mut largest_step = 0;
+        for start in rows.clone().step_by(SAMPLE_ROWS) {
+            let before = self.open.len();
+            self.write_rows(start..rows.end.min(start + SAMPLE_ROWS), separator, &write)?;
+            largest_step = largest_step.max(self.open.len().saturating_sub(before));
+            if self.open.capacity() - self.open.len() < largest_step {
+                let expected = largest_step * ((rows.end - start - 1) / SAMPLE_ROWS);
+                self.open.reserve((expected + expected / 8).min(PIECE + largest_step - self.open.len()));
+            }
+        }
+        self.close().map(|()| self.closed)
+    }
+
     #[inline]
     fn write_rows(
         &mut self,
@@ -193,17 +217,24 @@ impl Chunks {
         separator: &str,
         write: impl Fn(&mut Buffer, usize) -> &mut Buffer + Sync,
     ) -> Result<&mut Self> {
-        if count <= ROWS_PER_TASK {
+        self.long_rows(ROWS_PER_TASK, count, separator, write)
+    }
+
+    /// As [`Self::rows`], for rows that are so long that a task should write fewer.
+    pub fn long_rows(
+        &mut self,
+        rows_per_task: usize,
+        count: usize,
+        separator: &str,
+        write: impl Fn(&mut Buffer, usize) -> &mut Buffer + Sync,
+    ) -> Result<&mut Self> {
+        if count <= rows_per_task {
             self.write_rows(0..count, separator, &write)?;
             return Ok(self);
         }
         self.close()?;
-        let batch = |batch: usize| {
-            let mut buffer = Buffer::new(16 * ROWS_PER_TASK, Arc::clone(&self.total));
-            buffer.write_rows(batch * ROWS_PER_TASK..count.min((batch + 1) * ROWS_PER_TASK), separator, &write)?;
-            buffer.close().map(|()| buffer.closed)
-        };
-        let batches: Result<Vec<Vec<Bytes>>> = (0..count.div_ceil(ROWS_PER_TASK)).into_par_iter().map(batch).collect();
+        let task = |rows| Buffer::new(0, Arc::clone(&self.total)).write_task(rows, separator, &write);
+        let batches: Result<Vec<_>> = ranges(count, rows_per_task).into_par_iter().with_max_len(1).map(task).collect();
         self.closed.extend(batches?.into_iter().flatten());
         Ok(self)
     }

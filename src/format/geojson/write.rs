@@ -14,6 +14,11 @@ use crate::operation::OriginLists;
 /// The properties that the writer adds. One of the input that has such a name is written under another.
 const OWN_PROPERTIES: [&str; 5] = ["dimension", "index", "measure", "centroid", "parents"];
 
+/// A feature takes some hundred bytes or more.
+const FEATURES_PER_TASK: usize = 512;
+/// So many positions are fetched before any is written, so that their cache misses overlap.
+const POSITIONS_PER_FETCH: usize = 32;
+
 pub struct Features {
     /// Per feature, its cells. Those of top cells come first, in the order of the `parents` and `properties` of `export`.
     cells: Lists<u32>,
@@ -89,7 +94,7 @@ impl Features {
         }
         out.text(r#""warnings":"#);
         out.array(&self.export.warnings, |out, warning| out.string(warning)).text(",\"features\":[\n");
-        out.rows(self.cells.len(), ",\n", |out, feature| {
+        out.long_rows(FEATURES_PER_TASK, self.cells.len(), ",\n", |out, feature| {
             out.text(r#"{"type":"Feature","id":"#).integer(feature).text(r#","properties":{"#);
             self.properties(feature, out).text(r#"},"geometry":{"type":"#);
             self.geometry(feature, out).text("}}")
@@ -133,7 +138,7 @@ impl Features {
         let paths = self.paths.loop_range(feature);
         let is_multiple = self.is_outer[paths.clone()].iter().skip(1).any(|&outer| outer);
         match dimension {
-            0 => self.position(self.cells[feature][0], shift, out.text(r#""Point","coordinates":"#)),
+            0 => write_position(out.text(r#""Point","coordinates":"#), self.position(self.cells[feature][0], shift)),
             1 if is_multiple => {
                 out.text(r#""MultiLineString","coordinates":"#).array(paths, |out, line| self.line(line, shift, out))
             }
@@ -152,15 +157,32 @@ impl Features {
 
     fn ring<'a>(&self, path: usize, shift: [f64; 3], out: &'a mut Buffer) -> &'a mut Buffer {
         let vertices = &self.paths.loops[path];
-        out.array(vertices.iter().chain(vertices.first()), |out, &vertex| self.position(vertex, shift, out))
+        self.positions(vertices, shift, out.text("["));
+        if let Some(&first) = vertices.first() {
+            write_position(out.text(","), self.position(first, shift));
+        }
+        out.text("]")
     }
 
     fn line<'a>(&self, path: usize, shift: [f64; 3], out: &'a mut Buffer) -> &'a mut Buffer {
-        out.array(&self.paths.loops[path], |out, &vertex| self.position(vertex, shift, out))
+        self.positions(&self.paths.loops[path], shift, out.text("[")).text("]")
+    }
+
+    fn positions<'a>(&self, vertices: &[u32], shift: [f64; 3], out: &'a mut Buffer) -> &'a mut Buffer {
+        let mut fetched = [[0.0; 2]; POSITIONS_PER_FETCH];
+        out.separated(",", vertices.chunks(POSITIONS_PER_FETCH), |out, vertices| {
+            fetched.iter_mut().zip(vertices).for_each(|(position, &vertex)| *position = self.position(vertex, shift));
+            out.separated(",", &fetched[..vertices.len()], |out, &position| write_position(out, position))
+        })
     }
 
     #[inline]
-    fn position<'a>(&self, vertex: u32, shift: [f64; 3], out: &'a mut Buffer) -> &'a mut Buffer {
-        out.array(drop_axis(add(self.export.points[vertex as usize], shift), 2), Buffer::float)
+    fn position(&self, vertex: u32, shift: [f64; 3]) -> [f64; 2] {
+        drop_axis(add(self.export.points[vertex as usize], shift), 2)
     }
+}
+
+#[inline]
+fn write_position(out: &mut Buffer, [x, y]: [f64; 2]) -> &mut Buffer {
+    out.text("[").float(x).text(",").float(y).text("]")
 }
