@@ -6,7 +6,7 @@
 use super::Options;
 use super::properties::{address, distinct_names, distinct_rows};
 use crate::arrangement::{CellAssignment, CellId};
-use crate::base::{Budget, Code, Error, Lists, Result, unknown_word};
+use crate::base::{BATCH, Budget, Code, Error, InShares, Lists, Result, unknown_word};
 use crate::model::{Origin, PropertyValue};
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
@@ -153,9 +153,15 @@ fn unknown_property(word: &str, names: &[(u32, &str)]) -> Error {
 
 /// The cells that have one key, for each key in rising order.
 pub fn groups<'a>(cell_count: usize, key_of: impl Fn(usize) -> &'a [u32] + Sync) -> Lists<u32> {
-    let mut cells: Vec<_> = (0..cell_count).map(|cell| (key_of(cell), cell as u32)).collect();
+    // The first two entries of a key decide most comparisons, and are kept beside it to spare the cache.
+    let entry = |cell: usize| {
+        let key = key_of(cell);
+        let [first, second] = [0, 1].map(|at| u64::from(key.get(at).copied().unwrap_or(0)));
+        (first << 32 | second, key, cell as u32)
+    };
+    let mut cells: Vec<_> = (0..cell_count).into_par_iter().in_shares(BATCH).map(entry).collect();
     cells.par_sort_unstable();
-    cells.chunk_by(|a, b| a.0 == b.0).map(|equals| equals.iter().map(|&(_, cell)| cell)).collect()
+    cells.chunk_by(|a, b| a.0 == b.0 && a.1 == b.1).map(|equals| equals.iter().map(|&(.., cell)| cell)).collect()
 }
 
 /// The [`groups`] of cells that are made of atoms, given the key and the cell of each atom.

@@ -271,13 +271,16 @@ impl<'a> Overlay<'a> {
         let keep_contacts = self.options.tetrahedra;
         let extraction =
             Extraction { cell_of_atom, cell_count: *cell_count, keep_dangling, simplify, with_sources, keep_contacts };
-        let Extract { complex, mut sources, .. } = self.subdivision.extract(&extraction, budget)?;
+        let parents = |regions| self.parents(regions, cell_of_atom, *cell_count, budget);
+        let (extract, parents) = rayon::join(
+            || self.subdivision.extract(&extraction, budget),
+            || self.regions_of_atom.as_ref().map(parents).transpose(),
+        );
+        let Extract { complex, mut sources, .. } = extract?;
         if let Some(earlier) = &self.pruned_sources {
             sources = traced_back(&sources, earlier, budget)?;
         }
-        let parents = |regions| self.parents(regions, cell_of_atom, *cell_count, budget);
-        let parents = self.regions_of_atom.as_ref().map(parents).transpose()?;
-        Ok((complex, self.annotated(with_sources.then_some(&sources), parents, budget)?))
+        Ok((complex, self.annotated(with_sources.then_some(&sources), parents?, budget)?))
     }
 
     /// The annotations of one extracted complex. `sources` are facets of the unpruned scene.
