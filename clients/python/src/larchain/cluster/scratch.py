@@ -8,7 +8,7 @@ import pickle
 import secrets
 import shutil
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -99,5 +99,5 @@ def scratch_for(output: Path) -> Iterator[Scratch]:
         scratch.output.replace(output)
     finally:
         # After a failure tasks may still be running. Renaming first keeps them from adding files.
-        doomed = scratch.folder.rename(scratch.folder.with_suffix(".removed"))
-        shutil.rmtree(doomed, ignore_errors=True)
+        with suppress(OSError):
+            shutil.rmtree(scratch.folder.rename(scratch.folder.with_suffix(".removed")), ignore_errors=True)
