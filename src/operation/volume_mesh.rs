@@ -75,8 +75,8 @@ pub fn volume_mesh(shape: Shape, annotations: &mut Annotations, options: &Option
 fn refusal(setback: Setback) -> Error {
     match setback {
         Setback::TooClose(place) => {
-            let detail = "faces come so close here that no tetrahedra in f64 fit between them; raise `tolerance` to join \
-                          them";
+            let detail = "faces come so close here that no tetrahedra in f64 fit between them; raise `tolerance` to \
+                          join them";
             Error::new(Code::BadCoordinate, detail).at_point(&place)
         }
         Setback::TooManySplits => {
