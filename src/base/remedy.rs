@@ -31,6 +31,8 @@ super::listed_enum! {
         ArrangeFirst,
         /// An arrangement finds the crossings that the check of a mesh file gave up on.
         ArrangeToCheck,
+        /// A selector does not parse, as when all from its `#` on was cut off.
+        EscapeHash,
     }
 }
 
@@ -52,6 +54,7 @@ impl Remedy {
             Self::EvaluateOnly => "evaluating the model keeps them",
             Self::ArrangeFirst => "triangulate the model's arrangement",
             Self::ArrangeToCheck => "an arrangement checks any surface",
+            Self::EscapeHash => "see that no # was lost on the way",
         }
     }
 

@@ -14,6 +14,7 @@ pub fn wording(remedy: Remedy) -> Option<&'static str> {
         Remedy::EvaluateOnly => Some("larchain model keeps them"),
         Remedy::ArrangeFirst => Some("triangulate the answer of larchain arrange"),
         Remedy::ArrangeToCheck => Some("larchain arrange checks any surface"),
+        Remedy::EscapeHash => Some("in a shell, put a # in quotes"),
         Remedy::KeepLineBreaks | Remedy::AddExpression | Remedy::PartsToBoolean => None,
     }
 }

@@ -178,7 +178,7 @@ impl<'a> Reader<'a> {
             return self.reading.require_applied().map(|()| query);
         }
         if !text::is_text(&bytes) {
-            let error = Error::new(Code::UnknownFormat, "the body is binary data, and this route takes JSON or npz");
+            let error = Error::new(Code::UnknownFormat, "the body is binary data, and a query must be JSON or npz");
             return Err(foreign::by_signature(&bytes).unwrap_or(error));
         }
         let text = text::decode(&bytes)?;

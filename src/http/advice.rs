@@ -17,5 +17,6 @@ pub fn wording(remedy: Remedy) -> Option<&'static str> {
         Remedy::EvaluateOnly => "/v1/models keeps them",
         Remedy::ArrangeFirst => "triangulate the answer of /v1/arrangements",
         Remedy::ArrangeToCheck => "/v1/arrangements checks any surface",
+        Remedy::EscapeHash => "in a URL, write # as %23",
     })
 }

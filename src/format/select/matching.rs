@@ -1,7 +1,7 @@
 //! Applies a list of selectors to the elements of one file, and says what there is if it matches nothing.
 
 use super::selector::{Selectable, Selector, split_list};
-use crate::base::{Budget, Code, Error, Result, quoted, shortened};
+use crate::base::{Budget, Code, Error, Remedy, Result, quoted, shortened};
 use crate::model::Properties;
 
 /// In bytes.
@@ -29,10 +29,11 @@ impl SelectorList {
             let selector = Selector::parse_for_select(part).ok_or_else(|| {
                 let detail = format!(
                     "`select` takes CSS selectors such as [layer=Walls], .door, #kitchen or :not(text), \
-                     and {} is none; in a URL, write # as %23",
-                    quoted(part.trim())
+                     and {} is none; {}",
+                    quoted(part.trim()),
+                    Remedy::EscapeHash
                 );
-                Error::new(Code::Malformed, detail)
+                Error::new(Code::Malformed, detail).naming(Remedy::EscapeHash)
             })?;
             Ok((part.trim().to_owned(), selector))
         };
