@@ -54,7 +54,6 @@ use mesh::TetMesh;
 use plc::{FAR_CORNERS, Plc, WallId};
 use segments::SplitSegments;
 use simplex::{HalfFace, TetId, VertexId, face};
-use std::borrow::Cow;
 use subfaces::{bent_diagonals, cut_facets, subfaces};
 
 /// How many tetrahedra the splitting of segments may look at or make before it gives up. A split takes about 50.
@@ -106,15 +105,17 @@ fn constrained_delaunay<'a>(plc: &'a Plc, allowance: usize, budget: &Budget) -> 
         delaunay.insert(VertexId(index + FAR_CORNERS as u32), delaunay.newest(), budget)?;
     }
     let mut segments = SplitSegments::new(plc.points.len(), allowance);
-    let mut triangles = Cow::Borrowed(&plc.triangles);
-    let mut added = Cow::Borrowed(&plc.segments);
-    // The borders go first, since the vertices on them decide the diagonals. A split diagonal can add others.
-    while !added.is_empty() {
-        if let Err(setback) = segments.recover(&added, &mut delaunay, budget)? {
+    // The borders go first, since the vertices on them decide the diagonals.
+    if let Err(setback) = segments.recover(&plc.segments, &mut delaunay, budget)? {
+        return Ok(Err(setback));
+    }
+    let mut triangles = cut_facets(plc, None, &segments, &delaunay.points, budget)?;
+    let diagonals = bent_diagonals(plc, &triangles, &segments);
+    if !diagonals.is_empty() {
+        if let Err(setback) = segments.recover(&diagonals, &mut delaunay, budget)? {
             return Ok(Err(setback));
         }
-        triangles = Cow::Owned(cut_facets(plc, &triangles, &segments, &delaunay.points, budget)?);
-        added = Cow::Owned(bent_diagonals(plc, &triangles, &segments));
+        triangles = cut_facets(plc, Some(&triangles), &segments, &delaunay.points, budget)?;
     }
     let subfaces = subfaces(plc, &triangles);
     Ok(match fill(&plc.metric, &subfaces, &delaunay, budget)? {

@@ -1,7 +1,7 @@
 //! Cuts each facet into subfaces: the Delaunay triangles of its corners and of the vertices that split its segments.
 
 use super::facet_mesh::FacetMesh;
-use super::plc::{Plc, PlcSegment, WallId};
+use super::plc::{Facet, Plc, PlcSegment, WallId};
 use super::segments::SplitSegments;
 use super::simplex::{EdgeKey, Point, VertexId};
 use crate::base::{Budget, Lists, Result};
@@ -16,10 +16,11 @@ pub struct Subface {
     pub cells: [u32; 2],
 }
 
-/// For each facet, its triangles now, given those that it had `earlier`.
+/// For each facet, its triangles now. If there are `earlier` ones, the diagonals of the bent facets among them are
+/// segments, so what lies between two segments is flat.
 pub fn cut_facets(
     plc: &Plc,
-    earlier: &Lists<[VertexId; 3]>,
+    earlier: Option<&Lists<[VertexId; 3]>>,
     segments: &SplitSegments,
     points: &[Point],
     budget: &Budget,
@@ -27,14 +28,15 @@ pub fn cut_facets(
     let middle = |side: [VertexId; 2]| segments.splits.get(&EdgeKey::new(side)).copied();
     let is_constraint = |edge: EdgeKey| segments.pieces.contains_key(&edge) || segments.splits.contains_key(&edge);
     Lists::try_par_build(plc.facets.len(), budget, |facet, list| {
-        let triangles = &earlier[facet];
+        let triangles = &earlier.unwrap_or(&plc.triangles)[facet];
         let mut split: Vec<_> =
             triangles.iter().flat_map(|ring| sides(ring)).filter(|&side| middle(side).is_some()).collect();
         if triangles.len() <= 1 && split.is_empty() {
             list.extend_from_slice(triangles);
             return Ok(());
         }
-        let mut mesh = FacetMesh::new(&plc.facets[facet], triangles, points, plc.metric, &is_constraint, budget)?;
+        let facet = Facet { is_bent: plc.facets[facet].is_bent && earlier.is_none(), ..plc.facets[facet] };
+        let mut mesh = FacetMesh::new(&facet, triangles, points, plc.metric, &is_constraint, budget)?;
         while let Some([a, b]) = split.pop() {
             if let Some(vertex) = middle([a, b]) {
                 mesh.split([a, b], vertex)?;

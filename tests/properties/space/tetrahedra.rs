@@ -78,6 +78,17 @@ fn assembly(parts: &[Value]) -> Value {
     json!({"struct": Vec::from_iter(parts.iter().enumerate().map(named))})
 }
 
+/// A prism of height 1 over a polygon in an ellipse with these radii, in triangles.
+fn prism(sides: usize, radii: [f64; 2]) -> Value {
+    let corner = |at: usize| {
+        let (sine, cosine) = (std::f64::consts::TAU * (at % sides) as f64 / sides as f64).sin_cos();
+        [radii[0] * cosine, radii[1] * sine, (at / sides) as f64]
+    };
+    let mantle = (0..sides).map(|at| vec![at, (at + 1) % sides, (at + 1) % sides + sides, at + sides]);
+    let faces = Vec::from_iter(mantle.chain([(0..sides).rev().collect(), (sides..2 * sides).collect()]));
+    triangulated(&json!({"V": Vec::from_iter((0..2 * sides).map(corner)), "FV": faces}))
+}
+
 fn assert_within(got: f64, expected: f64, share: f64) {
     assert!((got - expected).abs() <= share * expected, "{got} against {expected}");
 }
@@ -175,16 +186,23 @@ fn a_solid_and_its_near_copy_are_meshed_at_every_angle() {
 #[test]
 fn the_diagonals_of_a_plane_are_kept_only_for_the_sources() {
     // The fans in the two lids of a long prism are far from Delaunay.
-    let corner = |at: usize| [8.0 * (at as f64 / 4.0).cos(), (at as f64 / 4.0).sin()];
-    let ring = Vec::from_iter((0..25).map(corner));
-    let points: Vec<_> = [0.0, 1.0].iter().flat_map(|&z| ring.iter().map(move |&[x, y]| [x, y, z])).collect();
-    let sides = (0..25).map(|at| vec![at, (at + 1) % 25, (at + 1) % 25 + 25, at + 25]);
-    let faces = Vec::from_iter(sides.chain([(0..25).rev().collect(), (25..50).collect()]));
-    let prism = triangulated(&json!({"V": points, "FV": faces}));
+    let prism = prism(25, [8.0, 1.0]);
     assert_eq!(counts(&ask(Route::Triangulations, "tetrahedra=true", &prism))[0], 50);
     let mesh = VolumeMesh::of("", &prism);
     let walls = (0..mesh.sides.len()).filter(|&face| mesh.is_wall(face));
     assert!(mesh.points.len() > 50 && walls.into_iter().all(|face| mesh.answer["sources"][face][1].is_null()));
+}
+
+#[test]
+fn crossed_rods_that_were_turned_and_rounded_to_f32_are_meshed_at_their_own_tolerance() {
+    for_seeds(4, |random| {
+        let rod = moved(&prism(32, [1.0; 2]), |[x, y, z]| [x, y, 4.0 * z - 1.0]);
+        let across = moved(&rod, |[x, y, z]| [z, 1.5 * x, 1.5 * y + 1.0]);
+        let rounded = |model: &Value| moved(model, |point| point.map(|x| f64::from(x as f32)));
+        let model = assembly(&Vec::from_iter(turned(random, &[rod, across]).iter().map(rounded)));
+        let volume = measure(&ask(Route::Arrangements, "tolerance=1e-5", &model));
+        assert_within(measure(&VolumeMesh::of("tolerance=1e-5", &model).answer), volume, 1e-5);
+    });
 }
 
 #[test]
