@@ -183,21 +183,26 @@ fn in_ellipsoid_exactly(points: [[f64; 3]; 5], stretch: &[[f64; 3]; 3]) -> Sign 
 /// row, and `roundings` bounds the error of the whole.
 #[inline(always)]
 fn lifted_sign_surely(rows: [[f64; 3]; 4], lift: impl Fn(usize) -> (f64, f64), roundings: f64) -> Option<Sign> {
-    // Each minor comes with the sum of the magnitudes of its terms.
-    let area = |i: usize, j: usize| {
-        let (left, right) = (rows[i][0] * rows[j][1], rows[j][0] * rows[i][1]);
-        (left - right, left.abs() + right.abs())
-    };
-    let term = |lifted: usize, [i, j, k]: [usize; 3]| {
-        let (p, q, r) = (area(j, k), area(k, i), area(i, j));
-        let (x, y, z, lift) = (rows[i][2], rows[j][2], rows[k][2], lift(lifted));
-        (lift.0 * (x * p.0 + y * q.0 + z * r.0), lift.1 * (x.abs() * p.1 + y.abs() * q.1 + z.abs() * r.1))
-    };
-    let (p, q, r, s) = (term(0, [1, 2, 3]), term(1, [0, 3, 2]), term(2, [0, 1, 3]), term(3, [0, 2, 1]));
+    let p = sphere_term(&rows, lift(0), [1, 2, 3]);
+    let q = sphere_term(&rows, lift(1), [0, 3, 2]);
+    let r = sphere_term(&rows, lift(2), [0, 1, 3]);
+    let s = sphere_term(&rows, lift(3), [0, 2, 1]);
     let (power, permanent) = ((p.0 + q.0) + (r.0 + s.0), (p.1 + q.1) + (r.1 + s.1));
     // Here a lost product is multiplied by three coordinates.
     let bound = roundings * ROUNDING * permanent + UNDERFLOW * super::MAX_COORDINATE * super::MAX_COORDINATE;
     (power.abs() > bound).then(|| Sign::of(power))
+}
+
+/// A height times the minor of three rows. Each number comes with the sum of the magnitudes of its terms.
+#[inline(always)]
+fn sphere_term(rows: &[[f64; 3]; 4], lift: (f64, f64), [i, j, k]: [usize; 3]) -> (f64, f64) {
+    let area = |i: usize, j: usize| {
+        let (left, right) = (rows[i][0] * rows[j][1], rows[j][0] * rows[i][1]);
+        (left - right, left.abs() + right.abs())
+    };
+    let (p, q, r) = (area(j, k), area(k, i), area(i, j));
+    let (x, y, z) = (rows[i][2], rows[j][2], rows[k][2]);
+    (lift.0 * (x * p.0 + y * q.0 + z * r.0), lift.1 * (x.abs() * p.1 + y.abs() * q.1 + z.abs() * r.1))
 }
 
 #[cold]

@@ -119,7 +119,7 @@ impl Delaunay {
     }
 
     #[inline]
-    fn conflicts(&self, tet: TetId, point: Point) -> bool {
+    fn conflicts(&self, tet: TetId, point: Point, is_in_sphere: &impl Fn([Point; 5]) -> bool) -> bool {
         let DelaunayTet { mut corners, neighbours } = self.tets[tet];
         if let Some(slot) = infinite_slot(corners) {
             match self.side(corners, slot, point) {
@@ -129,11 +129,7 @@ impl Delaunay {
             }
         }
         let [a, b, c, d] = corners;
-        let [a, b, c, d] = [self.points[a], self.points[b], self.points[c], self.points[d]];
-        match &self.metric {
-            Some(metric) => metric.is_in_sphere([a, b, c, d, point]),
-            None => in_sphere(a, b, c, d, point) == Sign::Positive,
-        }
+        is_in_sphere([self.points[a], self.points[b], self.points[c], self.points[d], point])
     }
 
     pub fn newest(&self) -> TetId {
@@ -161,7 +157,15 @@ impl Delaunay {
         }
     }
 
+    /// The loop is compiled once for each test, since it takes most of the time.
     fn dig_cavity(&mut self, point: Point, start: TetId) {
+        match self.metric {
+            Some(metric) => self.dig_cavity_by(point, start, |points| metric.is_in_sphere(points)),
+            None => self.dig_cavity_by(point, start, |[a, b, c, d, e]| in_sphere(a, b, c, d, e) == Sign::Positive),
+        }
+    }
+
+    fn dig_cavity_by(&mut self, point: Point, start: TetId, is_in_sphere: impl Fn([Point; 5]) -> bool) {
         let first = self.locate(point, start);
         self.cavity.clear();
         self.cavity_faces.clear();
@@ -173,7 +177,7 @@ impl Delaunay {
             for (slot, beyond) in self.tets[inside].neighbours.into_iter().enumerate() {
                 let neighbour = beyond.tet();
                 if self.states[neighbour] == ConflictState::Untested {
-                    let conflicts = self.conflicts(neighbour, point);
+                    let conflicts = self.conflicts(neighbour, point, &is_in_sphere);
                     self.states[neighbour] = if conflicts { ConflictState::InConflict } else { ConflictState::Clear };
                     if conflicts {
                         self.cavity.push(neighbour);
