@@ -120,7 +120,7 @@ def boolean(running: service.Service, data: bytes) -> service.Json:
     return dict(orjson.loads(reply.text)["results"][0]["model"])
 
 
-def fault(running: service.Service, data: bytes, volume: float, boundary: w.Mesh, tolerance: float) -> str | None:
+def fault(running: service.Service, data: bytes, boundary: w.Mesh, tolerance: float) -> str | None:
     try:
         answer = orjson.loads(running.ask(ROUTE, data).text)
     except RuntimeError as error:
@@ -129,6 +129,8 @@ def fault(running: service.Service, data: bytes, volume: float, boundary: w.Mesh
         area(np.array(answer["V"])[outer_triangles(np.array(answer["CV"]))]),
         area(boundary[0][boundary[1]]),
     )
+    # A face that is not quite flat has a slightly different volume behind it for each choice of diagonals.
+    volume = float(np.linalg.det(boundary[0][boundary[1]] - boundary[0][0]).sum() / 6)
     within = 1e-9 + 4 * tolerance * expected_area / volume
     if np.allclose([answer["measure"], own_area], [volume, expected_area], rtol=within, atol=0):
         return None
@@ -148,7 +150,7 @@ def real_files(running: service.Service, folders: list[Path]) -> bool:
         if model["measure"] == 0:
             continue
         boundary = np.array(model["V"]), np.array([triangle for face in model["triangles"] for triangle in face])
-        problem = fault(running, data, model["measure"], boundary, model["tolerance"])
+        problem = fault(running, data, boundary, model["tolerance"])
         closed, meshed, by_tetgen = closed + 1, meshed + (problem is None), by_tetgen + tetgen_meshes(surface(given))
         if problem:
             print(f"{name}: {problem}", flush=True)
